@@ -1,0 +1,53 @@
+# Needs only Python 3.11 or later and a C compiler. Everything is installed into .venv.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+KERNEL := $(shell find csrc -type f) setup.py pyproject.toml
+C_SOURCES := $(filter %.c,$(KERNEL))
+ARGS ?= lattice=cubic N=73
+
+.PHONY: run test lint lint-c sanitize benchmark clean
+
+run: $(VENV)/installed
+	$(BIN)/python -m latsaw $(ARGS)
+
+test: $(VENV)/installed-dev
+	$(BIN)/python -m pytest -q -n auto
+
+benchmark: $(VENV)/installed
+	$(BIN)/python tests/benchmarks/speed.py
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/mypy
+
+# The second pass compiles what a processor other than x86 would.
+lint-c:
+	for variant in "" -DLSW_PORTABLE_ONLY; do \
+	  $(CC) -std=c11 -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror \
+	    -Wno-psabi $$variant $(C_SOURCES) || exit 1; \
+	done
+	cppcheck --quiet --error-exitcode=1 --enable=warning,portability --std=c11 --inline-suppr \
+	  -D__x86_64__ -U__clang__ -ULSW_PORTABLE_ONLY $(C_SOURCES)
+
+# Builds the kernel with the address and undefined-behaviour sanitizers, and runs it. Needs GCC.
+sanitize: $(VENV)/installed-dev
+	LATSAW_CFLAGS="-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -DLSW_NO_UNROLL" \
+	  $(BIN)/python setup.py -q build_ext -b build/sanitized -t build/sanitized
+	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
+	  ASAN_OPTIONS=detect_leaks=0 $(BIN)/python tests/validation/exercise_kernel.py build/sanitized
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/installed: $(KERNEL) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/installed-dev: $(KERNEL) | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[test,lint]'
+	touch $(VENV)/installed $@
+
+clean:
+	rm -rf $(VENV) build dist *.egg-info *.so

@@ -1,0 +1,5 @@
+#include "pool.h"
+
+#define ROUND lsw_pool_round_portable
+#include "simd_portable.h"
+#include "round.inc"

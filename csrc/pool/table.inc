@@ -1,0 +1,133 @@
+/* Site tables. OR-ing the rows along a walk tests it against a whole pool, at a load a site.
+ *
+ * `layout` is a constant wherever these are inlined: DENSE, or the words in a hashed key. */
+
+enum { DENSE = 0 };
+
+typedef struct {
+    uint32_t word[MAX_WORDS];
+} site_key;
+
+LSW_INLINE site_key key_at(const piece_pool *piece, uint32_t member, uint32_t index, int layout) {
+    size_t at = (size_t)member * piece->stride + index;
+    return (site_key){{piece->keys[0][at], layout == 2 ? piece->keys[1][at] : 0}};
+}
+
+LSW_INLINE site_key key_add(site_key a, site_key b) {
+    return (site_key){{a.word[0] + b.word[0], a.word[1] + b.word[1]}};
+}
+
+LSW_INLINE site_key key_negated(site_key a) { return (site_key){{-a.word[0], -a.word[1]}}; }
+
+/* A bit for the slot of a bucket that holds the key, if one does. */
+LSW_INLINE uint32_t matching_slot(const site_table *table, size_t bucket, site_key key, int layout) {
+    uint32_t slots = 0;
+    LSW_UNROLL for (int first = 0; first < BUCKET_SLOTS; first += WIDTH) {
+        size_t at = bucket * BUCKET_SLOTS + (size_t)first;
+        integers same = *(const words *)(table->slot_keys[0] + at) == key.word[0];
+        if (layout == 2) same &= *(const words *)(table->slot_keys[1] + at) == key.word[1];
+        slots |= top_bits((words)same) << first;
+    }
+    return slots & (((uint32_t)1 << table->used[bucket]) - 1);
+}
+
+/* The key's slot, or the free one that it would take. A full bucket spills into the next;
+ * the table is at most half full, so the search ends. */
+LSW_INLINE size_t find_slot(const site_table *table, site_key key, int layout, bool *found) {
+    size_t bucket = key.word[0] >> table->bucket_shift;
+    for (;;) {
+        uint32_t slots = matching_slot(table, bucket, key, layout);
+        uint32_t slot = (uint32_t)__builtin_ctz(slots | (uint32_t)1 << table->used[bucket]);
+        *found = slots != 0;
+        if (__builtin_expect(slot < BUCKET_SLOTS, 1)) return bucket * BUCKET_SLOTS + slot;
+        bucket = (bucket + 1) & (UINT32_MAX >> table->bucket_shift);
+    }
+}
+
+LSW_INLINE uint64_t table_row(const site_table *table, site_key key, int layout) {
+    if (layout == DENSE) return table->rows[(int32_t)key.word[0]];
+    bool found;
+    size_t slot = find_slot(table, key, layout, &found);
+    return table->rows[slot] & -(uint64_t)found;
+}
+
+LSW_INLINE void insert_hashed(const site_table *table, site_key key, uint64_t bit, int layout) {
+    bool found;
+    size_t slot = find_slot(table, key, layout, &found);
+    table->rows[slot] = (table->rows[slot] & -(uint64_t)found) | bit;
+    for (int word = 0; word < layout; word++) table->slot_keys[word][slot] = key.word[word];
+    table->used[slot / BUCKET_SLOTS] = (uint8_t)(table->used[slot / BUCKET_SLOTS] + !found);
+    uint32_t place = key.word[0] >> table->filter_shift;
+    table->filter[place / 32] |= (uint32_t)1 << 31 >> place % 32;
+}
+
+LSW_INLINE void table_fill(const site_table *shared, const piece_pool *piece, uint32_t members,
+                           int layout) {
+    const site_table table = *shared; /* a copy, which the stores below cannot alias */
+    const uint32_t steps = piece->steps;
+    for (uint32_t member = 0; member < members; member++) {
+        const uint64_t bit = (uint64_t)1 << member;
+        if (layout == DENSE) {
+            const int32_t *keys = (const int32_t *)piece->keys[0] + member * piece->stride;
+            LSW_PRAGMA(GCC unroll 4) for (uint32_t i = 0; i < steps; i++) table.rows[keys[i]] |= bit;
+        } else {
+            for (uint32_t i = 0; i < steps; i++) {
+                insert_hashed(&table, key_at(piece, member, i, layout), bit, layout);
+            }
+        }
+    }
+}
+
+LSW_INLINE void table_empty(const site_table *table, const piece_pool *piece, uint32_t members,
+                            int layout) {
+    if (layout != DENSE) {
+        memset(table->filter, 0, ((size_t)(UINT32_MAX >> table->filter_shift) + 1) / 8);
+        memset(table->used, 0, (size_t)(UINT32_MAX >> table->bucket_shift) + 1);
+        return;
+    }
+    uint64_t *rows = table->rows;
+    const uint32_t steps = piece->steps;
+    for (uint32_t member = 0; member < members; member++) {
+        const int32_t *keys = (const int32_t *)piece->keys[0] + member * piece->stride;
+        LSW_PRAGMA(GCC unroll 4) for (uint32_t i = 0; i < steps; i++) rows[keys[i]] = 0;
+    }
+}
+
+/* A bit for each of up to 64 sites that the filter lets through. */
+LSW_INLINE uint64_t filter_sites(const site_table *table, const uint32_t *keys, uint32_t count,
+                                 uint32_t shift) {
+    uint64_t passed = 0;
+    for (uint32_t i = 0; i < count; i += WIDTH) {
+        words place = (*(const words *)(keys + i) + shift) >> table->filter_shift;
+        passed |= (uint64_t)top_bits(gather(table->filter, place >> 5) << (place & 31)) << i;
+    }
+    return passed & (UINT64_MAX >> (64 - count));
+}
+
+/* The members of the table's pool that meet the first `count` sites after a walk's root, once
+ * the walk is moved by `shift`. */
+LSW_INLINE uint64_t table_probe(const site_table *table, const piece_pool *piece, uint32_t member,
+                                uint32_t count, site_key shift, int layout) {
+    const uint32_t *keys = piece->keys[0] + (size_t)member * piece->stride;
+    uint64_t met = 0;
+    if (layout == DENSE) {
+        const uint64_t *rows = table->rows + (int32_t)shift.word[0];
+        const int32_t *key = (const int32_t *)keys, *end = key + count;
+        for (; end - key >= 4; key += 4) {
+            met |= (rows[key[0]] | rows[key[1]]) | (rows[key[2]] | rows[key[3]]);
+            LSW_KEEP_SCALAR(met);
+        }
+        if (count & 2) met |= rows[key[0]] | rows[key[1]];
+        if (count & 1) met |= rows[end[-1]];
+        return met;
+    }
+    for (uint32_t first = 0; first < count; first += 64) {
+        uint32_t block = count - first < 64 ? count - first : 64;
+        uint64_t passed = filter_sites(table, keys + first, block, shift.word[0]);
+        for (; passed; passed &= passed - 1) {
+            uint32_t i = first + (uint32_t)__builtin_ctzll(passed);
+            met |= table_row(table, key_add(key_at(piece, member, i, layout), shift), layout);
+        }
+    }
+    return met;
+}

@@ -1,0 +1,21 @@
+/* The tree's algorithms are written once. Each build_*.c compiles them for one geometry. */
+#include "pieces.inc"
+#include "pivot.inc"
+#include "storage.inc"
+#include "dimerize.inc"
+#include "pair.inc"
+#include "size.inc"
+
+const lsw_tree_build BUILD = {
+    .node_bytes = sizeof(node),
+    .leaf_bytes = sizeof(leaf),
+    .moments_bytes = sizeof(moments),
+    .load = walk_load,
+    .save = walk_save,
+    .dimerize_next = walk_dimerize_next,
+    .pivot = walk_pivot,
+    .attempt = walk_attempt,
+    .sample_size = walk_sample_size,
+    .pair_fits = pair_fits,
+    .pair_sample = pair_sample,
+};

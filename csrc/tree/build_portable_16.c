@@ -1,0 +1,6 @@
+#include "walk.h"
+
+#define LANES 16
+#define BUILD lsw_tree_portable_16
+#include "geometry_portable.h"
+#include "algorithms.inc"

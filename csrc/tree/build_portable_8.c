@@ -1,0 +1,6 @@
+#include "walk.h"
+
+#define LANES 8
+#define BUILD lsw_tree_portable_8
+#include "geometry_portable.h"
+#include "algorithms.inc"

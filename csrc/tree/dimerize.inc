@@ -1,0 +1,58 @@
+/* Pseudo-dimerization (Clisby 2010): a walk close to equilibrium, in O(N).
+ *
+ * Each leaf is shuffled, and then each node joins its children. Two walks at the moment when
+ * they first fit are not quite typical of walks that fit, so pivots near the joint follow. */
+
+enum { ATTEMPTS_A_LEAF = 256, ATTEMPTS_AN_OCTAVE = 12 };
+
+/* The first child's frame is left as it is. The second is turned and rooted beside its end. */
+static void place_children(const lsw_walk *walk, node *n, lsw_random *random) {
+    const lsw_lattice *lattice = walk->lattice;
+    uint32_t last = n->sites[0] - 1;
+    vector bond = step_vector(lattice, random_below(random, lattice->coordination), last);
+    vector root = vector_add(site_position(child_of(n, 0), last), bond);
+    symmetry turn = symmetry_numbered(lattice, random_symmetry(lattice, random));
+    vector first = vector_turn(site_position(child_of(n, 1), 0), turn);
+
+    const frame frames[2] = {frame_identity(), {vector_subtract(root, first), turn}};
+    for (uint32_t side = 0; side < 2; side++) {
+        n->offset[side] = frames[side].offset;
+        n->turn[side] = frames[side].turn;
+        n->box[side] = frame_apply(frames[side], own_box(child_of(n, side)));
+    }
+}
+
+static void join_children(lsw_walk *walk, uint32_t index, lsw_random *random) {
+    node *n = (node *)walk->nodes + index;
+    const uint32_t sites[2] = {n->sites[0], n->sites[1]};
+    const uint64_t octaves[2] = {octaves_below(sites[0]), octaves_below(sites[1] + 1)};
+
+    place_children(walk, n, random);
+    while (children_meet(walk->lattice, n)) {
+        uint32_t back = random_scale_free(random, octaves[0]);
+        (void)try_random_move(walk, child_of(n, 0), sites[0] - 1 - back, random);
+        uint32_t forward = random_scale_free(random, octaves[1]);
+        (void)try_random_move(walk, child_of(n, 1), forward % sites[1], random);
+        place_children(walk, n, random);
+    }
+
+    subtree joined = {n, sites[0] + sites[1]};
+    uint64_t attempts = (ATTEMPTS_AN_OCTAVE * (octaves[0] + octaves[1])) >> OCTAVE_BITS;
+    for (uint64_t i = 0; i < attempts; i++) {
+        uint32_t distance = random_scale_free(random, octaves[i % 2]);
+        uint32_t site = i % 2 ? sites[0] - 1 + distance : sites[0] - distance;
+        (void)try_random_move(walk, joined, site, random);
+    }
+}
+
+static void walk_dimerize_next(lsw_walk *walk, lsw_random *random) {
+    uint32_t nodes = walk->leaf_count - 1;
+    if (walk->parts_left <= nodes) {
+        join_children(walk, walk->parts_left - 1, random);
+        return;
+    }
+    uint32_t index = 2 * nodes + 1 - walk->parts_left;
+    uint32_t sites = index < nodes ? LEAF_SITES : walk->root.sites - nodes * LEAF_SITES;
+    subtree part = {(leaf *)walk->leaves + index, sites};
+    (void)attempt_uniformly(walk, part, random, ATTEMPTS_A_LEAF);
+}

@@ -1,0 +1,119 @@
+/* From a list of steps to a tree, and back. Step i leads from site i to site i + 1. */
+
+LSW_INLINE vector step_vector(const lsw_lattice *lattice, uint32_t step, uint32_t from_site) {
+    vector v = vector_load(lattice->step_lanes[step]);
+    return lattice->alternating && from_site % 2 ? vector_subtract(vector_zero(), v) : v;
+}
+
+/* The index of a step. Between pieces that are not yet joined there is none, and 0 stands in. */
+static uint8_t step_index(const lsw_lattice *lattice, vector step, uint32_t from_site) {
+    uint32_t index = 0;
+    for (uint32_t k = 0; k < lattice->coordination; k++) {
+        index |= k * vectors_equal(step, step_vector(lattice, k, from_site));
+    }
+    return (uint8_t)index;
+}
+
+typedef struct {
+    lsw_walk *walk;
+    const uint8_t *steps; /* NULL for the zigzag */
+    uint32_t zigzag[2];
+    uint32_t next_node;
+    uint32_t next_site;
+    vector position; /* of the next site */
+    bool self_avoiding;
+} loader;
+
+static subtree load_leaf(loader *in, uint32_t sites) {
+    leaf *target = (leaf *)in->walk->leaves + in->next_site / LEAF_SITES;
+    vector origin = in->position;
+    for (uint32_t i = 0; i < sites; i++) {
+        int32_t lanes[LANES];
+        vector relative = vector_subtract(in->position, origin);
+        memcpy(lanes, &relative, sizeof lanes);
+        for (int l = 0; l < LANES; l++) target->site[i][l] = (int8_t)lanes[l];
+        for (uint32_t k = 0; in->steps && k < i; k++) {
+            in->self_avoiding &= memcmp(target->site[i], target->site[k], LANES) != 0;
+        }
+        uint32_t site = in->next_site++;
+        if (in->next_site == in->walk->root.sites) break;
+        uint32_t step = in->steps ? in->steps[site] : in->zigzag[site % 2];
+        in->position = vector_add(in->position, step_vector(in->walk->lattice, step, site));
+    }
+    for (uint32_t i = sites; i < LEAF_SITES; i++) {
+        memcpy(target->site[i], target->site[sites - 1], LANES);
+    }
+    return (subtree){target, sites};
+}
+
+enum { SPINE_GROWTH = 4 };
+
+/* The subtree's frame has its first site at the origin. Where `spine` is not 0, the first child
+ * has at most that many leaves, and the second carries the spine on with more. */
+static subtree load_subtree(loader *in, uint32_t sites, uint32_t spine) {
+    if (sites <= LEAF_SITES) return load_leaf(in, sites);
+    uint32_t first_leaves = (sites + LEAF_SITES - 1) / LEAF_SITES / 2;
+    if (spine >= first_leaves) spine = 0;
+    uint32_t first_sites = LEAF_SITES * (spine ? spine : first_leaves);
+
+    uint32_t index = in->next_node++;
+    node *n = (node *)in->walk->nodes + index;
+    vector origin = in->position;
+    for (uint32_t side = 0; side < 2; side++) {
+        n->offset[side] = vector_subtract(in->position, origin);
+        n->turn[side] = symmetry_identity();
+        subtree child = side ? load_subtree(in, sites - first_sites, spine * SPINE_GROWTH)
+                             : load_subtree(in, first_sites, 0);
+        n->link[side] = (uint32_t)(((char *)child.content - (char *)n) / LINK_UNIT);
+        n->sites[side] = child.sites;
+        n->box[side] = vector_add(own_box(child), n->offset[side]);
+    }
+    bool untouched = in->walk->parts_left == 2 * in->walk->leaf_count - 1;
+    bool joined = untouched || index >= in->walk->parts_left;
+    if (in->steps && joined) in->self_avoiding &= !children_meet(in->walk->lattice, n);
+    return (subtree){n, sites};
+}
+
+static bool walk_load(lsw_walk *walk, const uint8_t *steps) {
+    /* Both pairs of steps make headway along a straight line, so the walk avoids itself. */
+    loader in = {.walk = walk,
+                 .steps = steps,
+                 .zigzag = {0, walk->lattice->alternating ? 1 : 0},
+                 .position = vector_zero(),
+                 .self_avoiding = true};
+    walk->root = load_subtree(&in, walk->root.sites, walk->near_root);
+    return in.self_avoiding;
+}
+
+typedef struct {
+    const lsw_walk *walk;
+    uint8_t *steps;
+    uint32_t next_site;
+    vector previous;
+} saver;
+
+static void save_subtree(saver *out, subtree s, const frame *f) {
+    if (!is_leaf(s)) {
+        const node *n = s.content;
+        for (uint32_t side = 0; side < 2; side++) {
+            frame child = child_frame(*f, n, side);
+            save_subtree(out, child_of(n, side), &child);
+        }
+        return;
+    }
+    for (uint32_t i = 0; i < s.sites; i++) {
+        vector position = frame_apply(*f, leaf_site(s.content, i));
+        uint32_t site = out->next_site++;
+        if (site > 0) {
+            vector step = vector_subtract(position, out->previous);
+            out->steps[site - 1] = step_index(out->walk->lattice, step, site - 1);
+        }
+        out->previous = position;
+    }
+}
+
+static void walk_save(const lsw_walk *walk, uint8_t *steps) {
+    saver out = {walk, steps, 0, vector_zero()};
+    frame f = frame_identity();
+    save_subtree(&out, walk->root, &f);
+}

@@ -1,0 +1,139 @@
+/* The public functions on walks: they check their arguments, and call the right build. */
+#include "walk.h"
+
+#include <stdlib.h>
+
+#include "../memory.h"
+
+static const lsw_tree_build *build_for(const lsw_lattice *lattice) {
+    bool narrow = lattice->lanes <= 8;
+#if LSW_X86
+    if (lattice->isa != LSW_PORTABLE) return narrow ? &lsw_tree_avx2_8 : &lsw_tree_avx2_16;
+#endif
+    return narrow ? &lsw_tree_portable_8 : &lsw_tree_portable_16;
+}
+
+static uint32_t leaves_for(uint32_t steps) { return steps / LEAF_SITES + 1; }
+
+static uint32_t all_parts(const lsw_walk *walk) { return 2 * walk->leaf_count - 1; }
+
+/* A walk that is part-way through dimerization is a set of pieces that may overlap. */
+static bool is_whole(const lsw_walk *walk) {
+    return walk->parts_left == 0 || walk->parts_left == all_parts(walk);
+}
+
+static void reset_to_zigzag(lsw_walk *walk) {
+    walk->parts_left = all_parts(walk);
+    (void)walk->build->load(walk, NULL);
+}
+
+uint64_t lsw_walk_bytes(const lsw_lattice *lattice, uint32_t steps) {
+    const lsw_tree_build *build = build_for(lattice);
+    return (uint64_t)leaves_for(steps) * (build->node_bytes + build->leaf_bytes);
+}
+
+lsw_status lsw_walk_create(const lsw_lattice *lattice, uint32_t steps, bool near_root,
+                           lsw_walk **walk) {
+    *walk = NULL;
+    if (steps > LSW_MAX_STEPS) return LSW_BAD_ARGUMENT;
+    lsw_walk *made = calloc(1, sizeof *made);
+    if (!made) return LSW_NO_MEMORY;
+    made->lattice = lattice;
+    made->build = build_for(lattice);
+    made->root.sites = steps + 1;
+    made->near_root = near_root;
+    made->leaf_count = leaves_for(steps);
+    made->nodes = lsw_memory_take(lsw_walk_bytes(lattice, steps));
+    if (!made->nodes) {
+        free(made);
+        return LSW_NO_MEMORY;
+    }
+    made->leaves = (char *)made->nodes + made->leaf_count * made->build->node_bytes;
+    reset_to_zigzag(made);
+    *walk = made;
+    return LSW_OK;
+}
+
+void lsw_walk_free(lsw_walk *walk) {
+    if (!walk) return;
+    lsw_memory_release(walk->nodes, lsw_walk_bytes(walk->lattice, walk->root.sites - 1));
+    lsw_memory_release(walk->moments, walk->leaf_count * walk->build->moments_bytes);
+    free(walk);
+}
+
+uint32_t lsw_walk_dimerize(lsw_walk *walk, lsw_random *random, uint32_t parts) {
+    walk->moments_are_current = false;
+    for (; parts > 0 && walk->parts_left > 0; parts--, walk->parts_left--) {
+        walk->build->dimerize_next(walk, random);
+    }
+    return walk->parts_left;
+}
+
+uint32_t lsw_walk_save(const lsw_walk *walk, uint8_t *steps) {
+    walk->build->save(walk, steps);
+    return walk->parts_left;
+}
+
+lsw_status lsw_walk_load(lsw_walk *walk, const uint8_t *steps, uint32_t parts_left) {
+    bool valid = parts_left <= all_parts(walk);
+    for (uint32_t i = 0; valid && i + 1 < walk->root.sites; i++) {
+        valid = steps[i] < walk->lattice->coordination;
+    }
+    walk->moments_are_current = false;
+    walk->parts_left = parts_left;
+    if (valid && walk->build->load(walk, steps)) return LSW_OK;
+    reset_to_zigzag(walk);
+    return LSW_BAD_WALK;
+}
+
+lsw_status lsw_walk_pivot(lsw_walk *walk, uint32_t site, uint32_t symmetry, bool *accepted) {
+    if (!is_whole(walk) || site >= walk->root.sites || symmetry >= walk->lattice->order) {
+        return LSW_BAD_ARGUMENT;
+    }
+    walk->moments_are_current = false;
+    *accepted = walk->build->pivot(walk, site, symmetry);
+    return LSW_OK;
+}
+
+lsw_status lsw_walk_attempt(lsw_walk *walk, lsw_random *random, uint64_t attempts,
+                            uint64_t *accepted) {
+    if (!is_whole(walk)) return LSW_BAD_ARGUMENT;
+    walk->moments_are_current = false;
+    *accepted = walk->build->attempt(walk, random, attempts);
+    return LSW_OK;
+}
+
+lsw_status lsw_walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t samples,
+                                double *products) {
+    if (!is_whole(walk)) return LSW_BAD_ARGUMENT;
+    if (!walk->moments) walk->moments = lsw_memory_take(walk->leaf_count * walk->build->moments_bytes);
+    if (!walk->moments) return LSW_NO_MEMORY;
+    walk->build->sample_size(walk, random, samples, products);
+    return LSW_OK;
+}
+
+static bool is_pair(const lsw_walk *first, const lsw_walk *second) {
+    return first != second && first->lattice == second->lattice && is_whole(first) &&
+           is_whole(second) && first->root.sites + second->root.sites <= LSW_MAX_STEPS + 1;
+}
+
+lsw_status lsw_pair_fits(const lsw_walk *first, uint32_t first_symmetry, const lsw_walk *second,
+                         uint32_t second_symmetry, bool *fits) {
+    uint32_t order = first->lattice->order;
+    if (!is_pair(first, second) || first_symmetry >= order || second_symmetry >= order) {
+        return LSW_BAD_ARGUMENT;
+    }
+    const lsw_walk *walks[2] = {first, second};
+    const uint32_t symmetries[2] = {first_symmetry, second_symmetry};
+    *fits = first->build->pair_fits(walks, symmetries);
+    return LSW_OK;
+}
+
+lsw_status lsw_pair_sample(lsw_walk *first, lsw_walk *second, lsw_random *random, bool scale_free,
+                           uint64_t samples, uint64_t *fits) {
+    if (!is_pair(first, second)) return LSW_BAD_ARGUMENT;
+    lsw_walk *walks[2] = {first, second};
+    first->moments_are_current = second->moments_are_current = false;
+    *fits = first->build->pair_sample(walks, random, scale_free, samples);
+    return LSW_OK;
+}

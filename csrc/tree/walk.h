@@ -1,0 +1,65 @@
+/* A walk's handle, and the table of algorithms that each build of the SAW-tree fills in. */
+#ifndef LSW_WALK_H
+#define LSW_WALK_H
+
+#include <stddef.h>
+#include <string.h>
+
+#include "../lattice.h"
+
+enum { LEAF_SITES = 32 };
+
+/* Which sites of two leaves can meet, by whether their numbers have the same parity.
+ * On a bipartite lattice one kind is impossible, which halves the comparisons. */
+typedef enum { SAME_PARITY = 1, OTHER_PARITY = 2, ANY_PARITY = 3 } contacts;
+
+LSW_INLINE contacts contacts_within(const lsw_lattice *lattice) {
+    return lattice->bipartite ? SAME_PARITY : ANY_PARITY;
+}
+
+LSW_INLINE contacts contacts_across_joint(const lsw_lattice *lattice) {
+    return lattice->bipartite ? OTHER_PARITY : ANY_PARITY;
+}
+
+/* A leaf where sites <= LEAF_SITES, else a node. */
+typedef struct {
+    void *content;
+    uint32_t sites;
+} subtree;
+
+typedef struct lsw_tree_build lsw_tree_build;
+
+struct lsw_walk {
+    const lsw_lattice *lattice;
+    const lsw_tree_build *build;
+    subtree root;
+    bool near_root;
+    uint32_t leaf_count; /* all are full but the last; there is one node fewer */
+    uint32_t parts_left; /* to dimerize: the leaves in order, then the nodes backwards */
+    void *nodes;         /* in preorder, so a child comes after its parent */
+    void *leaves;        /* in the same allocation, after the nodes */
+    void *moments;       /* by node, once sizes are sampled */
+    bool moments_are_current;
+};
+
+struct lsw_tree_build {
+    size_t node_bytes;
+    size_t leaf_bytes;
+    size_t moments_bytes;
+    bool (*load)(lsw_walk *walk, const uint8_t *steps);
+    void (*save)(const lsw_walk *walk, uint8_t *steps);
+    void (*dimerize_next)(lsw_walk *walk, lsw_random *random);
+    bool (*pivot)(lsw_walk *walk, uint32_t site, uint32_t symmetry);
+    uint64_t (*attempt)(lsw_walk *walk, lsw_random *random, uint64_t attempts);
+    void (*sample_size)(lsw_walk *walk, lsw_random *random, uint64_t samples, double *products);
+    bool (*pair_fits)(const lsw_walk *const walks[2], const uint32_t symmetries[2]);
+    uint64_t (*pair_sample)(lsw_walk *const walks[2], lsw_random *random, bool scale_free,
+                            uint64_t samples);
+};
+
+extern const lsw_tree_build lsw_tree_portable_8, lsw_tree_portable_16;
+#if LSW_X86
+extern const lsw_tree_build lsw_tree_avx2_8, lsw_tree_avx2_16;
+#endif
+
+#endif

@@ -1,0 +1,48 @@
+"""Self-avoiding walks on lattices: counts, connective constants and sizes, with honest errors."""
+
+from latsaw.analysis.counts import CountResult
+from latsaw.analysis.merging import MergeResult
+from latsaw.analysis.sizes import SizeResult
+from latsaw.api import count, load, merge, resume, size
+from latsaw.errors import LatsawError, LatticeError
+from latsaw.estimate import Estimate, Published
+from latsaw.hooks import hookimpl
+from latsaw.lattices.geometry import Geometry
+from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.symmetry import GeneratedGroup, SymmetryGroup
+from latsaw.planning.allocation import Allocation
+from latsaw.registry import PluginWarning, register
+from latsaw.running.monitor import Monitor, Progress
+from latsaw.samplers.interface import Chain, Forecast, Observable, Sampler, Sums
+from latsaw.version import VERSION
+
+__version__ = VERSION
+__all__ = [
+    "Allocation",
+    "Chain",
+    "CountResult",
+    "Estimate",
+    "Forecast",
+    "GeneratedGroup",
+    "Geometry",
+    "LatsawError",
+    "Lattice",
+    "LatticeError",
+    "MergeResult",
+    "Monitor",
+    "Observable",
+    "PluginWarning",
+    "Progress",
+    "Published",
+    "Sampler",
+    "SizeResult",
+    "Sums",
+    "SymmetryGroup",
+    "count",
+    "hookimpl",
+    "load",
+    "merge",
+    "register",
+    "resume",
+    "size",
+]

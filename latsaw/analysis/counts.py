@@ -1,0 +1,180 @@
+"""The result of `task=count`: c_N, μ, and the paper's Tables 1 and 2."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from latsaw.analysis.asymptotics import PAPER_GAMMA, Extrapolator, Slope, scaling_in
+from latsaw.analysis.measurement import Measurement
+from latsaw.analysis.result import SampledResult
+from latsaw.analysis.solution import Solution
+from latsaw.estimate import UNKNOWN, Estimate, Extrapolation
+from latsaw.planning.ladder import top_of
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CountResult(SampledResult):
+    """The lattice's exact counts are those that the run was allowed to use."""
+
+    task = "count"
+
+    def __repr__(self) -> str:
+        estimates = f"log_count={self.log_count}, mu={self.mu}"
+        return f"CountResult({self.lattice.name!r}, N={self.N}, {estimates})"
+
+    @cached_property
+    def solution(self) -> Solution:
+        rungs = [(each.pieces, each.log_estimate()) for each in self.measurements]
+        return Solution(self.lattice.exact_counts, rungs)
+
+    @property
+    def log_count(self) -> Estimate:
+        return self.solution.estimate({self.N: 1})
+
+    @property
+    def exact_count(self) -> int | None:
+        counts = self.lattice.exact_counts
+        return counts[self.N] if len(counts) > self.N else None
+
+    @cached_property
+    def _extrapolator(self) -> Extrapolator:
+        return Extrapolator(self.lattice.dimension, self.lattice.exact_counts)
+
+    @property
+    def slope(self) -> Slope:
+        """The two lengths that `mu` comes from."""
+        return self._slope_to(self.N)
+
+    def _slope_to(self, length: int) -> Slope:
+        return self._extrapolator.slope(length, self.solution.lengths)
+
+    @property
+    def mu(self) -> Extrapolation:
+        return self.mu_at(self.N)
+
+    def mu_at(self, length: int) -> Extrapolation:
+        short, long, offset, systematic = self._slope_to(length)
+        rise = self.solution.estimate({long: 1, short: -1})
+        mu = math.exp((rise.value - offset) / (long - short))
+        return Extrapolation(mu, mu * rise.error / (long - short), mu * systematic)
+
+    @property
+    def mu_star(self) -> Estimate | None:
+        return self.mu_star_at(self.N)
+
+    def mu_star_at(self, length: int) -> Estimate | None:
+        """The paper's μ*_N, its eq. (22). It tends to μ, but is not an estimate of it."""
+        if self.lattice.amplitude is None or length == 0:
+            return None
+        log_count = self.solution.estimate({length: 1})
+        known = (self._gamma.value - 1) * math.log(length) + math.log(self.lattice.amplitude.value)
+        value = math.exp((log_count.value - known) / length)
+        return Estimate(value, value * log_count.error / length)
+
+    @property
+    def _gamma(self) -> Estimate:
+        dimension = self.lattice.dimension
+        return PAPER_GAMMA if dimension == 3 else scaling_in(dimension).gamma
+
+    @property
+    def warnings(self) -> list[str]:
+        found = super().warnings
+        if not self.log_count.known:
+            return [*found, "Some rungs have no samples yet, so there is no estimate."]
+        if short := [each.pieces for each in self.measurements if each.is_too_short()]:
+            found.append(
+                f"Too short to trust: on {len(short)} of the rungs, from {short[0]} on, the run is "
+                "not long beside the autocorrelation time. The error may be too small; give it "
+                "more time."
+            )
+        return found
+
+    def rows(self) -> list[dict[str, Any]]:
+        if not self.measurements:
+            return [self._length_columns(self.N)]
+        weights = self.solution.weights({self.N: 1})
+        variances = (weights * [each.log_estimate().error for each in self.measurements]) ** 2
+        seconds = sum(each.cpu_seconds for each in self.measurements)
+        return [
+            {"N": top_of(each.pieces)}
+            | _rung_columns(each)
+            | self._length_columns(top_of(each.pieces))
+            | {
+                "weight": float(weight),
+                "time_share": each.cpu_seconds / seconds if seconds else math.nan,
+                "error_share": float(variance / (np.nansum(variances) or math.nan)),
+            }
+            for each, weight, variance in zip(self.measurements, weights, variances, strict=True)
+        ]
+
+    def _length_columns(self, length: int) -> dict[str, Any]:
+        log_count, mu = self.solution.estimate({length: 1}), self.mu_at(length)
+        mantissa, exponent = scientific(log_count.value)
+        spread = math.exp(min(log_count.error, 700))
+        star, amplitude = self.mu_star_at(length) or UNKNOWN, self.lattice.amplitude or UNKNOWN
+        steps = length or math.nan
+        return {
+            "N": length,
+            "log_count": log_count.value,
+            "log_count_error": log_count.error,
+            "count_mantissa": mantissa,
+            "count_exponent": exponent,
+            "mantissa_low": mantissa / spread,
+            "mantissa_high": mantissa * spread,
+            "mu_star": star.value,
+            "mu_star_error": star.error,
+            # The three terms of the paper's eq. (23).
+            "systematic_gamma": star.value * self._gamma.error * math.log(steps) / steps,
+            "systematic_amplitude": star.value * amplitude.error / (amplitude.value * steps),
+            "systematic_scaling": steps ** -(scaling_in(self.lattice.dimension).correction + 1),
+            "mu": mu.value,
+            "mu_error": mu.error,
+            "mu_systematic": mu.systematic,
+        }
+
+    def estimates(self) -> dict[str, Any]:
+        rungs = [
+            {
+                "pieces": each.pieces,
+                "sampler": each.sampler,
+                "ratio": each.estimate(),
+                "cpu_seconds": each.cpu_seconds,
+                "samples": each.samples,
+                "tau_int": each.tau_int(),
+            }
+            for each in self.measurements
+        ]
+        return {
+            "log_count": self.log_count,
+            "exact_count": None if self.exact_count is None else str(self.exact_count),
+            "mu": self.mu,
+            "mu_lengths": self.slope[:2],
+            "mu_star": self.mu_star,
+            "rungs": rungs,
+        }
+
+
+def _rung_columns(rung: Measurement) -> dict[str, Any]:
+    ratio = rung.estimate()
+    return {
+        "pieces": " ".join(map(str, rung.pieces)),
+        "sampler": rung.sampler,
+        "ratio": ratio.value,
+        "ratio_error": ratio.error,
+        "samples": rung.samples,
+        "cpu_seconds": rung.cpu_seconds,
+        "tau_int": rung.tau_int(),
+        "cost": rung.cost(),
+        "a_N": math.sqrt(rung.cost()) / max(*rung.pieces, 1),  # the paper's eq. (17)
+    }
+
+
+def scientific(logarithm: float) -> tuple[float, int]:
+    """The mantissa and power of ten of a number too large for a float."""
+    if math.isnan(logarithm):
+        return math.nan, 0
+    exponent, fraction = divmod(logarithm / math.log(10), 1)
+    return 10**fraction, int(exponent)

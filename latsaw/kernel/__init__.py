@@ -1,0 +1,33 @@
+"""The C kernel, as Python objects. Nothing outside this folder touches cffi."""
+
+from latsaw.kernel.binding import (
+    MAX_COORDINATION,
+    MAX_LANE_STEP,
+    MAX_LANES,
+    MAX_STEPS,
+    LatticeTables,
+    Random,
+    best_instruction_set,
+    instruction_sets,
+)
+from latsaw.kernel.enumeration import MAX_ENUMERATED, count_extensions
+from latsaw.kernel.pool import POOL_CHAINS, POOL_SIZE, Pool, PoolSettings
+from latsaw.kernel.tree import Walk
+
+__all__ = [
+    "MAX_COORDINATION",
+    "MAX_ENUMERATED",
+    "MAX_LANES",
+    "MAX_LANE_STEP",
+    "MAX_STEPS",
+    "POOL_CHAINS",
+    "POOL_SIZE",
+    "LatticeTables",
+    "Pool",
+    "PoolSettings",
+    "Random",
+    "Walk",
+    "best_instruction_set",
+    "count_extensions",
+    "instruction_sets",
+]

@@ -1,0 +1,95 @@
+"""What every part of the binding shares: status codes, lattices and random numbers."""
+
+import os
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from _latsaw_core import ffi, lib
+from numpy.typing import ArrayLike, DTypeLike
+
+from latsaw.arrays import Integers, Words
+from latsaw.errors import LatsawError
+
+__all__ = ["ffi", "lib"]
+
+MAX_LANES: int = lib.LSW_MAX_LANES
+MAX_LANE_STEP: int = lib.LSW_MAX_LANE_STEP
+MAX_COORDINATION: int = lib.LSW_MAX_COORDINATION
+MAX_STEPS: int = lib.LSW_MAX_STEPS
+
+_INSTRUCTION_SETS = {"portable": lib.LSW_PORTABLE, "avx2": lib.LSW_AVX2}
+
+
+def instruction_sets() -> list[str]:
+    """Those that this processor has, the fastest last."""
+    return [name for name, code in _INSTRUCTION_SETS.items() if lib.lsw_isa_available(code)]
+
+
+def best_instruction_set() -> str:
+    available = instruction_sets()
+    chosen = os.environ.get("LATSAW_ISA") or available[-1]
+    if chosen not in available:
+        raise LatsawError(f"LATSAW_ISA={chosen} is not available. Use {' or '.join(available)}.")
+    return chosen
+
+
+def check(status: int) -> None:
+    if status == lib.LSW_NO_MEMORY:
+        raise MemoryError("the kernel could not allocate memory")
+    if status == lib.LSW_BAD_WALK:
+        raise ValueError("a stored walk is not self-avoiding")
+    if status != lib.LSW_OK:
+        raise ValueError("the kernel refused an argument")
+
+
+def c_array(c_type: str, values: ArrayLike, dtype: DTypeLike) -> Any:
+    """The values in C order. The result keeps its memory alive; a struct's field does not."""
+    return ffi.from_buffer(f"{c_type}[]", np.ascontiguousarray(values, dtype=dtype))
+
+
+class Random:
+    """One stream of random numbers."""
+
+    def __init__(self, seed: np.random.SeedSequence) -> None:
+        self.state: Words = seed.generate_state(4, np.uint64).astype(np.uint64)
+        self.handle = ffi.from_buffer("lsw_random *", self.state)
+
+    def restore(self, state: Words) -> None:
+        if state.shape != self.state.shape or state.dtype != np.uint64 or not state.any():
+            raise ValueError("a stored generator is malformed")
+        self.state[:] = state
+
+    def below(self, bound: int) -> int:
+        return int(lib.lsw_random_below(self.handle, bound))
+
+
+class LatticeTables:
+    """A lattice, as the kernel holds it. Threads may share one."""
+
+    def __init__(
+        self,
+        lanes: Integers,
+        factors: Sequence[Integers],
+        alternating: bool,
+        bipartite: bool,
+        instruction_set: str,
+    ) -> None:
+        images = np.concatenate(factors)
+        # A turned step's lane is the lane of the original that takes the same values.
+        sources = (lanes[images][:, :, :, None] == lanes[None, :, None, :]).all(axis=1).argmax(2)
+        fields = {
+            "lanes": lanes.shape[1],
+            "coordination": len(lanes),
+            "bipartite": bipartite,
+            "alternating": alternating,
+            "step_lanes": c_array("int8_t", lanes, np.int8),
+            "factors": len(factors),
+            "factor_sizes": c_array("uint32_t", [len(factor) for factor in factors], np.uint32),
+            "lane_sources": c_array("uint8_t", sources, np.uint8),
+            "step_images": c_array("uint8_t", images, np.uint8),
+        }
+        made = ffi.new("lsw_lattice **")
+        data = ffi.new("lsw_lattice_data *", fields)
+        check(lib.lsw_lattice_create(data, _INSTRUCTION_SETS[instruction_set], made))
+        self.handle = ffi.gc(made[0], lib.lsw_lattice_free)

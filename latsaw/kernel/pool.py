@@ -1,0 +1,67 @@
+"""The three-piece sampler's pools."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from latsaw.arrays import Bytes, Floats, Integers
+from latsaw.kernel.binding import LatticeTables, Random, c_array, check, ffi, lib
+
+POOL_SIZE: int = lib.LSW_POOL_SIZE
+POOL_CHAINS: int = lib.LSW_POOL_CHAINS
+
+
+@dataclass(frozen=True, eq=False)
+class PoolSettings:
+    """The fields of `lsw_pool_settings`, which latsaw.h explains."""
+
+    steps: tuple[int, int, int, int]
+    dense: bool
+    step_keys: Integers
+    step_vectors: Floats
+    pivots: tuple[int, int, int, int]
+    members: int
+    partners: int
+    middle_pools: int
+    candidates: int
+    probe_rate: float
+
+    def fields(self) -> dict[str, Any]:
+        return vars(self) | {
+            "words": len(self.step_keys),
+            "dimension": len(self.step_vectors),
+            "step_keys": c_array("uint32_t", self.step_keys % 2**32, np.uint32),
+            "step_vectors": c_array("float", self.step_vectors, np.float32),
+        }
+
+
+class Pool:
+    """`chains` holds the step indices of every chain, as [piece][chain][step]."""
+
+    def __init__(self, tables: LatticeTables, settings: PoolSettings, chains: Bytes) -> None:
+        self._tables = tables  # the kernel's pool points into them
+        self._stored_steps = POOL_CHAINS * sum(settings.steps)
+        if chains.shape != (self._stored_steps,) or chains.dtype != np.uint8:
+            raise ValueError("a stored pool has the wrong size")
+        fields, made = settings.fields(), ffi.new("lsw_pool **")
+        c_settings = ffi.new("lsw_pool_settings *", fields)
+        steps = c_array("uint8_t", chains, np.uint8)
+        check(lib.lsw_pool_create(tables.handle, c_settings, steps, made))
+        self._handle = ffi.gc(made[0], lib.lsw_pool_free)
+
+    @staticmethod
+    def bytes_needed(tables: LatticeTables, settings: PoolSettings) -> int:
+        fields = settings.fields()
+        return int(lib.lsw_pool_bytes(tables.handle, ffi.new("lsw_pool_settings *", fields)))
+
+    def save(self) -> Bytes:
+        chains = np.empty(self._stored_steps, dtype=np.uint8)
+        lib.lsw_pool_save(self._handle, ffi.from_buffer("uint8_t[]", chains))
+        return chains
+
+    def sample(self, random: Random, rounds: int) -> Floats:
+        """For each round: the trials, the fits of each arm, and the fits of the whole."""
+        sums = np.empty((rounds, lib.LSW_POOL_SUMS))
+        lib.lsw_pool_sample(self._handle, random.handle, rounds, ffi.from_buffer("double[]", sums))
+        return sums

@@ -1,0 +1,1 @@
+"""What a lattice is, and what the core derives from one."""

@@ -1,0 +1,79 @@
+"""Small integer coordinates for any set of steps, and the lanes that the SAW-tree needs."""
+
+import itertools
+from collections.abc import Sequence
+
+import numpy as np
+
+from latsaw.arrays import Integers
+from latsaw.lattices.permutations import Permutation
+
+Lane = tuple[int, ...]
+"""A linear function of a site, given by its value on each step."""
+
+
+def reduced_coordinates(steps: Integers) -> Integers:
+    """The steps in a short basis of the lattice that they generate."""
+    basis = _integer_basis(steps)
+    coordinates = np.rint(steps @ np.linalg.pinv(basis)).astype(np.int64)
+    # Subtracting one coordinate from another changes the basis. Do so while it shrinks them.
+    shrunk = True
+    while shrunk:
+        shrunk = False
+        for i, k in itertools.permutations(range(len(basis)), 2):
+            target, other = coordinates[:, i], coordinates[:, k]
+            overlap, norm = int(target @ other), int(other @ other)
+            if 2 * abs(overlap) > norm:
+                target -= round(overlap / norm) * other
+                shrunk = True
+    return coordinates
+
+
+def _integer_basis(steps: Integers) -> Integers:
+    """Euclid's algorithm, on one coordinate after another."""
+    rows, basis = list(steps), []
+    for axis in range(steps.shape[1]):
+        while len(active := [i for i, row in enumerate(rows) if row[axis]]) > 1:
+            least = min(active, key=lambda i: abs(rows[i][axis]))
+            for i in active:
+                if i != least:
+                    rows[i] = rows[i] - rows[i][axis] // rows[least][axis] * rows[least]
+        if active:
+            basis.append(rows.pop(active[0]))
+    return np.array(basis)
+
+
+def find_lanes(
+    coordinates: Integers, generators: Sequence[Permutation], most: int, longest: int
+) -> Integers | None:
+    """As few lanes as tell sites apart and are closed under the group, as [step][lane].
+
+    Each lane is followed by its negative. None if that takes over `most` lanes, or if one step
+    moves a lane by more than `longest`.
+    """
+    dimension = coordinates.shape[1]
+    candidates = np.array(list(itertools.product((0, 1, -1), repeat=dimension))[1:]) @ coordinates.T
+    candidates = candidates[np.abs(candidates).max(axis=1) <= longest]
+    candidates = candidates[np.argsort((candidates**2).sum(axis=1), kind="stable")]
+    shortest = [tuple(lane) for lane in candidates[: 8 * most].tolist()]
+    orbits = [orbit for lane in shortest if (orbit := _orbit(lane, generators, most))]
+
+    lanes: list[Lane] = []
+    rank = 0
+    for orbit in sorted(orbits, key=lambda found: len(found) / np.linalg.matrix_rank(found)):
+        if (new_rank := int(np.linalg.matrix_rank(lanes + orbit))) > rank:
+            lanes, rank = lanes + orbit, new_rank
+    return np.array(lanes).T if rank == dimension and len(lanes) <= most else None
+
+
+def _orbit(lane: Lane, generators: Sequence[Permutation], most: int) -> list[Lane]:
+    """The images of a lane and their negatives, or nothing if they are over `most`."""
+    orbit = [lane, tuple(-value for value in lane)]
+    for known in orbit:
+        for generator in generators:
+            image = tuple(known[step] for step in generator)
+            if image not in orbit:
+                orbit += [image, tuple(-value for value in image)]
+        if len(orbit) > most:
+            return []
+    return orbit

@@ -1,0 +1,90 @@
+"""Symmetry groups: the interface, and the built-in ones."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from latsaw.arrays import Floats, Integers
+from latsaw.hooks import hookimpl
+from latsaw.lattices.permutations import Permutation
+
+
+class SymmetryGroup(ABC):
+    """A group of linear maps that permute a lattice's steps. Pivots are drawn from it."""
+
+    name: str
+
+    @abstractmethod
+    def generators(self, steps: Integers) -> Iterable[ArrayLike]:
+        """Matrices that generate the group. Matrix m takes step s to `m @ s`."""
+
+
+@dataclass
+class GeneratedGroup(SymmetryGroup):
+    """The group that some given matrices generate."""
+
+    name: str
+    matrices: Sequence[ArrayLike]
+
+    def generators(self, steps: Integers) -> Iterable[ArrayLike]:
+        return self.matrices
+
+
+class FullGroup(SymmetryGroup):
+    """Every linear map that permutes the steps."""
+
+    name = "full"
+
+    def generators(self, steps: Integers) -> Iterator[Floats]:
+        # Such a map keeps these inner products, so they prune the search for a base's images.
+        products = np.round(steps @ np.linalg.pinv(steps), 9)
+        base = _independent_steps(steps)
+        from_base = np.linalg.pinv(steps[base])
+
+        def completions(images: list[int]) -> Iterator[Floats]:
+            if len(images) == len(base):
+                matrix = (from_base @ steps[images]).T
+                if permutation_of(matrix, steps) is not None:
+                    yield matrix
+                return
+            for image in candidates(images):
+                yield from completions([*images, image])
+
+        def candidates(images: list[int]) -> list[int]:
+            step = base[len(images)]
+            same_angles = np.isclose(products[:, images], products[step, base[: len(images)]])
+            same_length = np.isclose(products.diagonal(), products[step, step])
+            return [int(image) for image in np.flatnonzero(same_angles.all(axis=1) & same_length)]
+
+        # One map for each image of each base step, with the earlier base steps held fixed.
+        for level in range(len(base)):
+            for image in candidates(base[:level]):
+                found = next(completions([*base[:level], image]), None)
+                if found is not None:
+                    yield found
+
+
+def _independent_steps(steps: Integers) -> list[int]:
+    chosen: list[int] = []
+    for index in range(len(steps)):
+        if np.linalg.matrix_rank(steps[[*chosen, index]]) > len(chosen):
+            chosen.append(index)
+    return chosen
+
+
+def permutation_of(matrix: ArrayLike, steps: Integers) -> Permutation | None:
+    """Where a matrix sends each step, or None if it does not permute them."""
+    linear_map = np.asarray(matrix, dtype=float)
+    if linear_map.shape != (steps.shape[1],) * 2:
+        return None
+    distances = np.abs((steps @ linear_map.T)[:, None] - steps[None]).max(axis=2)
+    images = tuple(distances.argmin(axis=1).tolist())
+    return images if distances.min(axis=1).max() < 1e-6 and len(set(images)) == len(steps) else None
+
+
+@hookimpl
+def latsaw_symmetry_groups() -> list[SymmetryGroup]:
+    return [FullGroup()]

@@ -1,0 +1,59 @@
+"""The cores and the memory that this process may use."""
+
+import math
+import os
+import resource
+from collections.abc import Iterator
+from pathlib import Path
+
+CORES_VARIABLE = "LATSAW_CORES"
+CGROUPS = Path("/sys/fs/cgroup")
+
+
+def _read(path: Path) -> list[str]:
+    try:
+        return path.read_text(encoding="ascii", errors="replace").split()
+    except OSError:
+        return []
+
+
+def _control_groups(controller: str) -> Iterator[Path]:
+    """This process's group and those above it. Containers and Slurm set their limits there."""
+    for line in _read(Path("/proc/self/cgroup")):
+        _, _, rest = line.partition(":")
+        controllers, _, name = rest.partition(":")
+        if not controllers or controller in controllers.split(","):
+            group = Path(name.lstrip("/"))
+            yield from (CGROUPS / controllers / folder for folder in (group, *group.parents))
+
+
+def cores_available() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    for variable in (CORES_VARIABLE, "SLURM_CPUS_PER_TASK"):
+        if (granted := os.environ.get(variable, "")).isdigit():
+            cores = min(cores, max(1, int(granted)))
+    for group in _control_groups("cpu"):
+        quota = _read(group / "cpu.max") or [
+            *_read(group / "cpu.cfs_quota_us"),
+            *_read(group / "cpu.cfs_period_us"),
+        ]
+        if len(quota) == 2 and quota[0].isdigit():
+            cores = min(cores, math.ceil(int(quota[0]) / int(quota[1])))
+    return cores
+
+
+def memory_available() -> int:
+    """In bytes, beyond what the process holds already."""
+    page = os.sysconf("SC_PAGE_SIZE")
+    mapped, resident = (page * int(n) for n in _read(Path("/proc/self/statm"))[:2] or "00")
+    limits = [page * os.sysconf("SC_PHYS_PAGES") - resident]
+    for group in _control_groups("memory"):
+        for word in _read(group / "memory.max") + _read(group / "memory.limit_in_bytes"):
+            if word.isdigit():
+                limits.append(int(word) - resident)
+    for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA):
+        limit, _ = resource.getrlimit(kind)
+        if limit != resource.RLIM_INFINITY:
+            limits.append(limit - mapped)
+    return max(0, min(limits))

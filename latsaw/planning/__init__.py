@@ -1,0 +1,1 @@
+"""Which rungs to measure, and how to split the time among them."""

@@ -1,0 +1,133 @@
+"""A plan: what to measure, with how many chains, in blocks of what size."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from latsaw.errors import LatsawError
+from latsaw.lattices.geometry import Geometry
+from latsaw.machine import memory_available
+from latsaw.planning.allocation import Allocation
+from latsaw.quantities import format_duration
+from latsaw.samplers.interface import Forecast, Pieces, Sampler
+from latsaw.settings import Settings
+
+BLOCKS_A_RUN = 512
+"""So the pilot takes about a sixteenth of the time."""
+LONGEST_BLOCK_SECONDS = 0.01
+
+
+@dataclass(frozen=True)
+class Assignment:
+    """One rung's part in a plan. A run stores these, so it resumes whatever the planner does."""
+
+    sampler: str
+    pieces: Pieces
+    weight: float
+    """How many times over its error counts in the result."""
+    chains: int
+    block: int
+    """Chains advance this many samples at a time. The clock only decides whether to go on."""
+    sample_seconds: float
+    """The nominal time of a sample, which stands in for the clock under `samples=`."""
+    warm_up_seconds: float
+
+    @classmethod
+    def from_json(cls, data: Mapping[str, Any]) -> "Assignment":
+        made = cls(
+            sampler=str(data["sampler"]),
+            pieces=tuple(map(int, data["pieces"])),
+            weight=float(data["weight"]),
+            chains=int(data["chains"]),
+            block=int(data["block"]),
+            sample_seconds=float(data["sample_seconds"]),
+            warm_up_seconds=float(data["warm_up_seconds"]),
+        )
+        if min(made.chains, made.block, made.sample_seconds, min(made.pieces) + 1) <= 0:
+            raise ValueError("a stored plan is malformed")
+        return made
+
+
+@dataclass(frozen=True)
+class Plan:
+    length: int
+    assignments: tuple[Assignment, ...]
+
+
+@dataclass(frozen=True)
+class Target:
+    """Something to measure, before it has chains."""
+
+    sampler: Sampler
+    pieces: Pieces
+    weight: float
+    forecast: Forecast
+
+    @property
+    def error(self) -> float:
+        return abs(self.weight) * math.sqrt(self.forecast.variance * self.forecast.seconds)
+
+
+def make_plan(
+    geometry: Geometry,
+    length: int,
+    targets: Sequence[Target],
+    settings: Settings,
+    allocation: Allocation,
+    seconds: float,
+) -> Plan:
+    """Refuses a plan that would not fit the budget or the memory."""
+    if not targets:
+        return Plan(length, ())
+    _check_budget(targets, settings)
+    shares = allocation.fractions(np.array([target.error for target in targets]))
+    assignments = tuple(
+        _assign(target, share * seconds, math.ceil(2 * share * settings.workers), settings.workers)
+        for target, share in zip(targets, shares.tolist(), strict=True)
+    )
+    needed = sum(
+        assignment.chains * target.sampler.bytes_needed(geometry, target.pieces)
+        for assignment, target in zip(assignments, targets, strict=True)
+    )
+    # A checkpoint holds a byte for each step, and passes through two copies.
+    needed += 3 * sum(each.chains * sum(each.pieces) for each in assignments)
+    check_memory(needed, length)
+    return Plan(length, assignments)
+
+
+def _assign(target: Target, seconds: float, chains_wanted: int, workers: int) -> Assignment:
+    forecast = target.forecast
+    chains = max(1, min(chains_wanted, workers, int(0.15 * seconds / forecast.start_up_seconds)))
+    block_seconds = min(seconds / chains / BLOCKS_A_RUN, LONGEST_BLOCK_SECONDS)
+    return Assignment(
+        sampler=target.sampler.name,
+        pieces=target.pieces,
+        weight=target.weight,
+        chains=chains,
+        block=max(forecast.least_samples, round(block_seconds / forecast.seconds)),
+        sample_seconds=forecast.seconds,
+        warm_up_seconds=forecast.warm_up_seconds,
+    )
+
+
+def _check_budget(targets: Sequence[Target], settings: Settings) -> None:
+    warm_up = sum(target.forecast.warm_up_seconds for target in targets)
+    # A fast machine may need half the nominal time, and a fraction of a second harms no one.
+    if settings.budget is not None and settings.budget < warm_up / 2 and warm_up > 0.5:
+        raise LatsawError(
+            f"budget={settings.budget:g}s is too small: warm-up alone takes about "
+            f"{format_duration(warm_up)}. Give budget={math.ceil(2 * warm_up)}s or more, "
+            "or a smaller N."
+        )
+
+
+def check_memory(needed: int, length: int) -> None:
+    available = memory_available()
+    if needed > available:
+        raise LatsawError(
+            f"N={length} needs {needed / 1e9:.2f} GB of memory, and this process may use "
+            f"{available / 1e9:.2f} GB more. Choose a smaller N or fewer workers."
+        )

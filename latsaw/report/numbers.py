@@ -1,0 +1,56 @@
+"""Estimates as text, in the form value(error)."""
+
+import math
+import warnings
+
+from uncertainties import ufloat
+
+from latsaw.analysis.counts import scientific
+from latsaw.estimate import Estimate, Extrapolation, Published
+
+MISSING = "–"
+
+
+def with_error(estimate: Estimate) -> str:
+    if not estimate.known:
+        return MISSING
+    if estimate.error < 1e-15 * abs(estimate.value) or estimate.error == 0:
+        return f"{estimate.value:.15g}"
+    with warnings.catch_warnings(action="ignore"):
+        return f"{ufloat(estimate.value, estimate.error):.2ufS}"
+
+
+def with_systematic(estimate: Extrapolation) -> str:
+    """value(statistical)(systematic), both in units of the last digit."""
+    if not estimate.known:
+        return MISSING
+    errors = [error for error in (estimate.error, estimate.systematic) if error]
+    places = max(0, 1 - math.floor(math.log10(max(errors))), -math.floor(math.log10(min(errors))))
+    places = min(places, 3 - math.floor(math.log10(max(errors))))
+    digits = [
+        math.ceil(error * 10**places - 1e-6) for error in (estimate.error, estimate.systematic)
+    ]
+    return f"{estimate.value:.{max(places, 0)}f}({digits[0]})({digits[1]})"
+
+
+def count_from_log(log_count: Estimate) -> str:
+    if not log_count.known:
+        return MISSING
+    if log_count.error > 0.2:  # too wide for a symmetric interval on the mantissa
+        decades = Estimate(log_count.value / math.log(10), log_count.error / math.log(10))
+        return f"10^{with_error(decades)}"
+    mantissa, exponent = scientific(log_count.value)
+    return f"{with_error(Estimate(mantissa, mantissa * log_count.error))}e{exponent}"
+
+
+def comparison(ours: Estimate, published: Published, shown: str) -> str:
+    apart = f", {abs(ours.deviation_from(published)):.1f}σ away" if ours.known else ""
+    return f"published {shown}{apart}"
+
+
+def percent(fraction: float) -> str:
+    return MISSING if math.isnan(fraction) else f"{fraction:.1%}"
+
+
+def rough(value: float) -> str:
+    return MISSING if math.isnan(value) else f"{value:.0f}" if value >= 100 else f"{value:.2g}"

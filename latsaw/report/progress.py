@@ -1,0 +1,59 @@
+"""Progress on standard error: a bar on a terminal, and plain lines anywhere else."""
+
+import math
+import time
+from collections import deque
+
+from rich.live import Live
+from rich.progress_bar import ProgressBar
+from rich.table import Table
+
+from latsaw.quantities import format_duration
+from latsaw.report.text import plain_console
+from latsaw.running.monitor import Monitor, Progress
+
+FIRST_LINE_SECONDS = 2.0
+LONGEST_GAP_SECONDS = 600.0
+RATE_UPDATES = 300
+
+
+class ProgressDisplay(Monitor):
+    def __init__(self, allow_bar: bool = True) -> None:
+        self._console = plain_console(stderr=True)
+        self._use_bar = (
+            allow_bar and self._console.is_terminal and not self._console.is_dumb_terminal
+        )
+        self._live: Live | None = None
+        self._start = time.monotonic()
+        self._next_line = FIRST_LINE_SECONDS
+        self._recent: deque[tuple[float, float]] = deque(maxlen=RATE_UPDATES)
+
+    def update(self, progress: Progress) -> None:
+        elapsed = time.monotonic() - self._start
+        self._recent.append((elapsed, progress.done))
+        then, done_then = self._recent[0]
+        fraction = progress.done / ((progress.done + progress.left) or 1)
+        text = f"{fraction:4.0%}"
+        if elapsed > then + 0.3 and progress.done > done_then and progress.left < math.inf:
+            seconds = progress.left * (elapsed - then) / (progress.done - done_then)
+            text += f", about {format_duration(max(1, round(seconds)))} left"
+
+        if self._use_bar:
+            row = Table.grid(padding=(0, 1))
+            row.add_row(progress.activity, ProgressBar(1, fraction, width=36), text)
+            if self._live is None:
+                self._live = Live(row, console=self._console, auto_refresh=False, transient=True)
+                self._live.start()
+            self._live.update(row, refresh=True)
+        elif elapsed >= self._next_line:
+            # Ever further apart, so that a week's log stays short.
+            self._next_line = elapsed + min(max(elapsed / 2, 2), LONGEST_GAP_SECONDS)
+            self._console.print(f"{progress.activity}: {text.strip()}")
+
+    def note(self, message: str) -> None:
+        self._console.print(message)
+
+    def close(self) -> None:
+        if self._live:
+            self._live.stop()
+            self._live = None

@@ -1,0 +1,1 @@
+"""Carrying a plan out: chains, batches, threads and checkpoints."""

@@ -1,0 +1,132 @@
+"""One chain, with its random stream, its batches and its share of the clock."""
+
+import hashlib
+import time
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from latsaw.analysis.measurement import ChainRecord, spread_of
+from latsaw.kernel import Random
+from latsaw.lattices.geometry import Geometry
+from latsaw.planning.plan import Assignment
+from latsaw.running.batches import Batches
+from latsaw.samplers.interface import PILOT_BLOCKS, Chain, Sampler, State
+from latsaw.settings import Settings
+
+SLICE_SECONDS = 0.1
+"""A worker stays this long with one chain, so that its tables stay in the cache."""
+
+
+def stream_for(seed: int, *labels: object) -> np.random.SeedSequence:
+    """An independent stream for each seed and set of labels."""
+    digest = hashlib.sha256(repr(labels).encode()).digest()
+    return np.random.SeedSequence(seed, spawn_key=np.frombuffer(digest, "<u4").tolist())
+
+
+class Track:
+    def __init__(
+        self,
+        geometry: Geometry,
+        settings: Settings,
+        sampler: Sampler,
+        assignment: Assignment,
+        number: int,
+    ) -> None:
+        self.assignment = assignment
+        self.observables = sampler.observables(geometry, assignment.pieces)
+        self.warm = False
+        self.warm_up_seconds = 0.0
+        self.cpu_seconds = 0.0
+        self.target = 0.0
+        """The chain is due to run until `spent` reaches this."""
+        self._nominal_clock = settings.samples is not None
+        labels = (geometry.lattice.steps, settings.job, sampler.name, assignment.pieces, number)
+        self._random = Random(stream_for(settings.seed, *labels))
+        self._stream = f"{self._random.state[0]:016x}{self._random.state[1]:016x}"
+        self._batches = Batches(len(self.observables["ratio"].powers))
+        # A long walk takes a while to set up, so the worker that first runs it does that.
+        self._chain: Chain | None = None
+        self._start: Callable[[], Chain] = lambda: sampler.start(
+            geometry, assignment.pieces, settings.options, self._random
+        )
+
+    @property
+    def samples(self) -> int:
+        return self._batches.blocks * self.assignment.block
+
+    @property
+    def spent(self) -> float:
+        """Seconds of sampling, on the clock that the run's limit is in."""
+        if self._nominal_clock:
+            return self.samples * self.assignment.sample_seconds
+        return self.cpu_seconds
+
+    @property
+    def piloted(self) -> bool:
+        return self._batches.blocks >= PILOT_BLOCKS
+
+    @property
+    def due(self) -> bool:
+        return not self.piloted or self.spent < self.target
+
+    def run_slice(self, interrupted: Callable[[], bool]) -> None:
+        start = now = time.thread_time()
+        chain = self._chain = self._chain or self._start()
+        while self.due and now - start < SLICE_SECONDS and not interrupted():
+            before = now
+            if self.warm:
+                self._batches.add(chain.sample(self.assignment.block))
+                self.cpu_seconds += (now := time.thread_time()) - before
+            else:
+                self.warm = chain.warm_up()
+                self.warm_up_seconds += (now := time.thread_time()) - before
+
+    def record(self) -> ChainRecord:
+        batches, sums = self._batches.finished, self._batches.sums
+        return ChainRecord(
+            stream=self._stream,
+            samples=self.samples,
+            cpu_seconds=self.cpu_seconds,
+            warm_up_seconds=self.warm_up_seconds,
+            sums=tuple(sums.totals.tolist()),
+            spreads={
+                name: spread_of(observable, batches, sums)
+                for name, observable in self.observables.items()
+            },
+        )
+
+    def save(self) -> tuple[dict[str, Any], State]:
+        numbers = {
+            "stream": self._stream,
+            "started": self._chain is not None,
+            "warm": self.warm,
+            "warm_up_seconds": self.warm_up_seconds,
+            "cpu_seconds": self.cpu_seconds,
+            "target": self.target,
+            "blocks": self._batches.blocks,
+        }
+        chain = self._chain.save() if self._chain else {}
+        arrays = {f"chain.{name}": array for name, array in chain.items()}
+        return numbers, {"random": self._random.state.copy(), **self._batches.save(), **arrays}
+
+    def restore(self, numbers: Mapping[str, Any], arrays: State) -> None:
+        self._stream = str(numbers["stream"])
+        self.warm = bool(numbers["warm"])
+        self.warm_up_seconds = float(numbers["warm_up_seconds"])
+        self.cpu_seconds = float(numbers["cpu_seconds"])
+        self.target = float(numbers["target"])
+        self._batches.restore(arrays, int(numbers["blocks"]))
+        if numbers["started"]:
+            self._chain = self._start()
+            self._chain.restore(
+                {
+                    name.removeprefix("chain."): array
+                    for name, array in arrays.items()
+                    if name.startswith("chain.")
+                }
+            )
+        elif self.warm:
+            raise ValueError("a stored chain is warm, but has no walks")
+        self._random.restore(arrays["random"])

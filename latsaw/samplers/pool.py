@@ -1,0 +1,91 @@
+"""Three pieces, end to end, tested a pool at a time. docs/pool.md derives the estimator."""
+
+import numpy as np
+
+from latsaw.arrays import Bytes
+from latsaw.hooks import hookimpl
+from latsaw.kernel import POOL_CHAINS, Pool, PoolSettings, Random, Walk
+from latsaw.lattices.geometry import Geometry
+from latsaw.samplers import pool_tuning
+from latsaw.samplers.interface import (
+    Chain,
+    Forecast,
+    Observable,
+    Options,
+    Pieces,
+    Sampler,
+    State,
+    Sums,
+)
+from latsaw.samplers.warm_up import WarmingWalk
+
+
+class PoolChain(Chain):
+    """Its lanes start from states of the SAW-tree, which warms up faster than they could."""
+
+    def __init__(
+        self, geometry: Geometry, settings: PoolSettings, options: Options, random: Random
+    ) -> None:
+        self._geometry = geometry
+        self._settings = settings
+        self._options = options
+        self._random = random
+        self._first_states = np.zeros(0, dtype=np.uint8)
+        self._pool: Pool | None = None
+
+    def warm_up(self) -> bool:
+        ends = POOL_CHAINS * np.cumsum([0, *self._settings.steps])
+        steps = self._settings.steps[list(ends).index(len(self._first_states))]
+        walk = WarmingWalk(self._geometry, steps, self._options.warm_up).finish(self._random)
+        states = [self._next_state(walk) for _ in range(POOL_CHAINS)]
+        self.restore({"chains": np.concatenate([self._first_states, *states])})
+        return self._pool is not None
+
+    def _next_state(self, walk: Walk) -> Bytes:
+        walk.attempt(self._random, 2 * walk.steps)
+        walk.pivot(0, self._random.below(self._geometry.order))
+        return walk.save()[0]
+
+    def sample(self, samples: int) -> Sums:
+        if self._pool is None:
+            raise ValueError("a pool was sampled before its warm-up")
+        rounds = self._pool.sample(self._random, samples)
+        # Running sums have a fixed order; a matrix product's depends on the processor.
+        products = np.cumsum(rounds[:, :, None] * rounds[:, None, :], axis=0)[-1]
+        return Sums(np.cumsum(rounds, axis=0)[-1], products)
+
+    def save(self) -> State:
+        return {"chains": self._pool.save() if self._pool else self._first_states}
+
+    def restore(self, state: State) -> None:
+        self._first_states = state["chains"]
+        unfinished = POOL_CHAINS * np.cumsum([0, *self._settings.steps[:-1]])
+        if len(self._first_states) not in unfinished:
+            self._pool = Pool(self._geometry.tables, self._settings, self._first_states)
+
+
+class PoolSampler(Sampler):
+    """Measures c(a+m+b) c(m) / (c(a+m) c(m+b))."""
+
+    name = "pool"
+    piece_count = 3
+
+    def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
+        return {"ratio": Observable(powers=(1, -1, -1, 1))}
+
+    def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast | None:
+        return pool_tuning.forecast(geometry, pieces)
+
+    def settings(self, geometry: Geometry, pieces: Pieces) -> PoolSettings:
+        return pool_tuning.settings(geometry, pieces)
+
+    def start(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random) -> Chain:
+        return PoolChain(geometry, self.settings(geometry, pieces), options, random)
+
+    def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
+        return Pool.bytes_needed(geometry.tables, self.settings(geometry, pieces))
+
+
+@hookimpl
+def latsaw_samplers() -> list[Sampler]:
+    return [PoolSampler()]

@@ -1,0 +1,74 @@
+"""The size of one walk, measured after every pivot attempt."""
+
+import math
+
+import numpy as np
+
+from latsaw.kernel import Random, Walk
+from latsaw.lattices.geometry import Geometry
+from latsaw.samplers.interface import (
+    Chain,
+    Forecast,
+    Observable,
+    Options,
+    Pieces,
+    Sampler,
+    State,
+    Sums,
+)
+from latsaw.samplers.warm_up import WarmingWalk, attempt_seconds, warm_up_seconds
+
+
+class SizeChain(Chain):
+    def __init__(self, geometry: Geometry, steps: int, options: Options, random: Random) -> None:
+        self._random = random
+        self._warming = WarmingWalk(geometry, steps, options.warm_up)
+
+    def warm_up(self) -> bool:
+        self._warming.advance(self._random)
+        return self._warming.warm
+
+    def sample(self, samples: int) -> Sums:
+        products = self._warming.walk.sample_size(self._random, samples)
+        return Sums(products[0], products)
+
+    def save(self) -> State:
+        return self._warming.save("walk")
+
+    def restore(self, state: State) -> None:
+        self._warming.restore(state, "walk")
+
+
+class SizeSampler(Sampler):
+    """Has one piece and no rung, so it is not a choice for `sampler=`."""
+
+    name = "size"
+    piece_count = 1
+
+    def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
+        # The kernel sums squares over the even lanes. Where the symmetries mix all directions,
+        # that is the Cartesian square, times a constant.
+        lanes, vectors = geometry.lanes[:, ::2], geometry.steps @ geometry.basis
+        step_squared = float(lanes[0] @ lanes[0])
+        if not np.allclose(lanes @ lanes.T / step_squared, vectors @ vectors.T, atol=2e-3):
+            raise geometry.lattice.refusal("sizes need symmetries that mix all its directions.")
+        return {
+            "end_to_end_squared": Observable((-1, 0, 1, 0), -math.log(step_squared)),
+            "gyration_squared": Observable((-1, 0, 0, 1), -math.log(step_squared)),
+            "ratio": Observable((0, 0, 1, -1)),
+            "acceptance": Observable((-1, 1, 0, 0)),
+        }
+
+    def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast:
+        return Forecast(
+            variance=5.0,
+            seconds=1.5 * attempt_seconds(geometry, pieces[0]),
+            warm_up_seconds=warm_up_seconds(geometry, pieces[0], options.warm_up),
+            least_samples=512,
+        )
+
+    def start(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random) -> Chain:
+        return SizeChain(geometry, pieces[0], options, random)
+
+    def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
+        return Walk.bytes_needed(geometry.tables, pieces[0]) * 9 // 8  # with its moments

@@ -1,0 +1,1 @@
+"""The bundled lattices. Each is loaded by entry point, as an outside plugin would be."""

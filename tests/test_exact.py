@@ -1,0 +1,115 @@
+"""One harness: every sampler on every lattice against exact counts. A wrong sampler must fail."""
+
+import dataclasses
+import math
+
+import pytest
+from support import LATTICES, agrees, random_stream
+
+import latsaw
+from latsaw.analysis.measurement import spread_of
+from latsaw.estimate import Estimate
+from latsaw.lattices.resolve import resolve
+from latsaw.planning.ladder import footing_of, top_of
+from latsaw.running.batches import Batches
+from latsaw.samplers.interface import Options
+from latsaw.samplers.pivot import PivotSampler
+from latsaw.samplers.pool import PoolSampler
+from latsaw.samplers.pool_keys import step_keys
+
+
+def exact_log_ratio(geometry, pieces):
+    logs = [math.log(count) for count in geometry.lattice.exact_counts]
+    return logs[top_of(pieces)] - sum(sign * logs[length] for length, sign in footing_of(pieces))
+
+
+def rung_agrees(sampler, name, pieces, seconds=0.1, options=None):
+    geometry, options = resolve(name), options or Options()
+    ratio = sampler.observables(geometry, pieces)["ratio"]
+    chain, batches = (
+        sampler.start(geometry, pieces, options, random_stream(1)),
+        Batches(len(ratio.powers)),
+    )
+    while not chain.warm_up():
+        pass
+    block = math.ceil(seconds / 200 / sampler.forecast(geometry, pieces, options).seconds)
+    for _ in range(200):
+        batches.add(chain.sample(block))
+    logs = [p * math.log(total) for p, total in zip(ratio.powers, batches.sums.totals, strict=True)]
+    error = math.sqrt(spread_of(ratio, batches.finished, batches.sums).variance)
+    assert error < 0.01
+    return agrees(Estimate(ratio.log_scale + sum(logs), error), exact_log_ratio(geometry, pieces))
+
+
+@pytest.mark.parametrize("sampler", ["pivot", "pool"])
+@pytest.mark.parametrize("name", LATTICES)
+def test_whole_ladders(name, sampler):
+    counts = resolve(name).lattice.exact_counts
+    length = len(counts) - 1
+    result = latsaw.count(
+        name, length, exact_up_to=length // 3, sampler=sampler, samples=400_000, seed=1, workers=1
+    )
+    assert sampler in {each.sampler for each in result.measurements}
+    assert 0 < result.log_count.error < 0.02
+    assert agrees(result.log_count, math.log(counts[length]))
+
+
+@pytest.mark.parametrize("pieces", [(7, 6, 7), (7, 7, 7), (4, 5, 11), (10, 8, 3), (1, 2, 9)])
+@pytest.mark.parametrize("name", LATTICES)
+def test_three_pieces(name, pieces):
+    assert rung_agrees(PoolSampler(), name, pieces)
+
+
+@pytest.mark.parametrize("pieces", [(10, 10), (13, 6), (20, 0), (1, 8), (2, 2), (0, 0)])
+@pytest.mark.parametrize("name", ["cubic", "bcc", "fcc", "honeycomb"])
+def test_two_pieces(name, pieces):
+    assert rung_agrees(PivotSampler(), name, pieces)
+
+
+def test_two_pieces_of_several_leaves_at_uniform_sites():
+    assert rung_agrees(PivotSampler(), "square", (39, 39), options=Options(pivot_sites="uniform"))
+
+
+class AlteredPool(PoolSampler):
+    def __init__(self, **changes):
+        self._changes = changes
+
+    def settings(self, geometry, pieces):
+        return dataclasses.replace(super().settings(geometry, pieces), **self._changes)
+
+
+@pytest.mark.parametrize(
+    "changes",
+    [
+        {"members": 16, "partners": 16, "candidates": 8},
+        {"probe_rate": 0.05},
+        {"probe_rate": 1000, "partners": 1},
+        {"pivots": (1, 1, 1, 1)},
+    ],
+    ids=str,
+)
+def test_effort_does_not_move_the_ratio(changes):
+    assert rung_agrees(AlteredPool(**changes), "cubic", (12, 12, 12), seconds=0.3)
+
+
+def test_hashed_and_dense_tables_give_the_same_sums():
+    geometry, pieces, sums = resolve("cubic"), (20, 13, 25), []
+    for dense in (True, False):
+        sampler = AlteredPool(dense=dense, step_keys=step_keys(geometry, sum(pieces), dense))
+        chain = sampler.start(geometry, pieces, Options(), random_stream(1))
+        while not chain.warm_up():
+            pass
+        sums.append(chain.sample(20).totals.tolist())
+    assert sums[0] == sums[1]
+
+
+def test_a_table_that_aliases_fails():
+    keys = (resolve("cubic").coordinates @ [1, 7, 49])[None]
+    assert not rung_agrees(AlteredPool(dense=True, step_keys=keys), "cubic", (12, 12, 12))
+
+
+def test_a_length_in_the_table_is_exact():
+    result = latsaw.count("cubic", 36)
+    assert result.exact_count == 2941370856334701726560670
+    assert result.log_count == Estimate(math.log(result.exact_count), 0)
+    assert result.cpu_seconds == 0

@@ -1,0 +1,31 @@
+"""A short run through every part of the kernel, for `make sanitize`.
+
+Usage: exercise_kernel.py FOLDER, where the folder holds the sanitized extension.
+"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+sys.path.insert(0, sys.argv[1])
+
+import _latsaw_core
+
+import latsaw
+from latsaw.kernel import instruction_sets
+from latsaw.lattices.resolve import find_lattice
+
+assert Path(_latsaw_core.__file__).parent.samefile(sys.argv[1])
+for instruction_set in instruction_sets():
+    os.environ["LATSAW_ISA"] = instruction_set
+    for name, length in (("fcc", 170), ("honeycomb", 50), ("hypercubic8", 30)):
+        lattice = latsaw.Lattice(**vars(find_lattice(name)))  # its tables are not cached
+        keys = {"samples": 1, "seed": 1, "workers": 2}
+        with tempfile.TemporaryDirectory() as folder:
+            latsaw.count(lattice, length, sampler="pool", folder=folder, **keys)
+            latsaw.resume(folder)
+        latsaw.count(lattice, 1, exact_up_to=2, **keys)
+        latsaw.count(lattice, length + 70, sampler="pivot", **keys)
+        latsaw.size(lattice, 70, **keys)
+print("The sanitizers found nothing.")
