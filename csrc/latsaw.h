@@ -90,10 +90,10 @@ lsw_status lsw_walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t sam
 lsw_status lsw_pair_fits(const lsw_walk *first, uint32_t first_symmetry, const lsw_walk *second,
                          uint32_t second_symmetry, bool *fits);
 
-/* The paper's sampling loop. Counts the samples in which the walks fit, among orientations in
- * which neither starts by crossing the joint. */
+/* The paper's sampling loop, which makes `pivots` attempts for each sample. Counts the
+ * samples in which the walks fit, among orientations in which neither starts across the joint. */
 lsw_status lsw_pair_sample(lsw_walk *first, lsw_walk *second, lsw_random *random, bool scale_free,
-                           uint64_t samples, uint64_t *fits);
+                           uint32_t pivots, uint64_t samples, uint64_t *fits);
 
 /* ---- Three pieces, from pools ---- */
 
@@ -111,6 +111,14 @@ enum { LSW_PROBED_ARM, LSW_FIRST_HALF, LSW_SECOND_HALF, LSW_OTHER_ARM, LSW_POOL_
  * arm, and the whole walk fit. */
 enum { LSW_TRIALS, LSW_PROBED_ARM_FITS, LSW_OTHER_ARM_FITS, LSW_WHOLE_FITS, LSW_POOL_SUMS };
 
+/* How often a full test is made: of every `members`, `candidates` are looked at, and each is
+ * picked with a probability of rate / (1 + r^2 / range_squared)^2. */
+typedef struct {
+    uint32_t candidates; /* a multiple of 8 */
+    float rate;
+    float range_squared; /* in the units of step_vectors */
+} lsw_effort;
+
 /* A site's key is the sum of its steps' keys, word by word, modulo 2^32. The caller chooses them
  * so that no two sites of a whole walk share a key. A dense table has a row for every key within
  * reach, so it needs one word of small keys; otherwise the top bits of word 0 must be well mixed. */
@@ -123,12 +131,10 @@ typedef struct {
     /* The rest sets the effort, and has no effect on the expected sums. */
     uint32_t pivots[LSW_POOL_PIECES]; /* attempts for each new member of a pool */
     uint32_t members;                 /* of a pool, in use: a multiple of LSW_POOL_CHAINS */
-    uint32_t partners;                /* first halves tried with each second half */
     uint32_t middle_pools;            /* pools of halves for each pool of arms */
-    uint32_t candidates;              /* arms that a middle may probe: a multiple of 8 */
-    /* An arm whose centroid lies r from the other arm's root is probed with a probability of
-     * probe_rate / (1 + r^2)^2, in the units of step_vectors. */
-    float probe_rate;
+    lsw_effort middles;               /* r lies between a middle's ends */
+    lsw_effort arms;                  /* r lies between an arm's centroid and the other root */
+    double survival[2]; /* a guess: of the arms that avoid the near half, those that avoid both */
     uint32_t dimension;
     const float *step_vectors; /* [dimension][coordination] */
 } lsw_pool_settings;

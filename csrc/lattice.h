@@ -17,7 +17,7 @@ struct lsw_lattice {
     uint32_t factors;
     uint32_t factor_sizes[LSW_MAX_FACTORS];
     uint8_t (*lane_sources)[LSW_MAX_LANES]; /* spare lanes stay in place */
-    uint8_t *step_images;
+    uint8_t *step_images;                   /* padded, to be read eight at a time */
 };
 
 LSW_INLINE uint32_t random_symmetry(const lsw_lattice *lattice, lsw_random *random) {

@@ -103,7 +103,7 @@ class Settings:
 
     @property
     def options(self) -> Options:
-        return Options(self.pivot_sites, self.warm_up)
+        return Options(self.pivot_sites, self.warm_up, self.sampler.casefold() == "pivot")
 
     @property
     def seconds(self) -> float | None:

@@ -1,14 +1,22 @@
 """What several test files share."""
 
+import dataclasses
 import itertools
 import json
+import math
 import os
 import subprocess
 import sys
 
 import numpy as np
 
+from latsaw.analysis.measurement import spread_of
+from latsaw.estimate import Estimate
 from latsaw.kernel import Random
+from latsaw.planning.ladder import footing_of, top_of
+from latsaw.running.batches import Batches
+from latsaw.samplers.interface import Options
+from latsaw.samplers.pool import PoolSampler
 
 LATTICES = [
     "cubic",
@@ -49,6 +57,35 @@ def avoids_itself(sites):
 def all_walks(geometry, length):
     every = itertools.product(range(geometry.coordination), repeat=length)
     return [steps for steps in every if avoids_itself(naive_sites(geometry, steps))]
+
+
+def exact_log_ratio(geometry, pieces):
+    logs = [math.log(count) for count in geometry.lattice.exact_counts]
+    return logs[top_of(pieces)] - sum(sign * logs[length] for length, sign in footing_of(pieces))
+
+
+def measure_rung(sampler, geometry, pieces, seconds, seed, options=None):
+    """The log of a rung's ratio, from a fixed amount of work that nominally takes `seconds`."""
+    options = options or Options()
+    ratio = sampler.observables(geometry, pieces)["ratio"]
+    chain = sampler.start(geometry, pieces, options, random_stream(seed))
+    while not chain.warm_up():
+        pass
+    batches, blocks = Batches(len(ratio.powers)), max(200, round(seconds * 100))
+    block = math.ceil(seconds / blocks / sampler.forecast(geometry, pieces, options).seconds)
+    for _ in range(blocks):
+        batches.add(chain.sample(block))
+    logs = [p * math.log(total) for p, total in zip(ratio.powers, batches.sums.totals, strict=True)]
+    error = math.sqrt(spread_of(ratio, batches.finished, batches.sums).variance)
+    return Estimate(ratio.log_scale + sum(logs), error)
+
+
+class AlteredPool(PoolSampler):
+    def __init__(self, **changes):
+        self._changes = changes
+
+    def settings(self, geometry, pieces):
+        return dataclasses.replace(super().settings(geometry, pieces), **self._changes)
 
 
 def command(*arguments):

@@ -1,44 +1,24 @@
 """One harness: every sampler on every lattice against exact counts. A wrong sampler must fail."""
 
-import dataclasses
 import math
 
 import pytest
-from support import LATTICES, agrees, random_stream
+from support import LATTICES, AlteredPool, agrees, exact_log_ratio, measure_rung, random_stream
 
 import latsaw
-from latsaw.analysis.measurement import spread_of
 from latsaw.estimate import Estimate
+from latsaw.kernel import Effort
 from latsaw.lattices.resolve import resolve
-from latsaw.planning.ladder import footing_of, top_of
-from latsaw.running.batches import Batches
 from latsaw.samplers.interface import Options
 from latsaw.samplers.pivot import PivotSampler
 from latsaw.samplers.pool import PoolSampler
 from latsaw.samplers.pool_keys import step_keys
 
 
-def exact_log_ratio(geometry, pieces):
-    logs = [math.log(count) for count in geometry.lattice.exact_counts]
-    return logs[top_of(pieces)] - sum(sign * logs[length] for length, sign in footing_of(pieces))
-
-
 def rung_agrees(sampler, name, pieces, seconds=0.1, options=None):
-    geometry, options = resolve(name), options or Options()
-    ratio = sampler.observables(geometry, pieces)["ratio"]
-    chain, batches = (
-        sampler.start(geometry, pieces, options, random_stream(1)),
-        Batches(len(ratio.powers)),
-    )
-    while not chain.warm_up():
-        pass
-    block = math.ceil(seconds / 200 / sampler.forecast(geometry, pieces, options).seconds)
-    for _ in range(200):
-        batches.add(chain.sample(block))
-    logs = [p * math.log(total) for p, total in zip(ratio.powers, batches.sums.totals, strict=True)]
-    error = math.sqrt(spread_of(ratio, batches.finished, batches.sums).variance)
-    assert error < 0.01
-    return agrees(Estimate(ratio.log_scale + sum(logs), error), exact_log_ratio(geometry, pieces))
+    found = measure_rung(sampler, resolve(name), pieces, seconds, seed=1, options=options)
+    assert found.error < 0.01
+    return agrees(found, exact_log_ratio(resolve(name), pieces))
 
 
 @pytest.mark.parametrize("sampler", ["pivot", "pool"])
@@ -66,24 +46,21 @@ def test_two_pieces(name, pieces):
     assert rung_agrees(PivotSampler(), name, pieces)
 
 
+def test_two_pieces_with_several_pivots_a_sample():
+    assert rung_agrees(PivotSampler(), "cubic", (17, 18), options=Options(as_in_paper=False))
+
+
 def test_two_pieces_of_several_leaves_at_uniform_sites():
     assert rung_agrees(PivotSampler(), "square", (39, 39), options=Options(pivot_sites="uniform"))
-
-
-class AlteredPool(PoolSampler):
-    def __init__(self, **changes):
-        self._changes = changes
-
-    def settings(self, geometry, pieces):
-        return dataclasses.replace(super().settings(geometry, pieces), **self._changes)
 
 
 @pytest.mark.parametrize(
     "changes",
     [
-        {"members": 16, "partners": 16, "candidates": 8},
-        {"probe_rate": 0.05},
-        {"probe_rate": 1000, "partners": 1},
+        {"members": 16, "middles": Effort(16, 1, 30), "arms": Effort(8, 1, 10)},
+        {"members": 32, "middle_pools": 1},
+        {"middles": Effort(8, 0.1, 5), "arms": Effort(64, 0.1, 3)},
+        {"survival": (0.5, 1.5)},
         {"pivots": (1, 1, 1, 1)},
     ],
     ids=str,

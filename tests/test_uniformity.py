@@ -55,12 +55,13 @@ def test_chains_in_vector_lanes(name, length):
     zigzags = [Walk(geometry.tables, steps).save()[0] for steps in settings.steps]
     chains = np.concatenate([np.tile(zigzag, POOL_CHAINS) for zigzag in zigzags])
     pool = Pool(geometry.tables, settings, chains)
-    to_step_0 = {int(images.argmin()): images for images in geometry.factors[0]}
+    group, choices = geometry.factors[0], np.random.default_rng(3)
 
     def draw():
         pool.sample(random, 4)
         steps = pool.save()[:length]
-        return to_step_0[steps[0]][steps]
+        # A chain never turns its central step, so a pool turns each member as it draws it.
+        return choices.choice(group[group[:, steps[0]] == 0])[steps]
 
     assert p_value(geometry, length, draw) > LEAST_P
 

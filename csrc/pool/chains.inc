@@ -5,6 +5,10 @@
 
 enum { PARTS = CHAINS / WIDTH };
 
+typedef struct {
+    _Alignas(32) uint32_t of[STEP_TABLE];
+} step_table;
+
 #define FOR_PARTS(p) LSW_UNROLL for (int p = 0; p < PARTS; p++)
 
 LSW_INLINE words *parts_of(chain_values *values) { return (words *)values->of; }
@@ -17,15 +21,17 @@ LSW_INLINE words lanes_of_bits(uint32_t bits) {
     return (words)((repeated(bits) & *(const words *)lane_bits) != 0);
 }
 
-/* Where a symmetry sends each step. */
-LSW_INLINE void step_images(const lsw_lattice *lattice, uint32_t symmetry, uint32_t *images) {
+/* Where a symmetry sends each step. Entries past the last step are written, but mean nothing. */
+LSW_INLINE void step_images(const lsw_lattice *lattice, uint32_t symmetry, step_table *images) {
     uint32_t rows[LSW_MAX_FACTORS], count = lattice->coordination, factor = lattice->factors - 1;
     symmetry_rows(lattice, symmetry, rows);
     const uint8_t *table = lattice->step_images + rows[factor] * count;
-    LSW_KEEP_LOOP for (uint32_t step = 0; step < count; step++) images[step] = table[step];
+    for (uint32_t step = 0; step < count; step += WIDTH) {
+        *(words *)&images->of[step] = widen(table + step);
+    }
     while (factor-- > 0) {
         table = lattice->step_images + rows[factor] * count;
-        for (uint32_t step = 0; step < count; step++) images[step] = table[images[step]];
+        for (uint32_t step = 0; step < count; step++) images->of[step] = table[images->of[step]];
     }
 }
 
@@ -83,12 +89,11 @@ LSW_INLINE void find_collisions(const lsw_pool *pool, uint32_t key_words, uint32
     }
 }
 
-/* Most of what a pool measures depends on a piece's overall shape, and the rest on its ends. */
+/* What a pool measures depends on a piece at every scale of distance from a joint, so sites are
+ * scale-free: from an arm's root, and from either end of a half. */
 LSW_INLINE uint32_t random_pivot_site(const piece_pool *piece, uint64_t coins, lsw_random *random) {
-    uint32_t anywhere = 1 + random_below(random, piece->steps - 1);
     uint32_t distance = random_scale_free(random, piece->octaves);
-    uint32_t near_an_end = coins & 1 ? distance : piece->steps - distance;
-    return coins & 2 ? anywhere : near_an_end;
+    return (coins | piece->is_arm) & 1 ? distance : piece->steps - distance;
 }
 
 LSW_INLINE void attempt_pivots(lsw_pool *pool, piece_pool *piece, uint32_t key_words,
@@ -96,8 +101,8 @@ LSW_INLINE void attempt_pivots(lsw_pool *pool, piece_pool *piece, uint32_t key_w
     const uint32_t steps = piece->steps, coordination = pool->lattice->coordination;
     const uint64_t coins = random_word(random);
     const uint32_t pivot = random_pivot_site(piece, coins, random);
-    uint32_t images[STEP_TABLE];
-    step_images(pool->lattice, random_move(pool->lattice, random), images);
+    step_table images;
+    step_images(pool->lattice, random_move(pool->lattice, random), &images);
 
     /* Turn the shorter side, which leaves the old steps in `before` in case the move fails. */
     const uint32_t first = 2 * pivot <= steps ? 0 : pivot, end = first ? steps : pivot;
@@ -105,7 +110,7 @@ LSW_INLINE void attempt_pivots(lsw_pool *pool, piece_pool *piece, uint32_t key_w
     for (uint32_t i = first; i < end; i++) {
         FOR_PARTS(p) {
             words old = parts_of(&before[i])[p] = parts_of(&indices[i])[p];
-            parts_of(&indices[i])[p] = look_up(images, coordination, old);
+            parts_of(&indices[i])[p] = look_up(images.of, coordination, old);
         }
     }
     for (uint32_t word = 0; word < key_words; word++) {
@@ -128,7 +133,7 @@ LSW_INLINE void attempt_pivots(lsw_pool *pool, piece_pool *piece, uint32_t key_w
 
 /* The centroid of an arm or the end of a half, which guide the choice of arms to probe. */
 LSW_INLINE void find_marks(const lsw_pool *pool, piece_pool *piece, chain_values *indices,
-                           bool is_arm, uint32_t first_member) {
+                           uint32_t first_member) {
     const lsw_lattice *lattice = pool->lattice;
     for (uint32_t axis = 0; axis < pool->settings.dimension; axis++) {
         reals position[PARTS] = {{0}}, total[PARTS] = {{0}};
@@ -142,30 +147,33 @@ LSW_INLINE void find_marks(const lsw_pool *pool, piece_pool *piece, chain_values
             }
         }
         FOR_PARTS(p) {
-            if (is_arm) position[p] = total[p] / (float)piece->steps;
+            if (piece->is_arm) position[p] = total[p] / (float)piece->steps;
             ((reals *)&piece->mark[axis][first_member])[p] = position[p];
         }
     }
 }
 
 /* Copies the chains into the pool under a fresh symmetry, which makes each member isotropic. */
-LSW_INLINE void draw_members(lsw_pool *pool, piece_pool *piece, bool is_arm, uint32_t key_words,
+LSW_INLINE void draw_members(lsw_pool *pool, piece_pool *piece, uint32_t key_words,
                              uint32_t first_member, lsw_random *random) {
-    uint32_t images[STEP_TABLE];
-    step_images(pool->lattice, random_symmetry(pool->lattice, random), images);
+    step_table images;
+    step_images(pool->lattice, random_symmetry(pool->lattice, random), &images);
     chain_values *turned = pool->old_steps;
     for (uint32_t i = 0; i < piece->steps; i++) {
         FOR_PARTS(p) {
             words index = parts_of(&piece->step_indices[i])[p];
-            parts_of(&turned[i])[p] = look_up(images, pool->lattice->coordination, index);
+            parts_of(&turned[i])[p] = look_up(images.of, pool->lattice->coordination, index);
         }
     }
-    find_marks(pool, piece, turned, is_arm, first_member);
+    find_marks(pool, piece, turned, first_member);
 
     for (uint32_t word = 0; word < key_words; word++) {
         chain_values *sites = pool->scratch[word];
         trace(pool, turned, piece->steps, piece->root_parity, word, sites);
-        for (uint32_t i = 0; i < piece->steps; i += WIDTH) {
+        for (uint32_t i = piece->steps; i < piece->stride; i++) {
+            FOR_PARTS(p) parts_of(&sites[i])[p] = parts_of(&sites[piece->steps - 1])[p];
+        }
+        for (uint32_t i = 0; i < piece->stride; i += WIDTH) {
             FOR_PARTS(p) {
                 words square[WIDTH];
                 LSW_UNROLL for (uint32_t k = 0; k < WIDTH; k++) square[k] = parts_of(&sites[i + k])[p];
@@ -182,10 +190,9 @@ LSW_INLINE void draw_members(lsw_pool *pool, piece_pool *piece, bool is_arm, uin
 LSW_INLINE void renew_pool_in(lsw_pool *pool, int index, uint32_t key_words, lsw_random *random) {
     piece_pool *piece = &pool->pieces[index];
     const uint32_t attempts = piece->steps > 1 ? pool->settings.pivots[index] : 0;
-    const bool is_arm = index == LSW_PROBED_ARM || index == LSW_OTHER_ARM;
     for (uint32_t member = 0; member < pool->settings.members; member += CHAINS) {
         for (uint32_t i = 0; i < attempts; i++) attempt_pivots(pool, piece, key_words, random);
-        draw_members(pool, piece, is_arm, key_words, member, random);
+        draw_members(pool, piece, key_words, member, random);
     }
 }
 

@@ -3,26 +3,27 @@
 
 #include "../memory.h"
 
-enum { MAX_DENSE_REACH = 1 << 26, FILTER_BITS_A_SITE = 16, SITES_A_BUCKET = 4 };
+enum { MAX_DENSE_STEP = INT32_MAX / (LSW_POOL_PIECES * LSW_POOL_MAX_STEPS), FILTER_BITS_A_SITE = 16, SITES_A_BUCKET = 6 };
 
-static uint32_t total_steps(const lsw_pool_settings *settings) {
-    uint32_t total = 0;
-    for (int piece = 0; piece < LSW_POOL_PIECES; piece++) total += settings->steps[piece];
-    return total;
-}
+static uint32_t larger(uint32_t a, uint32_t b) { return a > b ? a : b; }
 
-/* No key of a dense table lies further than this from 0. */
-static uint64_t dense_reach(const lsw_lattice *lattice, const lsw_pool_settings *settings) {
+/* The most that a step changes a dense key. */
+static uint32_t longest_step(const lsw_lattice *lattice, const lsw_pool_settings *settings) {
     uint32_t longest = 0;
     for (uint32_t step = 0; step < lattice->coordination; step++) {
-        uint32_t key = settings->step_keys[step], size = key < -key ? key : -key;
-        longest = size > longest ? size : longest;
+        uint32_t key = settings->step_keys[step];
+        longest = larger(longest, key < -key ? key : -key);
     }
-    return (uint64_t)longest * total_steps(settings);
+    return longest;
 }
 
 static bool is_multiple_up_to(uint32_t value, uint32_t unit, uint32_t most) {
     return value >= unit && value <= most && value % unit == 0;
+}
+
+static bool effort_is_valid(lsw_effort effort, uint32_t members) {
+    return is_multiple_up_to(effort.candidates, 8, members) && effort.rate > 0 &&
+           effort.range_squared > 0;
 }
 
 static bool settings_are_valid(const lsw_lattice *lattice, const lsw_pool_settings *settings) {
@@ -32,11 +33,11 @@ static bool settings_are_valid(const lsw_lattice *lattice, const lsw_pool_settin
     }
     return is_multiple_up_to(settings->words, 1, settings->dense ? 1 : MAX_WORDS) &&
            is_multiple_up_to(settings->members, CHAINS, POOL) &&
-           is_multiple_up_to(settings->partners, 1, settings->members) &&
-           is_multiple_up_to(settings->candidates, 8, settings->members) &&
+           effort_is_valid(settings->middles, settings->members) &&
+           effort_is_valid(settings->arms, settings->members) &&
            is_multiple_up_to(settings->dimension, 1, LSW_POOL_MAX_DIMENSION) &&
-           settings->middle_pools > 0 && settings->probe_rate > 0 &&
-           (!settings->dense || dense_reach(lattice, settings) <= MAX_DENSE_REACH);
+           settings->middle_pools > 0 &&
+           (!settings->dense || longest_step(lattice, settings) <= MAX_DENSE_STEP);
 }
 
 /* A pool and its arrays are one allocation. With no base, laying it out only measures it. */
@@ -57,22 +58,22 @@ static uint32_t bits_to_hold(uint32_t count) {
     return bits;
 }
 
+/* For walks of `steps` steps, probed by sites up to `probe_steps` from their root. */
 static void lay_out_table(arena *memory, site_table *table, const lsw_lattice *lattice,
-                          const lsw_pool_settings *settings, uint32_t steps) {
+                          const lsw_pool_settings *settings, uint32_t steps, uint32_t probe_steps) {
     if (settings->dense) {
-        size_t reach = dense_reach(lattice, settings);
+        size_t reach = (size_t)longest_step(lattice, settings) * larger(steps, probe_steps);
         uint64_t *rows = carve(memory, (2 * reach + 1) * sizeof *rows);
         table->rows = rows ? rows + reach : NULL;
         return;
     }
     uint32_t sites = settings->members * steps;
     uint32_t filter_bits = bits_to_hold(sites * FILTER_BITS_A_SITE);
-    uint32_t bucket_bits = bits_to_hold(sites / SITES_A_BUCKET);
-    size_t slots = (size_t)BUCKET_SLOTS << bucket_bits;
+    table->buckets = sites / SITES_A_BUCKET + 1;
+    size_t slots = (size_t)BUCKET_SLOTS * table->buckets;
     table->filter_shift = 32 - filter_bits;
-    table->bucket_shift = 32 - bucket_bits;
     table->filter = carve(memory, ((size_t)1 << filter_bits) / 8);
-    table->used = carve(memory, (size_t)1 << bucket_bits);
+    table->used = carve(memory, table->buckets);
     table->rows = carve(memory, slots * sizeof(uint64_t));
     for (uint32_t word = 0; word < settings->words; word++) {
         table->slot_keys[word] = carve(memory, slots * sizeof(uint32_t));
@@ -92,16 +93,18 @@ static size_t lay_out(lsw_pool *pool, char *base, const lsw_lattice *lattice,
         for (uint32_t word = 0; word < settings->words; word++) {
             piece->keys[word] = carve(&memory, (size_t)POOL * piece->stride * sizeof(uint32_t));
         }
-        longest = piece->stride > longest ? piece->stride : longest;
+        longest = larger(longest, piece->stride);
     }
     for (uint32_t word = 0; word < settings->words; word++) {
         pool->scratch[word] = carve(&memory, (longest + 1) * sizeof(chain_values));
     }
     pool->old_steps = carve(&memory, longest * sizeof(chain_values));
-    const uint32_t *steps = settings->steps;
-    lay_out_table(&memory, &pool->arm_tables[0], lattice, settings, steps[LSW_PROBED_ARM]);
-    lay_out_table(&memory, &pool->arm_tables[1], lattice, settings, steps[LSW_OTHER_ARM]);
-    lay_out_table(&memory, &pool->half_table, lattice, settings, steps[LSW_FIRST_HALF]);
+    const uint32_t *steps = settings->steps, arm = steps[LSW_PROBED_ARM];
+    const uint32_t first = steps[LSW_FIRST_HALF], second = steps[LSW_SECOND_HALF];
+    lay_out_table(&memory, &pool->arm_tables[0], lattice, settings, arm, first + second);
+    lay_out_table(&memory, &pool->arm_tables[1], lattice, settings, steps[LSW_OTHER_ARM],
+                  first + second + arm);
+    lay_out_table(&memory, &pool->half_table, lattice, settings, first, second);
     return memory.used;
 }
 
@@ -145,6 +148,7 @@ lsw_status lsw_pool_create(const lsw_lattice *lattice, const lsw_pool_settings *
     made->pieces[LSW_OTHER_ARM].root_parity = settings->steps[LSW_SECOND_HALF] % 2;
     for (int index = 0; index < LSW_POOL_PIECES; index++) {
         piece_pool *piece = &made->pieces[index];
+        piece->is_arm = index == LSW_PROBED_ARM || index == LSW_OTHER_ARM;
         piece->octaves = octaves_below(piece->steps);
         lsw_status status = load_piece(lattice, piece, chains);
         if (status != LSW_OK) {

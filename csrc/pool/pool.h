@@ -23,12 +23,13 @@ typedef struct {
 /* The chains of one piece, and the pool that is drawn from them. */
 typedef struct {
     uint32_t steps;
+    bool is_arm;
     uint32_t root_parity; /* on two sublattices, the one that holds the root */
     uint64_t octaves;
     chain_values *step_indices; /* [step] */
 
     uint32_t stride;           /* steps, rounded up to whole vectors */
-    uint32_t *keys[MAX_WORDS]; /* [member][stride]: every site but the root */
+    uint32_t *keys[MAX_WORDS]; /* [member][stride]: every site but the root, then the last again */
     _Alignas(64) float mark[LSW_POOL_MAX_DIMENSION][POOL]; /* an arm's centroid, a half's end */
 } piece_pool;
 
@@ -39,7 +40,7 @@ typedef struct {
     /* A hashed table has a bit filter, which turns most sites away from the buckets. */
     uint32_t *filter;
     uint32_t filter_shift;
-    uint32_t bucket_shift;
+    uint32_t buckets;
     uint8_t *used;                  /* [bucket] */
     uint32_t *slot_keys[MAX_WORDS]; /* [bucket][slot] */
 } site_table;

@@ -8,6 +8,12 @@ typedef float reals __attribute__((vector_size(32), may_alias));
 
 LSW_INLINE uint32_t top_bits(words v) { return (uint32_t)_mm256_movemask_ps((__m256)v); }
 
+LSW_INLINE words widen(const uint8_t *bytes) {
+    return (words)_mm256_cvtepu8_epi32(_mm_loadl_epi64((const void *)bytes));
+}
+
+LSW_INLINE reals least(reals a, reals b) { return (reals)_mm256_min_ps((__m256)a, (__m256)b); }
+
 LSW_INLINE words gather(const uint32_t *table, words at) {
     return (words)_mm256_i32gather_epi32((const int *)table, (__m256i)at, 4);
 }

@@ -13,6 +13,13 @@ LSW_INLINE uint32_t top_bits(words v) {
     return v[0] | v[1] | v[2] | v[3];
 }
 
+LSW_INLINE words widen(const uint8_t *bytes) { return (words){bytes[0], bytes[1], bytes[2], bytes[3]}; }
+
+LSW_INLINE reals least(reals a, reals b) {
+    words is_less = (words)(a < b);
+    return (reals)((is_less & (words)a) | (~is_less & (words)b));
+}
+
 LSW_INLINE words gather(const uint32_t *table, words at) {
     return (words){table[at[0]], table[at[1]], table[at[2]], table[at[3]]};
 }

@@ -32,15 +32,15 @@ LSW_INLINE uint32_t matching_slot(const site_table *table, size_t bucket, site_k
 }
 
 /* The key's slot, or the free one that it would take. A full bucket spills into the next;
- * the table is at most half full, so the search ends. */
+ * there are more slots than sites, so the search ends. */
 LSW_INLINE size_t find_slot(const site_table *table, site_key key, int layout, bool *found) {
-    size_t bucket = key.word[0] >> table->bucket_shift;
+    size_t bucket = ((uint64_t)key.word[0] * table->buckets) >> 32;
     for (;;) {
         uint32_t slots = matching_slot(table, bucket, key, layout);
         uint32_t slot = (uint32_t)__builtin_ctz(slots | (uint32_t)1 << table->used[bucket]);
         *found = slots != 0;
         if (__builtin_expect(slot < BUCKET_SLOTS, 1)) return bucket * BUCKET_SLOTS + slot;
-        bucket = (bucket + 1) & (UINT32_MAX >> table->bucket_shift);
+        bucket = bucket + 1 < table->buckets ? bucket + 1 : 0;
     }
 }
 
@@ -48,7 +48,7 @@ LSW_INLINE uint64_t table_row(const site_table *table, site_key key, int layout)
     if (layout == DENSE) return table->rows[(int32_t)key.word[0]];
     bool found;
     size_t slot = find_slot(table, key, layout, &found);
-    return table->rows[slot] & -(uint64_t)found;
+    return table->rows[slot & -(size_t)found] & -(uint64_t)found; /* a miss reads no new cache line */
 }
 
 LSW_INLINE void insert_hashed(const site_table *table, site_key key, uint64_t bit, int layout) {
@@ -82,7 +82,7 @@ LSW_INLINE void table_empty(const site_table *table, const piece_pool *piece, ui
                             int layout) {
     if (layout != DENSE) {
         memset(table->filter, 0, ((size_t)(UINT32_MAX >> table->filter_shift) + 1) / 8);
-        memset(table->used, 0, (size_t)(UINT32_MAX >> table->bucket_shift) + 1);
+        memset(table->used, 0, table->buckets);
         return;
     }
     uint64_t *rows = table->rows;
@@ -104,21 +104,21 @@ LSW_INLINE uint64_t filter_sites(const site_table *table, const uint32_t *keys, 
     return passed & (UINT64_MAX >> (64 - count));
 }
 
-/* The members of the table's pool that meet the first `count` sites after a walk's root, once
- * the walk is moved by `shift`. */
+/* The members of the table's pool that meet a walk, less its root, once it is moved by `shift`. */
 LSW_INLINE uint64_t table_probe(const site_table *table, const piece_pool *piece, uint32_t member,
-                                uint32_t count, site_key shift, int layout) {
-    const uint32_t *keys = piece->keys[0] + (size_t)member * piece->stride;
+                                site_key shift, int layout) {
+    const uint32_t *keys = piece->keys[0] + (size_t)member * piece->stride, count = piece->steps;
     uint64_t met = 0;
     if (layout == DENSE) {
         const uint64_t *rows = table->rows + (int32_t)shift.word[0];
         const int32_t *key = (const int32_t *)keys, *end = key + count;
-        for (; end - key >= 4; key += 4) {
-            met |= (rows[key[0]] | rows[key[1]]) | (rows[key[2]] | rows[key[3]]);
-            LSW_KEEP_SCALAR(met);
-        }
-        if (count & 2) met |= rows[key[0]] | rows[key[1]];
-        if (count & 1) met |= rows[end[-1]];
+        LSW_KEEP_SCALAR(rows);
+        do {
+            LSW_UNROLL for (int i = 0; i < 8; i++) {
+                met |= rows[*key++];
+                LSW_KEEP_SCALAR(met);
+            }
+        } while (key < end);
         return met;
     }
     for (uint32_t first = 0; first < count; first += 64) {

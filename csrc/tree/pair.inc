@@ -50,7 +50,7 @@ LSW_INLINE symmetry random_turn_without_return(const lsw_lattice *lattice, vecto
 }
 
 static uint64_t pair_sample(lsw_walk *const walks[2], lsw_random *random, bool scale_free,
-                            uint64_t samples) {
+                            uint32_t pivots, uint64_t samples) {
     const lsw_lattice *lattice = walks[0]->lattice;
     const lsw_walk *readable[2] = {walks[0], walks[1]};
     outline outlines[2] = {outline_of(walks[0]), outline_of(walks[1])};
@@ -58,9 +58,10 @@ static uint64_t pair_sample(lsw_walk *const walks[2], lsw_random *random, bool s
                                  octaves_below(walks[1]->root.sites - 1)};
     uint64_t fits = 0;
     for (uint64_t i = 0; i < samples; i++) {
-        uint32_t w = random_below(random, 2);
-        lsw_walk *walk = walks[w];
-        if (walk->root.sites >= 3) {
+        for (uint32_t attempt = 0; attempt < pivots; attempt++) {
+            uint32_t w = random_below(random, 2);
+            lsw_walk *walk = walks[w];
+            if (walk->root.sites < 3) continue;
             uint32_t site = scale_free ? random_scale_free(random, octaves[w])
                                        : random_inner_site(walk->root, random);
             if (try_random_move(walk, walk->root, site, random)) outlines[w] = outline_of(walk);

@@ -130,10 +130,10 @@ lsw_status lsw_pair_fits(const lsw_walk *first, uint32_t first_symmetry, const l
 }
 
 lsw_status lsw_pair_sample(lsw_walk *first, lsw_walk *second, lsw_random *random, bool scale_free,
-                           uint64_t samples, uint64_t *fits) {
+                           uint32_t pivots, uint64_t samples, uint64_t *fits) {
     if (!is_pair(first, second)) return LSW_BAD_ARGUMENT;
     lsw_walk *walks[2] = {first, second};
     first->moments_are_current = second->moments_are_current = false;
-    *fits = first->build->pair_sample(walks, random, scale_free, samples);
+    *fits = first->build->pair_sample(walks, random, scale_free, pivots, samples);
     return LSW_OK;
 }

@@ -54,7 +54,7 @@ struct lsw_tree_build {
     void (*sample_size)(lsw_walk *walk, lsw_random *random, uint64_t samples, double *products);
     bool (*pair_fits)(const lsw_walk *const walks[2], const uint32_t symmetries[2]);
     uint64_t (*pair_sample)(lsw_walk *const walks[2], lsw_random *random, bool scale_free,
-                            uint64_t samples);
+                            uint32_t pivots, uint64_t samples);
 };
 
 extern const lsw_tree_build lsw_tree_portable_8, lsw_tree_portable_16;

@@ -11,7 +11,7 @@ from latsaw.kernel.binding import (
     instruction_sets,
 )
 from latsaw.kernel.enumeration import MAX_ENUMERATED, count_extensions
-from latsaw.kernel.pool import POOL_CHAINS, POOL_SIZE, Pool, PoolSettings
+from latsaw.kernel.pool import POOL_CHAINS, POOL_SIZE, Effort, Pool, PoolSettings
 from latsaw.kernel.tree import Walk
 
 __all__ = [
@@ -22,6 +22,7 @@ __all__ = [
     "MAX_STEPS",
     "POOL_CHAINS",
     "POOL_SIZE",
+    "Effort",
     "LatticeTables",
     "Pool",
     "PoolSettings",

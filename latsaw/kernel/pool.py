@@ -1,7 +1,7 @@
 """The three-piece sampler's pools."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,6 +12,14 @@ POOL_SIZE: int = lib.LSW_POOL_SIZE
 POOL_CHAINS: int = lib.LSW_POOL_CHAINS
 
 
+class Effort(NamedTuple):
+    """The fields of `lsw_effort`."""
+
+    candidates: int
+    rate: float
+    range_squared: float
+
+
 @dataclass(frozen=True, eq=False)
 class PoolSettings:
     """The fields of `lsw_pool_settings`, which latsaw.h explains."""
@@ -19,13 +27,13 @@ class PoolSettings:
     steps: tuple[int, int, int, int]
     dense: bool
     step_keys: Integers
-    step_vectors: Floats
+    step_vectors: Integers
     pivots: tuple[int, int, int, int]
     members: int
-    partners: int
     middle_pools: int
-    candidates: int
-    probe_rate: float
+    middles: Effort
+    arms: Effort
+    survival: tuple[float, float]
 
     def fields(self) -> dict[str, Any]:
         return vars(self) | {

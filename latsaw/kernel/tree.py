@@ -58,12 +58,14 @@ class Walk:
         check(lib.lsw_pair_fits(self._handle, symmetry, other._handle, other_symmetry, fits))
         return bool(fits[0])
 
-    def sample_fits(self, other: "Walk", random: Random, scale_free: bool, samples: int) -> int:
+    def sample_fits(
+        self, other: "Walk", random: Random, scale_free: bool, samples: int, pivots: int = 1
+    ) -> int:
         """Runs the paper's sampling loop, and returns how often the walks fitted."""
         fits = ffi.new("uint64_t *")
         check(
             lib.lsw_pair_sample(
-                self._handle, other._handle, random.handle, scale_free, samples, fits
+                self._handle, other._handle, random.handle, scale_free, pivots, samples, fits
             )
         )
         return int(fits[0])

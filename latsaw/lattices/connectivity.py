@@ -43,7 +43,7 @@ def _extended(geometry: Geometry, shapes: Integers) -> Integers:
     if geometry.alternating:
         vectors[:, 1::2] *= -1
     back_from_the_end = np.cumsum(vectors[:, ::-1], axis=1)
-    return longer[np.abs(back_from_the_end).sum(axis=2).min(axis=1) > 0]
+    return np.asarray(longer[np.abs(back_from_the_end).sum(axis=2).min(axis=1) > 0])
 
 
 def _connected(shapes: Integers, moves: Integers, coordination: int) -> bool:

@@ -26,6 +26,8 @@ class Options:
 
     pivot_sites: str = "scale_free"
     warm_up: str = "auto"
+    as_in_paper: bool = True
+    """False where the user did not ask for the paper's method, so that rungs may depart from it."""
 
 
 @dataclass(frozen=True)

@@ -23,10 +23,16 @@ SETTLING_SAMPLES = 4000
 """Thrown away after warm-up: uniform sites seldom move the steps beside the joint."""
 
 
+def _pivots_a_sample(options: Options) -> int:
+    """The paper makes one. For long walks a test costs more than a pivot, and three do better."""
+    return 1 if options.as_in_paper else 3
+
+
 class PivotChain(Chain):
     def __init__(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random):
         self._random = random
         self._scale_free = options.pivot_sites == "scale_free"
+        self._pivots = _pivots_a_sample(options)
         self._walks = [
             WarmingWalk(geometry, steps, options.warm_up, near_root=self._scale_free)
             for steps in pieces
@@ -42,7 +48,9 @@ class PivotChain(Chain):
 
     def sample(self, samples: int) -> Sums:
         first, second = self._walks
-        fits = first.walk.sample_fits(second.walk, self._random, self._scale_free, samples)
+        fits = first.walk.sample_fits(
+            second.walk, self._random, self._scale_free, samples, self._pivots
+        )
         totals = np.array([samples, fits], dtype=float)
         return Sums(totals, np.array([totals, [fits, fits]]))
 
@@ -76,10 +84,11 @@ class PivotSampler(Sampler):
             odds = 0.96 * (reach + 2) ** (0.344 if dimension == 2 else 0.157) - 1
         else:
             odds = 1.1 * (1 - (reach + 1) ** -0.3) / (dimension - 3) ** 1.2 / 2.5
-        correlation = 1 + 0.055 * octaves**2 * (2 if dimension == 2 else 1)
+        pivots = _pivots_a_sample(options)
+        correlation = 1 + octaves**2 * {2: 0.11, 3: 0.055}.get(dimension, 0.015) / pivots
         if options.pivot_sites == "uniform":
-            correlation += long / 10
-        seconds = 70e-9 + 6.5e-9 * octaves**2
+            correlation += long / 10 / pivots
+        seconds = (110e-9 + 6e-9 * octaves**2) * (0.6 + 0.4 * pivots)
         return Forecast(
             variance=odds * correlation,
             seconds=seconds * (1.7 if geometry.lanes.shape[1] > 8 else 1),

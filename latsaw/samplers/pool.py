@@ -83,7 +83,9 @@ class PoolSampler(Sampler):
         return PoolChain(geometry, self.settings(geometry, pieces), options, random)
 
     def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
-        return Pool.bytes_needed(geometry.tables, self.settings(geometry, pieces))
+        settings = self.settings(geometry, pieces)
+        reserved = Pool.bytes_needed(geometry.tables, settings)
+        return reserved // 3 if settings.dense else reserved  # the rest is never touched
 
 
 @hookimpl

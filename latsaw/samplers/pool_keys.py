@@ -9,8 +9,9 @@ from latsaw.arrays import Integers
 from latsaw.lattices.geometry import Geometry
 
 MAX_WORDS = 2
-MAX_DENSE_ROWS = 2**23
-"""A dense table reserves 8 bytes for each; only the pages near its centre are touched."""
+MAX_DENSE_ROWS = 2**24
+"""Of sites within reach. The tables then reserve up to 300 MB, and touch about a quarter."""
+MAX_DENSE_STEP = 2**17 - 1
 MIXERS = (0x9E3779B1, 0x85EBCA6B)
 """Odd, so multiplying by them spreads keys out and keeps them distinct."""
 
@@ -33,7 +34,9 @@ def key_words(geometry: Geometry, steps: int) -> int:
 
 @cache
 def fits_dense_table(geometry: Geometry, steps: int) -> bool:
-    return 2 * math.prod(geometry.radices(steps)) <= MAX_DENSE_ROWS
+    if math.prod(geometry.radices(steps)) > MAX_DENSE_ROWS:
+        return False
+    return bool(np.abs(step_keys(geometry, steps, dense=True)).max() <= MAX_DENSE_STEP)
 
 
 def step_keys(geometry: Geometry, steps: int, dense: bool) -> Integers:

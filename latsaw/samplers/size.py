@@ -62,7 +62,7 @@ class SizeSampler(Sampler):
     def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast:
         return Forecast(
             variance=5.0,
-            seconds=1.5 * attempt_seconds(geometry, pieces[0]),
+            seconds=150e-9 + 1.4 * attempt_seconds(geometry, pieces[0]),
             warm_up_seconds=warm_up_seconds(geometry, pieces[0], options.warm_up),
             least_samples=512,
         )

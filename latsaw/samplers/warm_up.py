@@ -18,7 +18,7 @@ PARTS_A_CALL = 200
 
 def attempt_seconds(geometry: Geometry, steps: int) -> float:
     """The nominal time of an attempt at a uniform site."""
-    seconds = 40e-9 + 5e-9 * math.log2(steps + 1) ** 2
+    seconds = 40e-9 + 4e-9 * math.log2(steps + 1) ** 2
     seconds *= math.pow(max(1.0, steps / 100_000), 0.2)  # the tree has left the cache
     return seconds * (2 if geometry.lanes.shape[1] > 8 else 1)
 

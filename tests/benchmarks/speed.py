@@ -1,0 +1,142 @@
+"""Times attempts, rungs and whole ladders. Run it on an idle machine, and compare within one run.
+
+python tests/benchmarks/speed.py [attempts] [rungs] [ladders] [resources] [--peer EXECUTABLE]
+
+The peer is bencwallace/pivot, or anything else with its command line.
+"""
+
+import argparse
+import math
+import resource
+import subprocess
+import time
+
+import numpy as np
+
+import latsaw
+from latsaw.analysis.measurement import spread_of
+from latsaw.kernel import Random, Walk, best_instruction_set
+from latsaw.lattices.resolve import resolve
+from latsaw.registry import registry
+from latsaw.running.batches import Batches
+from latsaw.samplers.interface import Options
+
+CUBIC_STEPS = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
+ATTEMPTS = [
+    *(("cubic", length) for length in (36, 1023, 32767, 1048575)),
+    *(
+        (name, 1023)
+        for name in ("bare cubic", "bcc", "fcc", "square", "hypercubic4", "hypercubic5")
+    ),
+]
+RUNGS = [(n, n) for n in (36, 295, 1183, 4735)]
+RUNGS += [(a, m, a) for a, m in ((22, 14), (36, 22), (94, 58), (246, 152))]
+TURNS = 5
+"""Contenders take turns, so that a slow spell of the machine falls on both."""
+
+
+def stream(seed=1):
+    return Random(np.random.SeedSequence(seed))
+
+
+def peer_seconds(peer, geometry, length, attempts):
+    """For each attempt. The time of a run with half as many is taken off, as its warm-up."""
+
+    def run(count):
+        arguments = ["-d", geometry.dimension, "-s", length + 1, "-i", count, "--seed", 1]
+        arguments += ["--simd"] if geometry.dimension == 2 else []
+        before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
+        subprocess.run([peer, *map(str, arguments)], check=True, capture_output=True)
+        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
+
+    # It counts the identity as an attempt, and spends no time on it.
+    return (run(2 * attempts) - run(attempts)) / attempts * geometry.order / (geometry.order - 1)
+
+
+def attempts(options):
+    print("lattice         N   ns/attempt  acceptance     peer   ratio")
+    for name, length in ATTEMPTS:
+        geometry = resolve(CUBIC_STEPS if name == "bare cubic" else name)
+        walk, random, count = Walk(geometry.tables, length), stream(), 200_000
+        walk.dimerize(random)
+        has_peer = options.peer and name not in ("bare cubic", "bcc", "fcc")
+        ours, theirs, accepted = [], [], 0
+        for _ in range(TURNS):
+            start = time.thread_time()
+            accepted += walk.attempt(random, count)
+            ours.append((time.thread_time() - start) / count)
+            if has_peer:
+                theirs.append(peer_seconds(options.peer, geometry, length, count // 4))
+        line = (
+            f"{name:11} {length:7} {1e9 * np.median(ours):10.0f} {accepted / count / TURNS:11.3f}"
+        )
+        if has_peer:
+            line += f" {1e9 * np.median(theirs):8.0f} {np.median(theirs) / np.median(ours):7.1f}"
+        print(line, flush=True)
+
+
+def rungs(options):
+    geometry = resolve(options.lattice)
+    print("pieces              µs/sample   cost (s)   forecast")
+    for pieces in RUNGS:
+        sampler = registry().samplers.find("pivot" if len(pieces) == 2 else "pool")
+        forecast = sampler.forecast(geometry, pieces, Options())
+        if forecast is None:
+            continue
+        ratio = sampler.observables(geometry, pieces)["ratio"]
+        chain = sampler.start(geometry, pieces, Options(), stream())
+        batches = Batches(len(ratio.powers))
+        while not chain.warm_up():
+            pass
+        block, start = math.ceil(0.002 / forecast.seconds), time.thread_time()
+        while (seconds := time.thread_time() - start) < options.seconds / 2:
+            batches.add(chain.sample(block))
+        cost = spread_of(ratio, batches.finished, batches.sums).variance * seconds
+        each, expected = (
+            1e6 * seconds / batches.blocks / block,
+            forecast.variance * forecast.seconds,
+        )
+        print(f"{pieces!s:18} {each:10.2f} {cost:10.1e} {expected:10.1e}", flush=True)
+
+
+def ladders(options):
+    """The cost is the squared error times all the CPU time, warm-up included."""
+    print("lattice  quantity        pivot      auto   ratio")
+    for name in ("cubic", "bcc", "fcc"):
+        for length, quantity, scale in ((73, "log_count", 1), (9471, "mu", 4)):
+            costs = {"pivot": [], "auto": []}
+            for seed in range(3):
+                for sampler, found in costs.items():
+                    budget = scale * options.seconds / 2
+                    result = latsaw.count(name, length, budget=budget, sampler=sampler, seed=seed)
+                    found.append(getattr(result, quantity).error ** 2 * result.cpu_seconds)
+            pivot, auto = (np.mean(found) for found in costs.values())
+            label = f"{quantity} {length}"
+            print(f"{name:8} {label:12} {pivot:9.1e} {auto:9.1e} {pivot / auto:7.1f}", flush=True)
+
+
+def resources(options):
+    steps = 20_000_000
+    for name in ("cubic", "hypercubic8"):
+        print(f"{name}: {Walk.bytes_needed(resolve(name).tables, steps) / steps:.1f} bytes a step")
+    rates = {1: [], 2: []}
+    for _ in range(TURNS):
+        for workers, found in rates.items():
+            start = time.perf_counter()
+            result = latsaw.count(N=73, sampler="pivot", budget=2 * workers, workers=workers)
+            found.append(result.measurements[0].samples / (time.perf_counter() - start))
+    print(f"two workers give {np.median(rates[2]) / np.median(rates[1]):.2f} times one")
+
+
+if __name__ == "__main__":
+    parts = {part.__name__: part for part in (attempts, rungs, ladders, resources)}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=", ".join(parts))
+    parser.add_argument("--peer")
+    parser.add_argument("--lattice", default="cubic", help="for the rungs")
+    parser.add_argument("--seconds", type=float, default=6, help="scales the rungs and ladders")
+    arguments = parser.parse_args()
+    print(f"Instruction set: {best_instruction_set()}")
+    for chosen in arguments.parts or parts:
+        parts[chosen](arguments)
+        print()
