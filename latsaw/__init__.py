@@ -3,7 +3,7 @@
 from latsaw.analysis.counts import CountResult
 from latsaw.analysis.merging import MergeResult
 from latsaw.analysis.sizes import SizeResult
-from latsaw.api import count, load, merge, resume, size
+from latsaw.api import check, count, enumerate_walks, load, merge, resume, size, walk, walks
 from latsaw.errors import LatsawError, LatticeError
 from latsaw.estimate import Estimate, Published
 from latsaw.hooks import hookimpl
@@ -38,11 +38,15 @@ __all__ = [
     "SizeResult",
     "Sums",
     "SymmetryGroup",
+    "check",
     "count",
+    "enumerate_walks",
     "hookimpl",
     "load",
     "merge",
     "register",
     "resume",
     "size",
+    "walk",
+    "walks",
 ]

@@ -14,16 +14,23 @@ from latsaw.analysis.merging import MergeResult
 from latsaw.analysis.result import Result, SampledResult
 from latsaw.analysis.sizes import SizeResult
 from latsaw.analysis.stored import RESULT_FILE, read_results, stored_task
+from latsaw.arrays import Integers
 from latsaw.errors import LatsawError
-from latsaw.lattices.resolve import LatticeLike, PathLike, resolve
+from latsaw.lattices.resolve import LatticeLike, PathLike, amended, resolve
 from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.quantities import parse_whole
+from latsaw.report.exports import checked_formats
 from latsaw.report.progress import ProgressDisplay
 from latsaw.report.saving import save
 from latsaw.running.checkpoint import CHECKPOINT_FILE
 from latsaw.running.folder import claimed
 from latsaw.running.monitor import Monitor
-from latsaw.tasks import sampling
+from latsaw.settings import Settings
+from latsaw.tasks import enumeration, sampling
+from latsaw.tasks.check import CheckResult, check_lattice
+from latsaw.tasks.enumeration import EnumerationResult
 from latsaw.tasks.merge import Runs, merge_runs
+from latsaw.tasks.walk import WalkResult, draw_walks
 
 AnyResult = TypeVar("AnyResult", bound=Result)
 Number = int | float | str
@@ -89,6 +96,81 @@ def size(
     geometry = resolve(lattice, symmetry)
     result = _perform(lambda *at: sampling.start(geometry, "size", keys, *at), folder, progress)
     return cast(SizeResult, result)
+
+
+def walks(
+    lattice: LatticeLike,
+    N: Number,
+    walks: Number = 1,
+    *,
+    formats: str | Sequence[str] | None = None,
+    warm_up: str = "auto",
+    symmetry: SymmetryGroup | str | None = None,
+    seed: Number | None = None,
+    job: Number = 0,
+    workers: Number | None = None,
+    folder: PathLike | None = None,
+    progress: Monitor | bool = False,
+) -> WalkResult:
+    """Independent, equilibrated walks. With a folder, also a picture and files in `formats`."""
+    settings = Settings.parse("walk", N=N, warm_up=warm_up, seed=seed, job=job, workers=workers)
+    geometry, number = resolve(lattice, symmetry), parse_whole("walks", walks, 1, 10**9, "10")
+    chosen = checked_formats(formats, geometry)
+    return _perform(
+        lambda _, monitor: draw_walks(geometry, settings, number, chosen, monitor),
+        folder,
+        progress,
+        overwrites="walk",
+    )
+
+
+def walk(
+    lattice: LatticeLike, N: Number, *, seed: Number | None = None, warm_up: str = "auto"
+) -> Integers:
+    """The N + 1 sites of one equilibrated walk, in the lattice's own integer coordinates."""
+    return cast(Integers, walks(lattice, N, seed=seed, warm_up=warm_up).sites[0])
+
+
+def enumerate_walks(
+    lattice: LatticeLike,
+    N: Number,
+    *,
+    budget: Number | None = None,
+    symmetry: SymmetryGroup | str | None = None,
+    workers: Number | None = None,
+    folder: PathLike | None = None,
+    progress: Monitor | bool = False,
+) -> EnumerationResult:
+    """The exact c_0 to c_N. It is refused at once if it would not fit a given budget."""
+    settings = Settings.parse("enumerate", N=N, budget=budget, workers=workers)
+    geometry = resolve(lattice, symmetry)
+    return _perform(
+        lambda _, monitor: enumeration.enumerate_walks(geometry, settings, monitor),
+        folder,
+        progress,
+        overwrites="enumerate",
+    )
+
+
+def check(
+    lattice: LatticeLike,
+    *,
+    exact_counts: PathLike | Sequence[int] | None = None,
+    symmetry: SymmetryGroup | str | None = None,
+    seed: Number | None = None,
+    workers: Number | None = None,
+    folder: PathLike | None = None,
+    progress: Monitor | bool = False,
+) -> CheckResult:
+    """Whether a lattice can be sampled correctly, and its exact counts are right."""
+    settings = Settings.parse("check", seed=seed, workers=workers)
+    found = amended(lattice, symmetry, exact_counts)
+    return _perform(
+        lambda _, monitor: check_lattice(found, settings.seed, settings.workers, monitor),
+        folder,
+        progress,
+        overwrites="check",
+    )
 
 
 def resume(

@@ -34,10 +34,11 @@ def correlation_of(series: Floats) -> Correlation:
         tau_int = total / (2 * plain)
         if tau_int <= 0.5:
             break
-        slowest = WINDOW_FACTOR / math.log((2 * tau_int + 1) / (2 * tau_int - 1))  # eq. (51)
-        if math.exp(-window / slowest) < slowest / math.sqrt(window * length):  # eq. (52)
+        # Stop where the tail that is left out has fallen below the noise that more lags add.
+        slowest = WINDOW_FACTOR / math.log((2 * tau_int + 1) / (2 * tau_int - 1))
+        if math.exp(-window / slowest) < slowest / math.sqrt(window * length):
             break
-    # Eq. (49) makes up for the estimated mean. A negative correlation here can only be noise.
+    # The factor makes up for the estimated mean. A negative correlation here can only be noise.
     total = max(total * (1 + (2 * window + 1) / length), plain * length / (length - 1))
     return Correlation(total, total / (2 * plain))
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from latsaw.analysis.asymptotics import PAPER_GAMMA, Extrapolator, Slope, scaling_in
+from latsaw.analysis.exponents import ExponentFit, fit_gamma
 from latsaw.analysis.measurement import Measurement
 from latsaw.analysis.result import SampledResult
 from latsaw.analysis.solution import Solution
@@ -66,16 +67,23 @@ class CountResult(SampledResult):
         return self.mu_star_at(self.N)
 
     def mu_star_at(self, length: int) -> Estimate | None:
-        """The paper's μ*_N, its eq. (22). It tends to μ, but is not an estimate of it."""
+        """The paper's μ*_N. It tends to μ, but is not an estimate of it."""
         if self.lattice.amplitude is None or length == 0:
             return None
         log_count = self.solution.estimate({length: 1})
-        known = (self._gamma.value - 1) * math.log(length) + math.log(self.lattice.amplitude.value)
+        known = (self._stated_gamma.value - 1) * math.log(length) + math.log(
+            self.lattice.amplitude.value
+        )
         value = math.exp((log_count.value - known) / length)
         return Estimate(value, value * log_count.error / length)
 
+    @cached_property
+    def gamma(self) -> ExponentFit | None:
+        """Fitted to the ladder's own B̃, where it has four or more. It has no part in `mu`."""
+        return fit_gamma(self.measurements, self.lattice.dimension)
+
     @property
-    def _gamma(self) -> Estimate:
+    def _stated_gamma(self) -> Estimate:
         dimension = self.lattice.dimension
         return PAPER_GAMMA if dimension == 3 else scaling_in(dimension).gamma
 
@@ -126,8 +134,8 @@ class CountResult(SampledResult):
             "mantissa_high": mantissa * spread,
             "mu_star": star.value,
             "mu_star_error": star.error,
-            # The three terms of the paper's eq. (23).
-            "systematic_gamma": star.value * self._gamma.error * math.log(steps) / steps,
+            # The last three columns of the paper's Table 2.
+            "systematic_gamma": star.value * self._stated_gamma.error * math.log(steps) / steps,
             "systematic_amplitude": star.value * amplitude.error / (amplitude.value * steps),
             "systematic_scaling": steps ** -(scaling_in(self.lattice.dimension).correction + 1),
             "mu": mu.value,
@@ -153,6 +161,7 @@ class CountResult(SampledResult):
             "mu": self.mu,
             "mu_lengths": self.slope[:2],
             "mu_star": self.mu_star,
+            "gamma": self.gamma,
             "rungs": rungs,
         }
 
@@ -168,7 +177,7 @@ def _rung_columns(rung: Measurement) -> dict[str, Any]:
         "cpu_seconds": rung.cpu_seconds,
         "tau_int": rung.tau_int(),
         "cost": rung.cost(),
-        "a_N": math.sqrt(rung.cost()) / max(*rung.pieces, 1),  # the paper's eq. (17)
+        "a_N": math.sqrt(rung.cost()) / max(*rung.pieces, 1),  # as the paper defines it
     }
 
 

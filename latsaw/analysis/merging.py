@@ -4,13 +4,14 @@ import dataclasses
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from statistics import NormalDist
 from typing import Any
 
+from latsaw.analysis.chi_squared import chi_squared_tail
 from latsaw.analysis.counts import CountResult
+from latsaw.analysis.exponents import ExponentFit, fit_nu
 from latsaw.analysis.measurement import ChainRecord, Measurement
 from latsaw.analysis.result import Result, SampledResult
-from latsaw.analysis.sizes import OBSERVABLES
+from latsaw.analysis.sizes import OBSERVABLES, SizeResult
 from latsaw.errors import LatsawError
 from latsaw.planning.ladder import footing_of, top_of
 
@@ -36,6 +37,17 @@ class MergeResult(Result):
         own = [warning for result in self.results for warning in result.warnings]
         return list(dict.fromkeys([*self.notes, *own]))
 
+    @property
+    def nu(self) -> dict[str, ExponentFit]:
+        """By lattice, for those with sizes at four or more lengths."""
+        sizes: dict[tuple[str, int], list[Measurement]] = {}
+        for result in self.results:
+            if isinstance(result, SizeResult):
+                lattice = result.lattice.name, result.lattice.dimension
+                sizes.setdefault(lattice, []).append(result.measurements[0])
+        fits = {name: fit_nu(found, dimension) for (name, dimension), found in sizes.items()}
+        return {name: fit for name, fit in fits.items() if fit}
+
     def rows(self) -> list[dict[str, Any]]:
         return [headline(result) for result in self.results]
 
@@ -48,7 +60,7 @@ class MergeResult(Result):
             {"lattice": names.pop() if len(names) == 1 else None}
             | (alone if len(self.results) == 1 else {})
             | whole
-            | {"results": [result.to_json() for result in self.results]}
+            | {"nu": self.nu, "results": [result.to_json() for result in self.results]}
         )
 
 
@@ -85,7 +97,7 @@ def merge_results(sources: Sequence[Source], notes: Iterable[str] = ()) -> Merge
             results.append(merged)
             if isinstance(merged, CountResult) and merged.solution.loops:
                 chi_squared, loops = merged.solution.chi_squared, merged.solution.loops
-                if _deviates(chi_squared, loops) > _threshold(1):
+                if chi_squared_tail(chi_squared, loops) < FALSE_ALARMS:
                     notes.append(
                         f"The ladders to N={length} on {merged.lattice.name} disagree with each "
                         f"other or with the exact counts: χ² = {chi_squared:.1f} for {loops}."
@@ -169,19 +181,9 @@ def _disagreements(
     if len(deviations) < 2:
         return []
     worst = max(deviations, key=lambda name: abs(deviations[name]))
-    if abs(deviations[worst]) < _threshold(2 * comparisons * len(deviations)):
+    if chi_squared_tail(deviations[worst] ** 2, 1) * comparisons * len(deviations) > FALSE_ALARMS:
         return []
     return [
         f"Runs disagree on {pooled.pieces}: {worst} lies {abs(deviations[worst]):.1f} standard "
         "errors from the others. All are included; find the cause before you trust the result."
     ]
-
-
-def _threshold(tests: int) -> float:
-    return -NormalDist().inv_cdf(FALSE_ALARMS / tests)
-
-
-def _deviates(chi_squared: float, freedom: int) -> float:
-    """χ² as a normal deviate, by Wilson and Hilferty's cube root."""
-    spread = 2 / (9 * freedom)
-    return (math.cbrt(chi_squared / freedom) - 1 + spread) / math.sqrt(spread)

@@ -59,7 +59,7 @@ def _value(key: str, value: str, sweeping: bool, strict: bool) -> str:
         return value
     if not value:
         raise LatsawError(f"{key}= has no value. It takes: {MEANINGS.get(key, 'a name')}.")
-    if key == "runs":
+    if key in ("runs", "formats"):
         paths = _split(value.removeprefix("[").removesuffix("]") if value[0] == "[" else value)
         return f"[{','.join(_quoted(_path(path)) for path in paths)}]"
     parts = _split(value)

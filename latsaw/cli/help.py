@@ -21,6 +21,9 @@ Examples:
   latsaw lattice=fcc budget=10min                the best μ for ten CPU minutes
   latsaw N=30 exact_up_to=12                     an estimate to test against the exact c_30
   latsaw -m N=73,147 allocation=optimal,uniform  a sweep, with a summary
+  latsaw task=size lattice=square N=1000         the mean squared size of walks
+  latsaw task=walk N=1e6                         a picture of a walk, and its sites
+  latsaw task=check lattice=mine.yaml            whether your own lattice is sound
   latsaw resume=FOLDER budget=1h                 extend a run to an hour in all
   latsaw task=merge runs=outputs                 combine every run below a folder
 

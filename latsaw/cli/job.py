@@ -27,11 +27,15 @@ from latsaw.report.sweep import ERROR_FILE
 from latsaw.report.text import plain_console, print_result
 from latsaw.running.folder import claimed
 from latsaw.settings import Settings
+from latsaw.tasks.check import CheckResult
 
 TASKS: dict[str, Callable[..., Result]] = {
     "count": api.count,
     "size": api.size,
+    "walk": api.walks,
+    "enumerate": api.enumerate_walks,
     "merge": api.merge,
+    "check": api.check,
 }
 DEFAULTS = {"task": "count", "lattice": "cubic", "sampler": "auto", "allocation": "optimal"}
 EXAMPLES = {"N": "12", "runs": "outputs"}
@@ -85,6 +89,8 @@ def _run(keys: dict[str, Any], folder: Path, in_sweep: bool, allow_bar: bool) ->
             console.print(f"Saved. To go on: python -m latsaw {shlex.quote(f'resume={shown}')}")
         else:
             console.print(f"Results are in {shown}", end="\n\n" if in_sweep else "\n")
+    if isinstance(result, CheckResult) and not result.passed:
+        raise LatsawError(next(each.detail for each in result.findings if not each.passed))
 
 
 def _arguments(

@@ -52,6 +52,8 @@ class Config:
     job: Any = key("tells apart runs with one seed (default: the job's number in a sweep)")
     workers: Any = key("threads (default: the cores that this process may use)")
     resume: Any = key("a run folder to go on with; a new budget is the total")
+    walks: Any = key("for task=walk: how many (default 1)")
+    formats: Any = key("for task=walk: from [csv,npy,xyz,gsd,lammps] (default: the first three)")
     runs: Any = key("for task=merge: a folder to search, or [FOLDER,FOLDER]")
 
 

@@ -43,6 +43,9 @@ class StoppableDisplay(ProgressDisplay):
         }
         try:
             yield
+        except KeyboardInterrupt:  # how a task with nothing to save gives up
+            if not self._received:
+                raise
         finally:
             self.close()
             for number, handler in earlier.items():

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from latsaw import kernel
-from latsaw.arrays import Floats, Integers
+from latsaw.arrays import Bytes, Floats, Integers
 from latsaw.lattices.coordinates import find_lanes, reduced_coordinates
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.permutations import Permutation, factorise
@@ -66,7 +66,7 @@ class Geometry:
         """Bases for packing coordinates into a key that no two sites of such a walk share."""
         return [steps * int(reach) + 1 for reach in np.abs(self.coordinates).max(axis=0)]
 
-    def sites(self, step_indices: Integers) -> Integers:
+    def sites(self, step_indices: Bytes) -> Integers:
         """The sites of a walk from the origin, in the lattice's own coordinates."""
         sites = np.zeros((len(step_indices) + 1, self.steps.shape[1]), dtype=np.int64)
         sites[1:] = self.steps[step_indices]

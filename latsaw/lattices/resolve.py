@@ -49,12 +49,20 @@ def resolve(
     symmetry: SymmetryGroup | str | None = None,
     exact_counts: PathLike | Sequence[int] | None = None,
 ) -> Geometry:
+    return _sound_geometry(amended(lattice, symmetry, exact_counts))
+
+
+def amended(
+    lattice: LatticeLike,
+    symmetry: SymmetryGroup | str | None,
+    exact_counts: PathLike | Sequence[int] | None,
+) -> Lattice:
     found = find_lattice(lattice)
     if symmetry is not None:
         found = dataclasses.replace(found, symmetry=symmetry)
     if exact_counts is not None:
         found = _with_counts(found, exact_counts)
-    return _sound_geometry(found)
+    return found
 
 
 def _with_counts(lattice: Lattice, given: PathLike | Sequence[int]) -> Lattice:

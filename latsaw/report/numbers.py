@@ -6,6 +6,7 @@ import warnings
 from uncertainties import ufloat
 
 from latsaw.analysis.counts import scientific
+from latsaw.analysis.exponents import POOR_FIT, ExponentFit
 from latsaw.estimate import Estimate, Extrapolation, Published
 
 MISSING = "–"
@@ -46,6 +47,13 @@ def count_from_log(log_count: Estimate) -> str:
 def comparison(ours: Estimate, published: Published, shown: str) -> str:
     apart = f", {abs(ours.deviation_from(published)):.1f}σ away" if ours.known else ""
     return f"published {shown}{apart}"
+
+
+def fit_quality(fit: ExponentFit) -> str:
+    verdict = ", a poor fit" if fit.p_value < POOR_FIT else ""
+    return (
+        f"χ²/dof = {fit.chi_squared:.1f}/{fit.degrees_of_freedom}, p = {fit.p_value:.2f}{verdict}"
+    )
 
 
 def percent(fraction: float) -> str:

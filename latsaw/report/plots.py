@@ -6,14 +6,16 @@ import numpy as np
 
 from latsaw.analysis.asymptotics import scaling_in
 from latsaw.analysis.counts import CountResult
+from latsaw.analysis.exponents import ExponentFit
 from latsaw.report.figures import figure_at, log_scale
+from latsaw.report.numbers import fit_quality, with_error
 
 ACCEPTANCE_EXPONENTS = {2: 0.19, 3: 0.11}
 """The paper's p, by dimension: a pivot succeeds with a probability that falls as N^−p."""
 
 
 def predicted_slope(dimension: int) -> float:
-    """Of log a_N against log N, by the paper's eq. (18)."""
+    """Of log a_N against log N, from the paper's a_N ~ N^(−1 + (p + γ − 1) / 2)."""
     return -1 + (ACCEPTANCE_EXPONENTS.get(dimension, 0) + scaling_in(dimension).gamma.value - 1) / 2
 
 
@@ -64,4 +66,23 @@ def plot_convergence(result: CountResult, path: Path) -> None:
         log_scale(axes.xaxis)
         axes.set(xlabel="N", ylabel="connective constant")
         axes.set_title(f"{result.lattice.name}: convergence to μ")
+        axes.legend()
+
+
+def plot_exponent(fit: ExponentFit, lattice: str, path: Path) -> None:
+    """With the fitted power divided out, so that the errors and the correction can be seen."""
+    lengths, values, errors = np.array(fit.points).T
+    scaled, used = np.exp(values - fit.power * np.log(lengths)), lengths >= fit.shortest_fitted
+    span = np.geomspace(fit.shortest_fitted, lengths.max(), 100)
+    with figure_at(path) as figure:
+        axes = figure.subplots()
+        for chosen, label in ((used, "fitted"), (~used, "left out")):
+            if chosen.any():
+                bars = (scaled * errors)[chosen]
+                axes.errorbar(lengths[chosen], scaled[chosen], bars, fmt="o", label=label)
+        curve = np.exp(fit.log_curve(span) - fit.power * np.log(span))
+        axes.plot(span, curve, color="grey", label=fit_quality(fit))
+        log_scale(axes.xaxis)
+        axes.set(xlabel="N", ylabel=f"{fit.quantity} / N^{fit.power:.4f}")
+        axes.set_title(f"{lattice}: {fit.symbol} = {with_error(fit)}")
         axes.legend()

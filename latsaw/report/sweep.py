@@ -10,7 +10,8 @@ import yaml
 from rich.console import Console
 
 from latsaw.analysis.counts import CountResult
-from latsaw.analysis.merging import headline
+from latsaw.analysis.exponents import ExponentFit
+from latsaw.analysis.merging import headline, merge_results
 from latsaw.analysis.result import SampledResult
 from latsaw.analysis.sizes import SizeResult
 from latsaw.analysis.stored import RESULT_FILE, read_results
@@ -18,7 +19,8 @@ from latsaw.errors import LatsawError
 from latsaw.files import read_text
 from latsaw.report.figures import figure_at, log_scale
 from latsaw.report.files import write_table
-from latsaw.report.text import headline_cells, print_cells
+from latsaw.report.saving import plot_nu
+from latsaw.report.text import headline_cells, print_cells, print_nu
 
 ERROR_FILE = "error.txt"
 SUMMARY_FILE = "summary.csv"
@@ -68,7 +70,19 @@ def summarise(folder: Path, console: Console) -> bool:
         verdict = f" Lowest: {winner}." if comparable else ""
         console.print(f"Cost is the squared error of {of}, times CPU seconds.{verdict}")
         _plot(labelled[:MOST_SHOWN], of, folder / "summary.png")
+    sizes = [(job.name, job.result) for job in jobs if isinstance(job.result, SizeResult)]
+    if sizes and (merged := merge_results(sizes)).nu:
+        console.print()
+        print_nu(merged, console)
+        plot_nu(merged, folder)
+        write_table([_fit_row(*each) for each in merged.nu.items()], folder / "exponents.csv")
     return all(job.status == "done" for job in jobs)
+
+
+def _fit_row(lattice: str, fit: ExponentFit) -> dict[str, Any]:
+    details = ("chi_squared", "degrees_of_freedom", "p_value", "shortest_fitted")
+    row = {"lattice": lattice, "nu": fit.value, "nu_error": fit.error}
+    return row | {name: getattr(fit, name) for name in details}
 
 
 def cost_of(result: SampledResult) -> float:

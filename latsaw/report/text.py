@@ -9,6 +9,7 @@ from rich.padding import Padding
 from rich.table import Table
 
 from latsaw.analysis.counts import CountResult
+from latsaw.analysis.exponents import ExponentFit
 from latsaw.analysis.merging import MergeResult
 from latsaw.analysis.result import Result, SampledResult
 from latsaw.analysis.sizes import SizeResult
@@ -17,11 +18,15 @@ from latsaw.quantities import format_duration
 from latsaw.report.numbers import (
     comparison,
     count_from_log,
+    fit_quality,
     percent,
     rough,
     with_error,
     with_systematic,
 )
+from latsaw.tasks.check import CheckResult
+from latsaw.tasks.enumeration import EnumerationResult
+from latsaw.tasks.walk import WalkResult
 
 
 def plain_console(stderr: bool = False) -> Console:
@@ -80,6 +85,8 @@ def _show_count(result: CountResult, console: Console) -> None:
         lines = [(f"c_{result.N}", count_from_log(log_count), remark)]
     remark = comparison(mu, lattice.mu, with_error(lattice.mu)) if lattice.mu else ""
     lines.append(("μ", with_systematic(mu), remark))
+    if result.gamma:
+        lines.append(_exponent_line("γ", result.gamma))
     print_lines(console, lines)
     console.print("\n  Errors are one standard error. μ has two: (statistical)(systematic).")
     if mu.systematic > 2 * mu.error:
@@ -124,11 +131,41 @@ def _show_merge(result: MergeResult, console: Console) -> None:
     if len(result.results) == 1:
         show(result.results[0], console)
         return
-    cells = [headline_cells(part) for part in result.results]
-    print_cells(
-        console,
-        [{"lattice": p.lattice.name} | c for p, c in zip(result.results, cells, strict=True)],
-    )
+    rows = [{"lattice": part.lattice.name} | headline_cells(part) for part in result.results]
+    print_cells(console, rows)
+    print_nu(result, console)
+
+
+def _exponent_line(name: str, fit: ExponentFit) -> tuple[str, str, str]:
+    remark = comparison(fit, fit.expected, with_error(fit.expected))
+    return name, with_error(fit), f"{remark}; {fit_quality(fit)}"
+
+
+def print_nu(result: MergeResult, console: Console) -> None:
+    if fits := result.nu:
+        print_lines(console, [_exponent_line(f"ν on {name}", fit) for name, fit in fits.items()])
+        console.print()
+
+
+@show.register
+def _show_enumeration(result: EnumerationResult, console: Console) -> None:
+    console.print(f"{result.lattice.name}: exact counts, in {format_duration(result.cpu_seconds)}")
+    print_table(console, ("n", "c_n"), ((str(n), str(c)) for n, c in enumerate(result.counts)))
+
+
+@show.register
+def _show_walk(result: WalkResult, console: Console) -> None:
+    walks = "one walk" if len(result.sites) == 1 else f"{len(result.sites)} walks"
+    console.print(f"{result.geometry.lattice.name}, N = {result.N}: {walks}, seed {result.seed}")
+    console.print(f"Drawn in walk.png, and saved as {', '.join(result.formats) or 'nothing else'}.")
+
+
+@show.register
+def _show_check(result: CheckResult, console: Console) -> None:
+    for check, passed, detail in result.findings:
+        verdict = "ok" if passed else "FAILED"
+        console.print(f"  {verdict:<6} {check:<14} {detail}", style=None if passed else "red")
+    console.print(f"\n{result.lattice.name} is {'sound' if result.passed else 'not sound'}.")
 
 
 def headline_cells(result: SampledResult) -> dict[str, str]:

@@ -85,7 +85,7 @@ class PivotSampler(Sampler):
         else:
             odds = 1.1 * (1 - (reach + 1) ** -0.3) / (dimension - 3) ** 1.2 / 2.5
         pivots = _pivots_a_sample(options)
-        correlation = 1 + octaves**2 * {2: 0.11, 3: 0.055}.get(dimension, 0.015) / pivots
+        correlation = 1 + octaves**2 * {2: 0.08, 3: 0.055, 4: 0.045}.get(dimension, 0.015) / pivots
         if options.pivot_sites == "uniform":
             correlation += long / 10 / pivots
         seconds = (110e-9 + 6e-9 * octaves**2) * (0.6 + 0.4 * pivots)

@@ -16,7 +16,7 @@ LONGEST_PIECE = 1000
 """A pivot in vector lanes takes O(N²). Well before this length, the SAW-tree's rungs win."""
 GOLDEN_OVERLAP = 0.47
 """The overlap of (22, 14, 22), and of the other rungs whose lengths grow as Fibonacci's do."""
-VARIANCE_BY_DIMENSION = {2: 6, 3: 1, 4: 0.05, 5: 8e-3, 6: 3e-3, 7: 1e-3, 8: 5e-4}
+VARIANCE_BY_DIMENSION = {2: 11, 3: 1, 4: 0.2, 5: 0.03, 6: 7e-3, 7: 2e-3, 8: 1e-3}
 
 
 def _ordered(pieces: Pieces) -> tuple[int, int, int]:
@@ -38,11 +38,12 @@ def forecast(geometry: Geometry, pieces: Pieces) -> Forecast | None:
         return None
     overlap = _overlap(arm, middle, other_arm) / GOLDEN_OVERLAP
     variance = 1e-5 * (1.1 + 1.15 * overlap**2.7) * VARIANCE_BY_DIMENSION[dimension]
-    variance *= (steps / 58) ** {2: 0.9, 3: 0.52}.get(dimension, 0.1)
+    variance *= (steps / 58) ** {2: 0.8, 3: 0.52, 4: 0.1}.get(dimension, -0.7)
     if fits_dense_table(geometry, steps):
         microseconds = 32 + steps * (0.6 + 0.48 * overlap)
     else:
         microseconds = 80 + steps * (1.6 + 0.66 * overlap) + 5e-4 * max(pieces) ** 2
+    microseconds *= 1 if dimension <= 3 else 2
     walks = (arm, middle // 2, middle // 2, other_arm)
     warm_up = 2 * sum(warm_up_seconds(geometry, walk, "auto") for walk in walks)
     return Forecast(variance, 1.3e-6 * microseconds, warm_up + 2e-5 * steps)

@@ -1,0 +1,102 @@
+"""Critical exponents, from fits of y = D N^p (1 + b N^−Δ) to independent estimates."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from latsaw.analysis.asymptotics import scaling_in
+from latsaw.analysis.chi_squared import chi_squared_tail
+from latsaw.analysis.measurement import Measurement
+from latsaw.arrays import Floats
+from latsaw.estimate import Estimate, Published
+
+PARAMETERS = 3
+POOR_FIT = 0.01
+"""While a fit's p-value is below this, its shortest length is dropped."""
+SHORTEST = 30
+"""Below this length, one correction term is never enough."""
+
+
+@dataclass(frozen=True)
+class ExponentFit(Estimate):
+    """The value and error are the exponent's. The error is statistical, given the form."""
+
+    symbol: str
+    quantity: str
+    expected: Published
+    correction_exponent: float
+    correction_amplitude: Estimate
+    power: float
+    log_amplitude: float
+    chi_squared: float
+    degrees_of_freedom: int
+    p_value: float
+    shortest_fitted: float
+    points: tuple[tuple[float, float, float], ...]
+    """N, log y and its error, for every length, whether it was fitted or not."""
+
+    def log_curve(self, lengths: Floats) -> Floats:
+        correction = self.correction_amplitude.value * lengths**-self.correction_exponent
+        return self.log_amplitude + self.power * np.log(lengths) + correction
+
+
+def fit_nu(sizes: Sequence[Measurement], dimension: int) -> ExponentFit | None:
+    """From ⟨R_e²⟩ ~ N^2ν, over one lattice's lengths. None with too few of them."""
+    points = [(each.pieces[0], each.log_estimate("end_to_end_squared")) for each in sizes]
+    scaling = scaling_in(dimension)
+    return _fit(points, "ν", "⟨R_e²⟩", scaling.nu, scaling.correction, slope=1 / 2, intercept=0)
+
+
+def fit_gamma(rungs: Sequence[Measurement], dimension: int) -> ExponentFit | None:
+    """From the paper's B̃ ~ N^(1−γ), with N in sites. None with too few of its rungs."""
+    points = [
+        (each.pieces[0] + 1, each.log_estimate())
+        for each in rungs
+        if len(each.pieces) == 2 and each.pieces[0] == each.pieces[1]
+    ]
+    scaling = scaling_in(dimension)
+    return _fit(points, "γ", "B̃", scaling.gamma, scaling.correction, slope=-1, intercept=1)
+
+
+def _fit(
+    estimates: Sequence[tuple[float, Estimate]],
+    symbol: str,
+    quantity: str,
+    expected: Published,
+    correction: float,
+    slope: float,
+    intercept: float,
+) -> ExponentFit | None:
+    """The exponent is intercept + slope × p. The fit is linear, in log y."""
+    points = sorted((n, log.value, log.error) for n, log in estimates if n and log.error > 0)
+    fitted = [point for point in points if point[0] >= SHORTEST]
+    if len({point[0] for point in fitted}) <= PARAMETERS:
+        return None
+    while True:
+        lengths, values, errors = np.array(fitted).T
+        design = np.column_stack([np.ones_like(lengths), np.log(lengths), lengths**-correction])
+        solver = np.linalg.pinv(design / errors[:, None])
+        parameters, spreads = solver @ (values / errors), np.linalg.norm(solver, axis=1)
+        chi_squared = float(np.sum(((design @ parameters - values) / errors) ** 2))
+        freedom = len(fitted) - PARAMETERS
+        p_value = chi_squared_tail(chi_squared, freedom)
+        if p_value >= POOR_FIT or len({point[0] for point in fitted[1:]}) <= PARAMETERS:
+            break
+        del fitted[0]
+    return ExponentFit(
+        value=intercept + slope * float(parameters[1]),
+        error=abs(slope) * float(spreads[1]),
+        symbol=symbol,
+        quantity=quantity,
+        expected=expected,
+        correction_exponent=correction,
+        correction_amplitude=Estimate(float(parameters[2]), float(spreads[2])),
+        power=float(parameters[1]),
+        log_amplitude=float(parameters[0]),
+        chi_squared=chi_squared,
+        degrees_of_freedom=freedom,
+        p_value=p_value,
+        shortest_fitted=fitted[0][0],
+        points=tuple(points),
+    )

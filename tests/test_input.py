@@ -1,0 +1,135 @@
+"""Values and files as people give them."""
+
+import resource
+import subprocess
+import sys
+
+import pytest
+from support import command
+
+import latsaw
+from latsaw.lattices.counts_file import read_counts
+from latsaw.lattices.cubic import EXACT_COUNTS
+from latsaw.report.text import plain_console, print_result
+from latsaw.settings import MAX_LENGTH, Settings
+
+CUBIC_STEPS = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
+
+
+@pytest.mark.parametrize("typed", [10**6, 1e6, "1e6", "1_000_000", "01000000", " 1000000.0 "])
+def test_lengths(typed):
+    assert Settings.parse("count", N=typed).N == 10**6
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [5400, "5400s", "90m", "90min", "1.5h", "1.5 H", "1:30:00", "90:00", "1h30m", "0-01:30"],
+)
+def test_budgets(typed):
+    assert Settings.parse("count", budget=typed).budget == 5400
+
+
+@pytest.mark.parametrize(
+    ("key", "typed"),
+    [
+        *(("N", typed) for typed in (-1, 7.5, "many", True, "nan", MAX_LENGTH + 1, "1e999999")),
+        *(("budget", typed) for typed in (0, "0s", -5, "5 weeks", "1:75", "1h30", "inf", "")),
+        ("samples", 0),
+        ("workers", 0),
+        ("seed", -1),
+        ("precision", 0),
+        ("pivot_sites", "random"),
+    ],
+)
+def test_bad_values_name_their_key(key, typed):
+    with pytest.raises(latsaw.LatsawError, match=f"^{key}="):
+        latsaw.count(**{key: typed})
+
+
+@pytest.mark.parametrize("length", [0, 1, 2, 3])
+def test_the_shortest_walks(length):
+    assert latsaw.count("cubic", length).exact_count == EXACT_COUNTS[length]
+    size = latsaw.size("cubic", length, samples=2e4, seed=1).end_to_end_squared
+    assert abs(size.value - [0, 1, 72 / 30, 582 / 150][length]) <= 4.5 * size.error + 1e-12
+    assert latsaw.walk("cubic", length).shape == (length + 1, 3)
+    assert latsaw.enumerate_walks("cubic", length).counts == list(EXACT_COUNTS[: length + 1])
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems ignore the limit")
+def test_a_length_beyond_the_memory_is_refused_at_once(tmp_path):
+    def limit():
+        resource.setrlimit(resource.RLIMIT_AS, (2**31, 2**31))
+
+    done = subprocess.run(
+        command("N=2e8"),
+        cwd=tmp_path,
+        preexec_fn=limit,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    assert done.returncode == 1
+    assert "GB of memory" in done.stderr
+
+
+def table(row="{n} {c}", start=0, head="", end="\n"):
+    return head + "".join(
+        row.format(n=n, c=c, spaced=f"{c:,}".replace(",", " ")) + end
+        for n, c in list(enumerate(EXACT_COUNTS))[start:]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        (table(head="# A001412\n\n"), "ascii"),
+        (table("{n},{c}", head="Walks, 2011\nn,c_n\n", end="\r\n"), "utf-8-sig"),
+        (table("{n}\t{c}", start=1, end="\r\n\r\n"), "utf-16"),
+        (table("{n};{spaced};", head="sep=;\nlänge;anzahl\n;;\n"), "cp1252"),
+        (table("{n} {spaced}  # checked").replace("0 ", "0\N{NO-BREAK SPACE}"), "utf-8"),
+        (table('"{n}","{c:,}"'), "utf-16-le"),
+    ],
+)
+def test_count_files(tmp_path, text, encoding):
+    (tmp_path / "counts").write_bytes(text.encode(encoding))
+    assert read_counts(tmp_path / "counts") == list(EXACT_COUNTS)
+
+
+def test_a_users_counts_extend_the_table(tmp_path):
+    (tmp_path / "counts").write_text(table())
+    result = latsaw.count(CUBIC_STEPS, 36, exact_counts=tmp_path / "counts")
+    assert result.exact_count == EXACT_COUNTS[36]
+
+
+def rounded(digits):
+    return "".join(f"{n} {round(c, digits - len(str(c)))}\n" for n, c in enumerate(EXACT_COUNTS))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (table("{n},{c:.5E}", start=20), "rounded"),
+        (rounded(15), "rounded"),
+        (table("{n} {c:.0f}"), "rounded"),
+        ("0 1\n1 4\n2 12\n", "has 6"),
+        (table().replace("\n5 3534", ""), "lacks n = 5"),
+        (table() + "5 3535\n", "twice"),
+        (table().replace("5 3534", "5 35x4"), "line 6"),
+        (table().replace("5 3534", "5"), "line 6"),
+        (table().replace("2941370856", "29413708566"), "out of line"),
+        ("", "no counts"),
+    ],
+)
+def test_bad_count_files(tmp_path, text, cause):
+    (tmp_path / "counts").write_text(text)
+    with pytest.raises(latsaw.LatsawError, match=cause):
+        latsaw.count(CUBIC_STEPS, 5, exact_counts=tmp_path / "counts")
+
+
+def test_names_stay_text(tmp_path, capsys):
+    name = r"=[/bold]$\frac{$ :smile:"
+    result = latsaw.count(latsaw.Lattice(name, CUBIC_STEPS), 20, samples=1e4, folder=tmp_path / "a")
+    print_result(result, plain_console())
+    assert name in capsys.readouterr().out
+    latsaw.merge([result], folder=tmp_path / "b")
+    assert f",'{name}," in (tmp_path / "b" / "table.csv").read_text()

@@ -1,0 +1,93 @@
+import dataclasses
+import math
+import shutil
+
+import pytest
+from support import agrees, read_json, run_cli
+
+import latsaw
+from latsaw.lattices.cubic import CUBIC
+
+TRUTH = CUBIC.published_log_counts[147].value
+
+
+@pytest.fixture(scope="module")
+def runs():
+    return [latsaw.count(N=147, samples=3e5, seed=seed, workers=1) for seed in range(4)]
+
+
+def merged(runs):
+    (result,) = latsaw.merge(runs).results
+    return result
+
+
+def test_four_runs_halve_the_error(runs):
+    typical = math.sqrt(sum(run.log_count.error**2 for run in runs) / 4)
+    assert merged(runs).log_count.error == pytest.approx(typical / 2, rel=0.03)
+    assert agrees(merged(runs).log_count, TRUTH)
+    assert latsaw.merge(runs).warnings == []
+
+
+def test_a_copy_or_an_earlier_merge_changes_nothing(runs):
+    copy = latsaw.count(N=147, samples=3e5, seed=0, workers=1)
+    for extra in (copy, latsaw.merge(runs[:2])):
+        again = latsaw.merge([*runs, extra])
+        assert again.results[0].log_count == merged(runs).log_count
+        assert again.cpu_seconds == pytest.approx(sum(run.cpu_seconds for run in runs))
+        assert "counts once" in again.warnings[0]
+
+
+def test_different_ladders_combine(runs):
+    other = latsaw.count(N=147, sampler="pivot", samples=5e5, seed=9)
+    both = merged([runs[0], other]).log_count
+    assert both.error**-2 == pytest.approx(
+        runs[0].log_count.error ** -2 + other.log_count.error**-2, rel=0.02
+    )
+    assert agrees(both, TRUTH)
+
+
+def test_runs_that_disagree_are_reported(runs):
+    first, *rest = runs[0].measurements
+    chains = tuple(
+        dataclasses.replace(chain, sums=(*chain.sums[:-1], 1.01 * chain.sums[-1]))
+        for chain in first.chains
+    )
+    biased = [dataclasses.replace(first, chains=chains), *rest]
+    warnings = latsaw.merge([dataclasses.replace(runs[0], measurements=biased), *runs[1:]]).warnings
+    assert "Runs disagree" in warnings[0]
+    assert "result 1 " in warnings[0]
+
+
+def test_a_run_without_samples_adds_nothing(runs):
+    class Stopped(latsaw.Monitor):
+        def should_stop(self):
+            return True
+
+    empty = latsaw.count(N=147, samples=3e5, seed=7, workers=1, progress=Stopped())
+    assert not empty.log_count.known
+    assert merged([empty, *runs]).log_count == merged(runs).log_count
+
+
+def test_sizes_merge():
+    sizes = [latsaw.size("fcc", 50, samples=1e5, seed=seed) for seed in range(4)]
+    typical = math.sqrt(sum(size.gyration_squared.error**2 for size in sizes) / 4)
+    assert merged(sizes).gyration_squared.error == pytest.approx(typical / 2, rel=0.03)
+    assert merged(sizes).attempts == sum(size.attempts for size in sizes)
+
+
+def test_folders_merge_from_their_result_files_alone(tmp_path):
+    for seed in (1, 2):
+        latsaw.count(N=50, samples=2e4, seed=seed, folder=tmp_path / "made")
+        (tmp_path / "runs" / str(seed)).mkdir(parents=True)
+        shutil.copy(tmp_path / "made" / "result.json", tmp_path / "runs" / str(seed))
+        shutil.rmtree(tmp_path / "made")
+    run_cli(tmp_path, "task=merge", "runs=[runs/1,runs/2]", "hydra.run.dir=runs/merged")
+    first = read_json(tmp_path / "runs" / "merged")
+    assert {"log_count", "mu", "rungs"} <= first.keys()
+
+    latsaw.size("bcc", 5, samples=1e4, folder=tmp_path / "runs" / "size")
+    (tmp_path / "runs" / "1" / "result.json").write_text("{")
+    again = latsaw.merge(tmp_path / "runs")
+    assert list(again.table["lattice"]) == ["cubic", "bcc"]
+    assert again.results[0].log_count.value == first["log_count"]["value"]
+    assert "Left out" in again.warnings[0]
