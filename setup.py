@@ -1,10 +1,13 @@
 """Builds the C kernel. Everything else about the package is in pyproject.toml."""
 
 import os
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from cffi import FFI
-from setuptools import setup
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 KERNEL = Path("csrc")
 # Fused multiply-adds would round differently from one processor to the next.
@@ -30,8 +33,23 @@ def kernel_builder() -> FFI:
     return builder
 
 
+class ParallelBuild(build_ext):
+    """setuptools compiles the files of one extension one at a time."""
+
+    def build_extension(self, ext: Extension) -> None:
+        compile_files = self.compiler.compile
+
+        def compile_each(sources: list[str], **options: Any) -> list[str]:
+            with ThreadPoolExecutor(os.cpu_count()) as threads:
+                return list(threads.map(lambda name: compile_files([name], **options)[0], sources))
+
+        self.compiler.compile = compile_each  # type: ignore[method-assign, assignment]
+        super().build_extension(ext)
+
+
 if __name__ == "__main__":
     setup(
+        cmdclass={"build_ext": ParallelBuild},
         cffi_modules=["setup.py:kernel_builder"],
         options={"bdist_wheel": {"py_limited_api": "cp311"}},
     )

@@ -4,7 +4,7 @@
 
 #define LSW_INLINE static inline __attribute__((always_inline))
 #define LSW_PRAGMA(text) _Pragma(#text)
-#define LSW_KEEP_LOOP LSW_PRAGMA(GCC unroll 1) /* unrolled, it would not be vectorised */
+#define LSW_KEEP_LOOP LSW_PRAGMA(GCC unroll 1)
 /* Stops a loop of loads from being vectorised into something slower. */
 #define LSW_KEEP_SCALAR(value) __asm__("" : "+r"(value))
 #ifdef LSW_NO_UNROLL /* for sanitized builds, which it would make very slow to compile */
@@ -22,7 +22,7 @@
 /* Functions between these two are compiled for the named extensions. No file needs flags of its
  * own, and the library still loads on a processor that lacks them. */
 #ifdef __clang__
-#define LSW_TARGET_BEGIN(names) \
+#define LSW_TARGET_BEGIN(names)                                                                    \
     LSW_PRAGMA(clang attribute push(__attribute__((target(names))), apply_to = function))
 #define LSW_TARGET_END LSW_PRAGMA(clang attribute pop)
 #else

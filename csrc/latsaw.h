@@ -121,7 +121,8 @@ typedef struct {
 
 /* A site's key is the sum of its steps' keys, word by word, modulo 2^32. The caller chooses them
  * so that no two sites of a whole walk share a key. A dense table has a row for every key within
- * reach, so it needs one word of small keys; otherwise the top bits of word 0 must be well mixed. */
+ * reach, so it needs one word of small keys; otherwise the top bits of word 0 must be well mixed.
+ */
 typedef struct {
     uint32_t steps[LSW_POOL_PIECES];
     uint32_t words;

@@ -54,6 +54,7 @@ def count(
     job: Number = 0,
     workers: Number | None = None,
     folder: PathLike | None = None,
+    plots: bool = True,
     progress: Monitor | bool = False,
 ) -> CountResult:
     """The number of walks c_N, and the connective constant μ."""
@@ -72,7 +73,9 @@ def count(
         "workers": workers,
     }
     geometry = resolve(lattice, symmetry, exact_counts)
-    result = _perform(lambda *at: sampling.start(geometry, "count", keys, *at), folder, progress)
+    result = _perform(
+        lambda *at: sampling.start(geometry, "count", keys, *at), folder, progress, plots=plots
+    )
     return cast(CountResult, result)
 
 
@@ -180,6 +183,7 @@ def resume(
     samples: Number | None = None,
     precision: Number | None = None,
     workers: Number | None = None,
+    plots: bool = True,
     progress: Monitor | bool = False,
 ) -> SampledResult:
     """Goes on with the run in a folder. A new budget is the total, with what is spent already."""
@@ -189,7 +193,9 @@ def resume(
             f"There is no {CHECKPOINT_FILE} in {path}. Give the folder of one count or size run."
         )
     keys = {"budget": budget, "samples": samples, "precision": precision, "workers": workers}
-    return _perform(lambda _, monitor: sampling.resume(path, keys, monitor), path, progress)
+    return _perform(
+        lambda _, monitor: sampling.resume(path, keys, monitor), path, progress, plots=plots
+    )
 
 
 def merge(runs: Runs, *, folder: PathLike | None = None) -> MergeResult:
@@ -211,6 +217,7 @@ def _perform(
     folder: PathLike | None,
     progress: Monitor | bool,
     overwrites: str | None = None,
+    plots: bool = True,
 ) -> AnyResult:
     """A task with no checkpoint names itself in `overwrites`, and may replace its own kind."""
     path = None if folder is None else Path(folder).expanduser()
@@ -225,5 +232,5 @@ def _perform(
                 raise LatsawError(f"{path} holds another run's result. Choose an empty folder.")
         result = task(path, monitor)
         if path:
-            save(result, path)
+            save(result, path, plots)
     return result

@@ -89,7 +89,9 @@ class AlteredPool(PoolSampler):
 
 
 def command(*arguments):
-    return [sys.executable, "-m", "latsaw", *map(str, arguments)]
+    """Plots are slow, so a test that wants them says plots=true."""
+    plots = [] if "plots=true" in arguments else ["plots=false"]
+    return [sys.executable, "-m", "latsaw", *map(str, arguments), *plots]
 
 
 def run_cli(folder, *arguments, status=0, **environment):

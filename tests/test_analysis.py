@@ -114,7 +114,7 @@ def measured(series, block):
 
 @pytest.mark.parametrize("tau_int", [0.5, 40])
 def test_errors_from_merged_batches_are_calibrated(tau_int):
-    runs = [measured(100 + autoregressive(tau_int, 55_000, seed), 50) for seed in range(100)]
+    runs = [measured(100 + autoregressive(tau_int, 55_000, seed), 100) for seed in range(100)]
     scores = [(run.estimate().value - 100) / run.estimate().error for run in runs]
     assert abs(np.std(scores) - 1) < SIGMAS / math.sqrt(2 * len(runs))
     # The estimator errs high by a few percent, since it discards negative correlations.

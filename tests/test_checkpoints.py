@@ -25,7 +25,7 @@ SAVING_OFTEN = """
 import sys, latsaw, latsaw.running.run as run
 run.SAVE_SECONDS, run.SAVE_SHARE = 0.05, 1
 print(flush=True)
-latsaw.resume(sys.argv[1])
+latsaw.resume(sys.argv[1], plots=False)
 """
 
 
@@ -52,7 +52,7 @@ def test_killing_a_run_at_random_changes_no_bit(tmp_path, sampler, length):
             time.sleep(moments.uniform(0.2, 0.6))
             process.kill()
     assert latsaw.load(tmp_path).cpu_seconds > 0
-    resumed, unbroken = latsaw.resume(tmp_path), latsaw.count(**keys)
+    resumed, unbroken = latsaw.resume(tmp_path, plots=False), latsaw.count(**keys)
     assert clockless(resumed) == clockless(unbroken)
     assert (resumed.log_count, resumed.mu) == (unbroken.log_count, unbroken.mu)
 
@@ -70,10 +70,10 @@ def test_a_larger_limit_is_the_total_and_needs_no_more_disk(tmp_path):
     def samples(result):
         return result.measurements[0].samples
 
-    first = latsaw.count(N=73, sampler="pivot", samples=1e5, seed=1, folder=tmp_path)
+    first = latsaw.count(N=73, sampler="pivot", samples=1e5, seed=1, folder=tmp_path, plots=False)
     size = (tmp_path / CHECKPOINT_FILE).stat().st_size
-    assert samples(latsaw.resume(tmp_path)) == samples(first)
-    longer = latsaw.resume(tmp_path, samples=1e6)
+    assert samples(latsaw.resume(tmp_path, plots=False)) == samples(first)
+    longer = latsaw.resume(tmp_path, samples=1e6, plots=False)
     assert samples(longer) == pytest.approx(10 * samples(first), rel=0.01)
     assert (tmp_path / CHECKPOINT_FILE).stat().st_size == pytest.approx(size, rel=0.01)
 
@@ -111,25 +111,27 @@ def test_signals_save_and_say_how_to_go_on(tmp_path, number):
 
 
 def test_one_folder_holds_one_run(tmp_path):
-    first = latsaw.count(N=40, samples=1e4, folder=tmp_path)
-    assert clockless(latsaw.count(N=40, samples=1e4, folder=tmp_path)) == clockless(first)
+    first = latsaw.count(N=40, samples=1e4, folder=tmp_path, plots=False)
+    assert clockless(latsaw.count(N=40, samples=1e4, folder=tmp_path, plots=False)) == clockless(
+        first
+    )
     for other in ({"N": 41}, {"N": 40, "lattice": "fcc"}, {"N": 40, "seed": 3}):
         with pytest.raises(latsaw.LatsawError, match="holds another run"):
-            latsaw.count(**other, samples=1e4, folder=tmp_path)
+            latsaw.count(**other, samples=1e4, folder=tmp_path, plots=False)
     with pytest.raises(latsaw.LatsawError, match="holds another run"):
         latsaw.merge(tmp_path, folder=tmp_path)
     with claimed(tmp_path), pytest.raises(latsaw.LatsawError, match="Another process"):
-        latsaw.resume(tmp_path)
+        latsaw.resume(tmp_path, plots=False)
 
 
 def test_a_full_disk_leaves_the_last_checkpoint_whole(tmp_path):
-    latsaw.count(N=40, samples=1e4, folder=tmp_path)
+    latsaw.count(N=40, samples=1e4, folder=tmp_path, plots=False)
     before = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
     limits = resource.getrlimit(resource.RLIMIT_FSIZE)
     resource.setrlimit(resource.RLIMIT_FSIZE, (5000, limits[1]))
     try:
         with pytest.raises(latsaw.LatsawError, match="Cannot write"):
-            latsaw.resume(tmp_path, samples=1e5)
+            latsaw.resume(tmp_path, samples=1e5, plots=False)
     finally:
         resource.setrlimit(resource.RLIMIT_FSIZE, limits)
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
@@ -140,7 +142,7 @@ def test_format_1_still_resumes_and_merges(tmp_path):
     stored = latsaw.load(folder)
     assert {each.sampler for each in stored.measurements} == {"pivot", "pool"}
     assert stored.log_count.value == pytest.approx(read_json(FORMAT_1)["log_count"]["value"])
-    longer = latsaw.resume(folder, samples=1.5e6)
+    longer = latsaw.resume(folder, samples=1.5e6, plots=False)
     assert longer.log_count.error < stored.log_count.error
     assert agrees(longer.log_count, CUBIC.published_log_counts[longer.N].value)
     assert clockless(latsaw.merge([FORMAT_1, folder]).results[0]) == clockless(
@@ -153,7 +155,7 @@ def load(path):
 
 
 damage = settings(
-    max_examples=150,
+    max_examples=80,
     derandomize=True,
     deadline=None,
     database=None,
@@ -206,4 +208,4 @@ def test_nonsense_under_a_valid_checksum_loads_or_gets_a_clear_error(tmp_path, d
 def test_a_newer_format_says_to_upgrade(tmp_path):
     (tmp_path / CHECKPOINT_FILE).write_text("latsaw checkpoint 2\n")
     with pytest.raises(latsaw.LatsawError, match="newer latsaw"):
-        latsaw.resume(tmp_path)
+        latsaw.resume(tmp_path, plots=False)

@@ -6,14 +6,17 @@ import os
 import pty
 import subprocess
 
+import hydra
 import pytest
 from support import LATTICES, SIGMAS, command, read_json, run_cli
 
+from latsaw.cli.schema import CONFIG_PACKAGE, register_configs, shipped_options
 from latsaw.lattices.cubic import CUBIC
+from latsaw.settings import Settings
 
 
 def test_the_main_job(tmp_path):
-    done = run_cli(tmp_path, "lattice=cubic", "N=73", "samples=3e5", "seed=1")
+    done = run_cli(tmp_path, "lattice=cubic", "N=73", "samples=3e5", "seed=1", "plots=true")
     assert "c_73 = 2.1" in done.stdout
     assert "published 2.139271" in done.stdout
     (folder,) = tmp_path.glob("outputs/*/*")
@@ -106,6 +109,9 @@ def test_launchers_share_the_cores(tmp_path, launcher):
     assert [read_json(tmp_path / "sweep" / job)["settings"]["workers"] for job in "01"] == [1, 1]
 
 
-@pytest.mark.parametrize("name", ["paper", "lengths", "allocations", "pivot_sites"])
-def test_experiments_compose(tmp_path, name):
-    assert "budget:" in run_cli(tmp_path, f"experiment={name}", "--cfg", "job").stdout
+@pytest.mark.parametrize("name", shipped_options("experiment"))
+def test_experiments_compose(name):
+    register_configs()
+    with hydra.initialize_config_module(CONFIG_PACKAGE, version_base="1.3"):
+        config = hydra.compose("config", [f"experiment={name}"])
+    assert Settings.parse(config.task.name, N=config.N, budget=config.budget).budget > 1

@@ -8,14 +8,14 @@ import pytest
 from support import LATTICES, agrees, read_json, run_cli
 
 import latsaw
-from latsaw.lattices.resolve import resolve
+from latsaw.lattices.resolve import refuse_disconnected, resolve
 
 SQUARE = [(1, 0), (-1, 0), (0, 1), (0, -1)]
 ORDERS = [48, 48, 48, 24, 8, 12, 6, 384, 3840, 46080, 645120, 10321920]
 QUARTER_TURNS = latsaw.GeneratedGroup("quarter turns", [[[0, -1], [1, 0]]])
 
 
-@pytest.mark.parametrize(("name", "order"), zip(LATTICES, ORDERS, strict=True))
+@pytest.mark.parametrize(("name", "order"), list(zip(LATTICES, ORDERS, strict=True)))
 def test_the_whole_group_is_found_and_steps_have_length_1(name, order):
     geometry = resolve(name)
     assert geometry.order == order
@@ -89,16 +89,18 @@ def test_every_task_refuses_a_lattice_that_cannot_be_sampled(lattice, reason):
 
 
 def test_pivots_that_cannot_reach_every_walk_are_refused():
-    """Under thirds of a turn alone, a honeycomb walk has one move at each site, and gets stuck."""
-    thirds = latsaw.GeneratedGroup("thirds", [[[-1, -1], [1, 0]]])
-    lattice = dataclasses.replace(resolve("honeycomb").lattice, symmetry=thirds)
-    assert not latsaw.check(lattice, seed=1).passed
+    square = resolve("square")
+    mirrors = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [0, 1, 3, 2]])  # they never bend a rod
+    with pytest.raises(latsaw.LatsawError, match="cannot reach every walk of 2 steps"):
+        refuse_disconnected(dataclasses.replace(square, factors=(mirrors,)), walks=100)
 
 
-def test_check_passes_a_sound_lattice_and_fails_wrong_counts():
+def test_check_passes_a_sound_lattice_and_fails_wrong_counts(monkeypatch):
+    monkeypatch.setattr("latsaw.tasks.check.WALKS_TO_COUNT", 1e7)
+    monkeypatch.setattr("latsaw.tasks.check.WALKS_TO_CONNECT", 1e4)
     assert latsaw.check("honeycomb", seed=1).passed
     counts = list(resolve("square").lattice.exact_counts)
-    counts[18] += 4
+    counts[16] += 4
     findings = latsaw.check(latsaw.Lattice("typo", SQUARE, exact_counts=counts), seed=1).findings
     assert [finding.check for finding in findings if not finding.passed] == ["counts"]
 

@@ -77,7 +77,7 @@ def test_sizes_merge():
 
 def test_folders_merge_from_their_result_files_alone(tmp_path):
     for seed in (1, 2):
-        latsaw.count(N=50, samples=2e4, seed=seed, folder=tmp_path / "made")
+        latsaw.count(N=50, samples=2e4, seed=seed, folder=tmp_path / "made", plots=False)
         (tmp_path / "runs" / str(seed)).mkdir(parents=True)
         shutil.copy(tmp_path / "made" / "result.json", tmp_path / "runs" / str(seed))
         shutil.rmtree(tmp_path / "made")

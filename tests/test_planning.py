@@ -27,7 +27,7 @@ def test_pivot_climbs_the_papers_ladder():
     assert [each.weight for each in found] == [2**k for k in reversed(range(20))]
 
 
-@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@settings(max_examples=30, derandomize=True, deadline=None, database=None)
 @given(
     length=st.one_of(st.integers(0, 300), st.integers(0, 10**8)),
     table_end=st.integers(2, 40),

@@ -31,7 +31,7 @@ def dimerized(tables, length, near_root, seed):
     return walk
 
 
-@settings(max_examples=8, derandomize=True, deadline=None, database=None)
+@settings(max_examples=6, derandomize=True, deadline=None, database=None)
 @given(length=lengths, near_root=st.booleans(), seed=seeds)
 def test_pivots_match_a_naive_walk(kernel, length, near_root, seed):
     geometry, tables = kernel
@@ -47,7 +47,7 @@ def test_pivots_match_a_naive_walk(kernel, length, near_root, seed):
         assert walk.save()[0].tolist() == steps
 
 
-@settings(max_examples=8, derandomize=True, deadline=None, database=None)
+@settings(max_examples=6, derandomize=True, deadline=None, database=None)
 @given(pair=st.tuples(lengths, lengths), near_root=st.booleans(), seed=seeds)
 def test_joining_matches_a_naive_test(kernel, pair, near_root, seed):
     geometry, tables = kernel

@@ -65,8 +65,9 @@ LSW_INLINE void find_collisions(const lsw_pool *pool, uint32_t key_words, uint32
     const uint32_t stride = pool->lattice->bipartite ? 2 : 1;
     /* Loop over the shorter side, two sites of one parity at a time. */
     bool head_is_short = 2 * pivot <= steps;
-    uint32_t short_first = head_is_short ? 0 : pivot + 1, short_end = head_is_short ? pivot : steps + 1;
-    uint32_t long_first = head_is_short ? pivot + 1 : 0, long_end = head_is_short ? steps + 1 : pivot;
+    const uint32_t firsts[2] = {0, pivot + 1}, ends[2] = {pivot, steps + 1};
+    const uint32_t short_first = firsts[!head_is_short], short_end = ends[!head_is_short];
+    const uint32_t long_first = firsts[head_is_short], long_end = ends[head_is_short];
     for (uint32_t parity = 0; parity < stride; parity++) {
         uint32_t start = long_first + ((long_first + short_first + parity) & (stride - 1));
         for (uint32_t i = short_first + parity; i < short_end; i += 2 * stride) {
@@ -176,9 +177,11 @@ LSW_INLINE void draw_members(lsw_pool *pool, piece_pool *piece, uint32_t key_wor
         for (uint32_t i = 0; i < piece->stride; i += WIDTH) {
             FOR_PARTS(p) {
                 words square[WIDTH];
-                LSW_UNROLL for (uint32_t k = 0; k < WIDTH; k++) square[k] = parts_of(&sites[i + k])[p];
+                LSW_UNROLL for (uint32_t k = 0; k < WIDTH; k++) square[k] =
+                    parts_of(&sites[i + k])[p];
                 transpose(square);
-                uint32_t *keys = piece->keys[word] + (first_member + p * WIDTH) * piece->stride + i;
+                uint32_t *keys =
+                    piece->keys[word] + (first_member + (uint32_t)p * WIDTH) * piece->stride + i;
                 LSW_UNROLL for (uint32_t k = 0; k < WIDTH; k++) {
                     *(words *)(keys + k * piece->stride) = square[k];
                 }

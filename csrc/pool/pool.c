@@ -3,7 +3,11 @@
 
 #include "../memory.h"
 
-enum { MAX_DENSE_STEP = INT32_MAX / (LSW_POOL_PIECES * LSW_POOL_MAX_STEPS), FILTER_BITS_A_SITE = 16, SITES_A_BUCKET = 6 };
+enum {
+    MAX_DENSE_STEP = INT32_MAX / (LSW_POOL_PIECES * LSW_POOL_MAX_STEPS),
+    FILTER_BITS_A_SITE = 16,
+    SITES_A_BUCKET = 6
+};
 
 static uint32_t larger(uint32_t a, uint32_t b) { return a > b ? a : b; }
 

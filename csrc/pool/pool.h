@@ -52,8 +52,8 @@ struct lsw_pool {
     uint32_t step_keys[MAX_WORDS][STEP_TABLE];
     float step_vectors[LSW_POOL_MAX_DIMENSION][STEP_TABLE];
     piece_pool pieces[LSW_POOL_PIECES];
-    site_table arm_tables[2]; /* the probed arms, and the others */
-    site_table half_table;    /* the first halves */
+    site_table arm_tables[2];         /* the probed arms, and the others */
+    site_table half_table;            /* the first halves */
     chain_values *scratch[MAX_WORDS]; /* [site]: keys, while a piece is pivoted or drawn */
     chain_values *old_steps;          /* [step] */
 };

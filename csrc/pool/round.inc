@@ -79,9 +79,10 @@ LSW_INLINE void test_arms(const lsw_pool *pool, const middle *middles, pick_list
     const piece_pool *arms = &pool->pieces[LSW_PROBED_ARM];
     for (uint32_t i = 0; i < picks->count; i++) {
         const middle *between = &middles[picks->owner[i]];
-        uint64_t met = table_probe(&pool->arm_tables[1], arms, picks->member[i],
-                                   between->across, layout);
-        sums->meetings += between->weight / picks->chance[i] * count_bits(met & between->fitting[1]);
+        uint64_t met =
+            table_probe(&pool->arm_tables[1], arms, picks->member[i], between->across, layout);
+        sums->meetings +=
+            between->weight / picks->chance[i] * count_bits(met & between->fitting[1]);
     }
     picks->count = 0;
 }
@@ -101,7 +102,8 @@ LSW_INLINE void test_picks(const lsw_pool *pool, const half_summary summaries[2]
         }
         pick(pool, &pool->pieces[LSW_PROBED_ARM], middles[i].fitting[0], other_root, axes,
              pool->settings.arms, &sums->of_arms, i, &arms);
-        if (arms.count >= BATCH || i + 1 == picks->count) test_arms(pool, middles, &arms, sums, layout);
+        if (arms.count >= BATCH || i + 1 == picks->count)
+            test_arms(pool, middles, &arms, sums, layout);
     }
     picks->count = 0;
 }
@@ -130,9 +132,8 @@ LSW_INLINE void add_middles(lsw_pool *pool, lsw_random *random, tally *sums, int
     picks.count = 0;
     table_fill(&pool->half_table, &halves[0], settings->members, layout);
     for (uint32_t second = 0; second < settings->members; second++) {
-        const uint64_t partners =
-            all_members(pool) &
-            ~table_probe(&pool->half_table, &halves[1], second, (site_key){{0}}, layout);
+        const uint64_t partners = all_members(pool) & ~table_probe(&pool->half_table, &halves[1],
+                                                                   second, (site_key){{0}}, layout);
         uint64_t first_fits = 0, second_fits = count_bits(summaries[1].near_fit[second]);
         LSW_UNROLL for (int bit = 0; bit < COUNT_BITS; bit++) {
             first_fits += (uint64_t)count_bits(partners & count_planes[bit]) << bit;
@@ -153,12 +154,14 @@ LSW_INLINE void add_middles(lsw_pool *pool, lsw_random *random, tally *sums, int
     table_empty(&pool->half_table, &halves[0], settings->members, layout);
 }
 
-LSW_INLINE void run_round(lsw_pool *pool, lsw_random *random, double *result, int layout, int axes) {
+LSW_INLINE void run_round(lsw_pool *pool, lsw_random *random, double *result, int layout,
+                          int axes) {
     const lsw_pool_settings *settings = &pool->settings;
     const int arm_pieces[2] = {LSW_PROBED_ARM, LSW_OTHER_ARM};
     for (int end = 0; end < 2; end++) {
         renew_pool(pool, arm_pieces[end], random);
-        table_fill(&pool->arm_tables[end], &pool->pieces[arm_pieces[end]], settings->members, layout);
+        table_fill(&pool->arm_tables[end], &pool->pieces[arm_pieces[end]], settings->members,
+                   layout);
     }
 
     tally sums = {0};
@@ -171,8 +174,10 @@ LSW_INLINE void run_round(lsw_pool *pool, lsw_random *random, double *result, in
     const double members = settings->members, *survival = settings->survival;
     const double middle_weight = pick_weight(pool, settings->middles);
     for (int end = 0; end < 2; end++) {
-        table_empty(&pool->arm_tables[end], &pool->pieces[arm_pieces[end]], settings->members, layout);
-        double fits = survival[end] * (double)sums.near_fits[end] + middle_weight * sums.far_fits[end];
+        table_empty(&pool->arm_tables[end], &pool->pieces[arm_pieces[end]], settings->members,
+                    layout);
+        double fits =
+            survival[end] * (double)sums.near_fits[end] + middle_weight * sums.far_fits[end];
         result[LSW_PROBED_ARM_FITS + end] = fits * members;
     }
     result[LSW_TRIALS] = (double)sums.middles * members * members;

@@ -13,7 +13,9 @@ LSW_INLINE uint32_t top_bits(words v) {
     return v[0] | v[1] | v[2] | v[3];
 }
 
-LSW_INLINE words widen(const uint8_t *bytes) { return (words){bytes[0], bytes[1], bytes[2], bytes[3]}; }
+LSW_INLINE words widen(const uint8_t *bytes) {
+    return (words){bytes[0], bytes[1], bytes[2], bytes[3]};
+}
 
 LSW_INLINE reals least(reals a, reals b) {
     words is_less = (words)(a < b);

@@ -20,7 +20,8 @@ LSW_INLINE site_key key_add(site_key a, site_key b) {
 LSW_INLINE site_key key_negated(site_key a) { return (site_key){{-a.word[0], -a.word[1]}}; }
 
 /* A bit for the slot of a bucket that holds the key, if one does. */
-LSW_INLINE uint32_t matching_slot(const site_table *table, size_t bucket, site_key key, int layout) {
+LSW_INLINE uint32_t matching_slot(const site_table *table, size_t bucket, site_key key,
+                                  int layout) {
     uint32_t slots = 0;
     LSW_UNROLL for (int first = 0; first < BUCKET_SLOTS; first += WIDTH) {
         size_t at = bucket * BUCKET_SLOTS + (size_t)first;
@@ -48,7 +49,8 @@ LSW_INLINE uint64_t table_row(const site_table *table, site_key key, int layout)
     if (layout == DENSE) return table->rows[(int32_t)key.word[0]];
     bool found;
     size_t slot = find_slot(table, key, layout, &found);
-    return table->rows[slot & -(size_t)found] & -(uint64_t)found; /* a miss reads no new cache line */
+    return table->rows[slot & -(size_t)found] &
+           -(uint64_t)found; /* a miss reads no new cache line */
 }
 
 LSW_INLINE void insert_hashed(const site_table *table, site_key key, uint64_t bit, int layout) {
@@ -69,7 +71,8 @@ LSW_INLINE void table_fill(const site_table *shared, const piece_pool *piece, ui
         const uint64_t bit = (uint64_t)1 << member;
         if (layout == DENSE) {
             const int32_t *keys = (const int32_t *)piece->keys[0] + member * piece->stride;
-            LSW_PRAGMA(GCC unroll 4) for (uint32_t i = 0; i < steps; i++) table.rows[keys[i]] |= bit;
+            LSW_PRAGMA(GCC unroll 4)
+            for (uint32_t i = 0; i < steps; i++) table.rows[keys[i]] |= bit;
         } else {
             for (uint32_t i = 0; i < steps; i++) {
                 insert_hashed(&table, key_at(piece, member, i, layout), bit, layout);

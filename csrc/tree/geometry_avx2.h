@@ -1,9 +1,9 @@
 /* The operations of geometry_portable.h, which describes them, in AVX2. */
 
 enum {
-    PARTS = LANES / 8,                   /* registers in a vector */
+    PARTS = LANES / 8,                    /* registers in a vector */
     LEAF_PARTS = LEAF_SITES * LANES / 32, /* registers in a leaf */
-    KEY_PARTS = LEAF_PARTS / 2           /* registers in a leaf's keys */
+    KEY_PARTS = LEAF_PARTS / 2            /* registers in a leaf's keys */
 };
 
 typedef struct {
@@ -59,7 +59,8 @@ LSW_INLINE __m256i couple_repeated(const site_key *couple) {
 }
 
 LSW_INLINE __m256i vector_key_repeated(vector v) {
-    __m256i even = _mm256_permutevar8x32_epi32(v.part[0], _mm256_setr_epi32(0, 2, 4, 6, 0, 2, 4, 6));
+    __m256i even =
+        _mm256_permutevar8x32_epi32(v.part[0], _mm256_setr_epi32(0, 2, 4, 6, 0, 2, 4, 6));
     return _mm256_shuffle_epi8(even, _mm256_set1_epi32(0x0c080400));
 }
 
@@ -142,8 +143,8 @@ LSW_INLINE vector box_union(vector a, vector b) {
 LSW_INLINE bool boxes_overlap(vector a, vector b) {
     __m256i apart = _mm256_setzero_si256();
     FOR_PARTS(p, PARTS) {
-        __m256i greatest = _mm256_sub_epi32(_mm256_setzero_si256(),
-                                            _mm256_shuffle_epi32(b.part[p], 0xb1));
+        __m256i greatest =
+            _mm256_sub_epi32(_mm256_setzero_si256(), _mm256_shuffle_epi32(b.part[p], 0xb1));
         apart = _mm256_or_si256(apart, _mm256_cmpgt_epi32(a.part[p], greatest));
     }
     return none_set(apart);
@@ -175,8 +176,8 @@ LSW_INLINE vector leaf_box(const leaf *sites) {
 
 LSW_INLINE void leaf_cut(const leaf *whole, uint32_t pivot, const symmetry by[2], leaf sides[2]) {
     const int64_t ones = 0x0101010101010101;
-    __m256i site_numbers = _mm256_setr_epi64x(0, 8 / LANES * ones, 16 / LANES * ones,
-                                              24 / LANES * ones);
+    __m256i site_numbers =
+        _mm256_setr_epi64x(0, 8 / LANES * ones, 16 / LANES * ones, 24 / LANES * ones);
     __m256i origin = site_repeated(whole->site[pivot]), cut = _mm256_set1_epi8((char)pivot);
     __m256i shuffles[2] = {sites_shuffle(by[0]), sites_shuffle(by[1])};
     FOR_PARTS(p, LEAF_PARTS) {
@@ -198,7 +199,8 @@ typedef struct {
 } leaf_keys;
 
 LSW_INLINE leaf_keys keys_of(const leaf *sites, symmetry by) {
-    __m256i shuffle = _mm256_shuffle_epi8(sites_shuffle(by), _mm256_set1_epi64x(0x0e0c0a0806040200));
+    __m256i shuffle =
+        _mm256_shuffle_epi8(sites_shuffle(by), _mm256_set1_epi64x(0x0e0c0a0806040200));
     leaf_keys keys;
     FOR_PARTS(p, KEY_PARTS) {
         __m256i low = _mm256_shuffle_epi8(sites->part[2 * p], shuffle);
@@ -240,8 +242,8 @@ LSW_INLINE bool sides_meet(const leaf sides[2], symmetry identity, contacts poss
     leaf_keys before = keys_of(&sides[0], identity);
     FOR_PARTS(p, KEY_PARTS) {
         __m256i at_origin = keys_equal(before.part[p], _mm256_setzero_si256());
-        before.part[p] = _mm256_or_si256(before.part[p],
-                                         _mm256_and_si256(at_origin, key_repeated(128)));
+        before.part[p] =
+            _mm256_or_si256(before.part[p], _mm256_and_si256(at_origin, key_repeated(128)));
     }
     return keys_meet(keys_of(&sides[1], identity), before, possible);
 }

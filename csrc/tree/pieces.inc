@@ -148,8 +148,8 @@ static bool pairs_meet(piece_pair *queue, size_t count, contacts possible) {
         } else {
             /* Split the larger. Write both new pairs and keep those that overlap, since any
              * branch here would be a coin toss. */
-            uintptr_t swap = ((uintptr_t)first ^ (uintptr_t)second) &
-                             -(uintptr_t)(second->sites > first->sites);
+            uintptr_t swap =
+                ((uintptr_t)first ^ (uintptr_t)second) & -(uintptr_t)(second->sites > first->sites);
             const piece *split = (const piece *)((uintptr_t)first ^ swap);
             const piece *other = (const piece *)((uintptr_t)second ^ swap);
             const frame parent = {split->offset, split->turn};

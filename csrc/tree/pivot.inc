@@ -5,8 +5,8 @@
  * nearest first. A success rewrites the path in that frame; a failure writes nothing. */
 
 typedef struct {
-    frame in_root;    /* of the node, before the move */
-    vector path_box;  /* of the child on the path, after the move */
+    frame in_root;   /* of the node, before the move */
+    vector path_box; /* of the child on the path, after the move */
     node *at;
     const piece *sibling;
     uint32_t sibling_side;

@@ -67,7 +67,8 @@ static void combine_path(const lsw_walk *walk, subtree s, uint32_t site) {
 static void measure_size(const lsw_walk *walk, double *sample) {
     const uint32_t sites = walk->root.sites;
     const moments whole = moments_of(walk, walk->root);
-    vector span = vector_subtract(site_position(walk->root, sites - 1), site_position(walk->root, 0));
+    vector span =
+        vector_subtract(site_position(walk->root, sites - 1), site_position(walk->root, 0));
     int32_t lanes[LANES];
     memcpy(lanes, &span, sizeof lanes);
     wide spread = whole.squares * sites;
@@ -84,7 +85,8 @@ static void walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t sample
                              double *products) {
     if (!walk->moments_are_current) {
         const node *nodes = walk->nodes;
-        for (uint32_t index = walk->leaf_count - 1; index-- > 0;) combine_moments(walk, &nodes[index]);
+        for (uint32_t index = walk->leaf_count - 1; index-- > 0;)
+            combine_moments(walk, &nodes[index]);
         walk->moments_are_current = true;
     }
     double sample[LSW_SIZE_SUMS] = {[LSW_ATTEMPTS] = 1}, sums[LSW_SIZE_SUMS][LSW_SIZE_SUMS] = {{0}};

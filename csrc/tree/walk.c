@@ -106,7 +106,8 @@ lsw_status lsw_walk_attempt(lsw_walk *walk, lsw_random *random, uint64_t attempt
 lsw_status lsw_walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t samples,
                                 double *products) {
     if (!is_whole(walk)) return LSW_BAD_ARGUMENT;
-    if (!walk->moments) walk->moments = lsw_memory_take(walk->leaf_count * walk->build->moments_bytes);
+    if (!walk->moments)
+        walk->moments = lsw_memory_take(walk->leaf_count * walk->build->moments_bytes);
     if (!walk->moments) return LSW_NO_MEMORY;
     walk->build->sample_size(walk, random, samples, products);
     return LSW_OK;

@@ -142,11 +142,13 @@ def _pool(family: Sequence[Source], notes: list[str]) -> list[Measurement]:
             kinds.setdefault(kind, each)
             held = streams.setdefault(kind, {})
             for chain in each.chains:
-                other_name, other = held.setdefault(chain.stream, (name, chain))
-                if other is not chain:
-                    repeats.setdefault(name, other_name)
-                    if chain.samples > other.samples:
-                        held[chain.stream] = name, chain
+                if chain.stream in held:
+                    other_name, other = held[chain.stream]
+                    if other_name != name:  # an earlier merge lists a rung under each length
+                        repeats.setdefault(name, other_name)
+                    if chain.samples <= other.samples:
+                        continue
+                held[chain.stream] = name, chain
     if repeats:
         name, other_name = next(iter(repeats.items()))
         more = f", as do {len(repeats) - 1} more runs" if len(repeats) > 1 else ""

@@ -39,7 +39,7 @@ TASKS: dict[str, Callable[..., Result]] = {
 }
 DEFAULTS = {"task": "count", "lattice": "cubic", "sampler": "auto", "allocation": "optimal"}
 EXAMPLES = {"N": "12", "runs": "outputs"}
-HARMLESS = ("seed", "job", "workers", "budget", "samples")
+HARMLESS = ("seed", "job", "workers", "budget", "samples", "plots")
 """Scripts pass these to every task. One that has no use for them lets them by."""
 
 

@@ -51,6 +51,7 @@ class Config:
     seed: Any = key("default: a fresh one, which is recorded")
     job: Any = key("tells apart runs with one seed (default: the job's number in a sweep)")
     workers: Any = key("threads (default: the cores that this process may use)")
+    plots: bool | None = key("false skips the plots of a count, which take a second or two")
     resume: Any = key("a run folder to go on with; a new budget is the total")
     walks: Any = key("for task=walk: how many (default 1)")
     formats: Any = key("for task=walk: from [csv,npy,xyz,gsd,lammps] (default: the first three)")

@@ -13,11 +13,11 @@ from latsaw.report.plots import plot_convergence, plot_exponent, plot_rung_error
 from latsaw.tasks.walk import WalkResult
 
 
-def save(result: Result, folder: Path) -> None:
+def save(result: Result, folder: Path, plots: bool = True) -> None:
     write_json(result, folder)
     write_table(result.rows(), folder / TABLE_FILE)
     # A run that was told to stop has only a moment left, and plots are slow.
-    if not isinstance(result, SampledResult) or result.finished:
+    if plots and (not isinstance(result, SampledResult) or result.finished):
         _add_extras(result, folder)
 
 

@@ -23,8 +23,8 @@ for instruction_set in instruction_sets():
         lattice = latsaw.Lattice(**vars(find_lattice(name)))  # its tables are not cached
         keys = {"samples": 1, "seed": 1, "workers": 2}
         with tempfile.TemporaryDirectory() as folder:
-            latsaw.count(lattice, length, sampler="pool", folder=folder, **keys)
-            latsaw.resume(folder)
+            latsaw.count(lattice, length, sampler="pool", folder=folder, plots=False, **keys)
+            latsaw.resume(folder, plots=False)
         latsaw.count(lattice, 1, exact_up_to=2, **keys)
         latsaw.count(lattice, length + 70, sampler="pivot", **keys)
         latsaw.size(lattice, 70, **keys)
