@@ -12,6 +12,7 @@ from setuptools.command.build_ext import build_ext
 KERNEL = Path("csrc")
 # Fused multiply-adds would round differently from one processor to the next.
 FLAGS = ["-std=c11", "-O3", "-g0", "-ffp-contract=off", "-Wno-psabi"]
+USER_FLAGS = os.environ.get("LATSAW_CFLAGS", "").split()
 
 
 def kernel_files(*patterns: str) -> list[str]:
@@ -28,7 +29,8 @@ def kernel_builder() -> FFI:
         sources=kernel_files("*.c"),
         depends=kernel_files("*.h", "*.inc"),
         include_dirs=[str(KERNEL)],
-        extra_compile_args=[*FLAGS, *os.environ.get("LATSAW_CFLAGS", "").split()],
+        extra_compile_args=[*FLAGS, *USER_FLAGS],
+        extra_link_args=USER_FLAGS,
     )
     return builder
 
@@ -37,13 +39,14 @@ class ParallelBuild(build_ext):
     """setuptools compiles the files of one extension one at a time."""
 
     def build_extension(self, ext: Extension) -> None:
-        compile_files = self.compiler.compile
+        compiler: Any = self.compiler
+        compile_files = compiler.compile
 
         def compile_each(sources: list[str], **options: Any) -> list[str]:
             with ThreadPoolExecutor(os.cpu_count()) as threads:
                 return list(threads.map(lambda name: compile_files([name], **options)[0], sources))
 
-        self.compiler.compile = compile_each  # type: ignore[method-assign, assignment]
+        compiler.compile = compile_each
         super().build_extension(ext)
 
 

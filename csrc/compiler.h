@@ -2,16 +2,19 @@
 #ifndef LSW_COMPILER_H
 #define LSW_COMPILER_H
 
-#define LSW_INLINE static inline __attribute__((always_inline))
 #define LSW_PRAGMA(text) _Pragma(#text)
+
+#ifdef LSW_SANITIZED /* unrolled and inlined, such a build takes many minutes to compile */
+#define LSW_INLINE static inline
+#define LSW_UNROLL
+#else
+#define LSW_INLINE static inline __attribute__((always_inline))
+#define LSW_UNROLL LSW_PRAGMA(GCC unroll 32)
+#endif
+
 #define LSW_KEEP_LOOP LSW_PRAGMA(GCC unroll 1)
 /* Stops a loop of loads from being vectorised into something slower. */
 #define LSW_KEEP_SCALAR(value) __asm__("" : "+r"(value))
-#ifdef LSW_NO_UNROLL /* for sanitized builds, which it would make very slow to compile */
-#define LSW_UNROLL
-#else
-#define LSW_UNROLL LSW_PRAGMA(GCC unroll 32)
-#endif
 
 #if defined(__x86_64__) && !defined(LSW_PORTABLE_ONLY)
 #define LSW_X86 1
