@@ -17,8 +17,8 @@ _MARKS = (
 )
 
 
-def read_text(path: Path) -> str:
-    """In UTF-8, 16 or 32. Anything else is read as Windows-1252, which keeps digits intact."""
+def read_text(path: Path, digits_only: bool = False) -> str:
+    """In UTF-8, 16 or 32. Where only the digits matter, any code page will do as well."""
     try:
         data = path.read_bytes()
     except OSError as error:
@@ -29,7 +29,9 @@ def read_text(path: Path) -> str:
     try:
         return data.decode(encoding)
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        if digits_only:
+            return data.decode("cp1252", errors="replace")
+        raise LatsawError(f"{path} is not Unicode text. Save it as UTF-8.") from None
 
 
 @contextmanager

@@ -16,7 +16,7 @@ _ADVICE = "Save the counts as text, with every digit."
 def read_counts(path: Path) -> list[int]:
     """c_0, c_1 and so on. The file may begin at n = 0 or n = 1, and its rows be in any order."""
     counts: dict[int, int] = {}
-    text = unicodedata.normalize("NFKC", read_text(path)).replace("\x1a", "")
+    text = unicodedata.normalize("NFKC", read_text(path, digits_only=True)).replace("\x1a", "")
     rows = [(number, _cells(line)) for number, line in enumerate(text.splitlines(), start=1)]
     rows = [(number, cells) for number, cells in rows if cells]
     is_data = [len(cells) > 1 and _whole(cells[0]) is not None for _, cells in rows]
@@ -32,7 +32,9 @@ def read_counts(path: Path) -> list[int]:
         if length is not None and counts.setdefault(length, count) != count:
             raise LatsawError(f"{where}: n = {length} appears twice, with different counts.")
     if not counts:
-        raise LatsawError(f"{path} has no counts. Give n and c_n on each line, as in '3 150'.")
+        raise LatsawError(
+            f"{path} has no counts. Give just two columns in plain digits, n and then c_n: '3 150'."
+        )
     counts.setdefault(0, 1)
     if missing := [n for n in range(len(counts)) if n not in counts]:
         raise LatsawError(f"{path} lacks n = {missing[0]}. Give every count up to the last.")
@@ -67,7 +69,7 @@ def _count(cells: list[str], where: str) -> int:
         raise LatsawError(f"{where}: {text} has been rounded, as spreadsheets do. {_ADVICE}")
     count = _whole(text) if len(cells) == 1 or _GROUPED.fullmatch(text) else None
     if not count:
-        raise LatsawError(f"{where}: '{text}' is not a count. Give two columns: n and c_n.")
+        raise LatsawError(f"{where}: '{text}' is not a count. Give two columns, n and then c_n.")
     return count
 
 

@@ -1,6 +1,7 @@
 """The description of a lattice that a plugin gives."""
 
 import operator
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -40,7 +41,7 @@ class Lattice:
     description: str = ""
 
     def __post_init__(self) -> None:
-        if not isinstance(self.name, str) or not self.name.strip() or not self.name.isprintable():
+        if not isinstance(self.name, str) or not re.fullmatch(r"[^\x00-\x1f\x7f]+", self.name):
             raise LatticeError(f"A lattice's name must be one line of text, not {self.name!r}.")
         object.__setattr__(self, "steps", self._checked_steps())
         object.__setattr__(self, "exact_counts", self._checked_counts())
