@@ -132,3 +132,9 @@ def test_a_result_with_a_short_rung_warns():
     )
     result = latsaw.CountResult(lattice=CUBIC, N=73, measurements=[rung])
     assert "Too short to trust" in result.warnings[0]
+
+
+def test_a_chain_in_which_nothing_fitted_still_counts():
+    rung = measured(np.tile([1.0, 0, 0, 0, 0], 200), 5)
+    chains = rung.chains + measured(np.zeros(1000), 5).chains
+    assert dataclasses.replace(rung, chains=chains).estimate().value == pytest.approx(0.1)

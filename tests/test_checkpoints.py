@@ -105,6 +105,7 @@ def test_signals_save_and_say_how_to_go_on(tmp_path, number):
     assert "Traceback" not in err
     assert read_json(tmp_path / "my run")["cpu_seconds"] > 0
     if number == signal.SIGINT:
+        assert "cannot change" in run_cli(tmp_path, "resume=my run", "N=74", status=1).stderr
         run_cli(tmp_path, "resume=my run", "N=73", "budget=1")
         assert read_json(tmp_path / "my run")["finished"]
         assert [path.name for path in tmp_path.iterdir()] == ["my run"]

@@ -91,3 +91,15 @@ def test_folders_merge_from_their_result_files_alone(tmp_path):
     assert list(again.table["lattice"]) == ["cubic", "bcc"]
     assert again.results[0].log_count.value == first["log_count"]["value"]
     assert "Left out" in again.warnings[0]
+
+
+def test_a_brief_run_on_another_ladder_does_not_spoil_mu():
+    good = latsaw.count(N=1200, samples=6e5, seed=1)
+    brief = latsaw.count(N=1200, sampler="pivot", samples=1, seed=1)
+    assert merged([good, brief]).mu.total_error <= good.mu.total_error
+
+
+def test_one_seed_with_other_moves_is_another_stream():
+    keys = {"N": 73, "sampler": "pivot", "samples": 1e4, "seed": 1}
+    runs = [latsaw.count(pivot_sites=sites, **keys) for sites in ("scale_free", "uniform")]
+    assert latsaw.merge(runs).warnings == []

@@ -50,14 +50,23 @@ class CountResult(SampledResult):
         return self._slope_to(self.N)
 
     def _slope_to(self, length: int) -> Slope:
-        return self._extrapolator.slope(length, self.solution.lengths)
+        known = self.solution.lengths
+        if not self.solution.loops:
+            return self._extrapolator.slope(length, known)
+        # Of merged ladders, a brief run may be all that reached the usual foot.
+        feet = [n for n in known if len(self.lattice.exact_counts) - 1 <= n <= length] or [0]
+        slopes = (self._extrapolator.slope(length, [foot]) for foot in feet)
+        return min(slopes, key=lambda slope: self._mu_along(slope).total_error)
 
     @property
     def mu(self) -> Extrapolation:
         return self.mu_at(self.N)
 
     def mu_at(self, length: int) -> Extrapolation:
-        short, long, offset, systematic = self._slope_to(length)
+        return self._mu_along(self._slope_to(length))
+
+    def _mu_along(self, slope: Slope) -> Extrapolation:
+        short, long, offset, systematic = slope
         rise = self.solution.estimate({long: 1, short: -1})
         mu = math.exp((rise.value - offset) / (long - short))
         return Extrapolation(mu, mu * rise.error / (long - short), mu * systematic)

@@ -92,13 +92,15 @@ class Measurement:
 
     def log_estimate(self, name: str = "ratio") -> Estimate:
         """Chains add up by their sums. Weights from their own errors would bring a bias."""
-        chains, observable = self._usable(name), self.observables[name]
-        if not chains:
+        # A chain without an error of its own still counts. It may be one in which nothing fitted.
+        chains, observable = self.chains, self.observables[name]
+        if not self._usable(name):
             return UNKNOWN
         totals = [math.fsum(sums) for sums in zip(*(chain.sums for chain in chains), strict=True)]
         if any(p and total <= 0 for p, total in zip(observable.powers, totals, strict=True)):
             return UNKNOWN
-        terms = [p * math.log(t / totals[0]) for p, t in zip(observable.powers, totals) if p]  # noqa: B905
+        pairs = zip(observable.powers, totals, strict=True)
+        terms = [power * math.log(total / totals[0]) for power, total in pairs if power]
         variance = self._combined(name, "variance")
         return Estimate(observable.log_scale + math.fsum(terms), math.sqrt(variance))
 

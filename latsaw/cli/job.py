@@ -21,7 +21,7 @@ from latsaw.cli.messages import one_line_warnings, print_error
 from latsaw.cli.schema import MEANINGS
 from latsaw.cli.signals import StoppableDisplay
 from latsaw.errors import LatsawError
-from latsaw.lattices.resolve import find_lattice
+from latsaw.lattices.resolve import amended, find_lattice
 from latsaw.report.saving import save
 from latsaw.report.sweep import ERROR_FILE
 from latsaw.report.text import plain_console, print_result
@@ -64,10 +64,14 @@ def run_job(config: DictConfig) -> None:
 
 
 def _keys(config: DictConfig) -> dict[str, Any]:
+    """The keys that were set. The defaults of the groups count as set only if they were typed."""
     values = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
-    for group in DEFAULTS:
+    typed = {override.partition("=")[0] for override in HydraConfig.get().overrides.task}
+    for group, default in DEFAULTS.items():
         if isinstance(values[group], dict) and "steps" not in values[group]:
             values[group] = values[group]["name"]
+        if values["resume"] is not None and values[group] == default and group not in typed:
+            values[group] = None
     return {key: value for key, value in values.items() if key in MEANINGS and value is not None}
 
 
@@ -99,14 +103,14 @@ def _arguments(
     """The keys that the task takes. Any other that was set would be silently ignored: refuse it."""
     parameters = inspect.signature(task).parameters
     for key, value in keys.items():
-        unused = key not in (*parameters, "progress") and value != DEFAULTS.get(key)
+        unused = key not in (*parameters, "progress")
         if resumed and unused and key != "job":
             if not _is_as_stored(resumed, key, value):
                 raise LatsawError(
                     f"{key} cannot change when a run is resumed. Give only budget, samples, "
                     "precision or workers beside resume."
                 )
-        elif unused and key not in ("task", *HARMLESS):
+        elif unused and value != DEFAULTS.get(key) and key not in ("task", *HARMLESS):
             raise LatsawError(f"task={keys['task']} has no use for {key}. Leave it out.")
     for name, parameter in parameters.items():
         if parameter.default is parameter.empty and name not in keys:
@@ -116,11 +120,13 @@ def _arguments(
 
 def _is_as_stored(folder: Path, key: str, value: object) -> bool:
     """People resume by adding resume= to the command that they first ran."""
-    if key in ("exact_counts", "symmetry") or not (folder / RESULT_FILE).exists():
+    if not (folder / RESULT_FILE).exists():
         return True
     stored = api.load(folder)
     if key == "lattice":
         return find_lattice(cast(Any, value)).steps == stored.lattice.steps
+    if key == "exact_counts":
+        return amended(stored.lattice, None, str(value)) is stored.lattice  # it adds nothing
     if key not in stored.settings:
         return False
     wanted = Settings.parse(**{**stored.settings, key: value})

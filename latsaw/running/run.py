@@ -101,7 +101,7 @@ class Run:
         if not self.tracks:
             return False
         if self.settings.precision is not None:
-            excess = (error_of_mu() / self.settings.precision) ** 2
+            excess = min(1e100, error_of_mu() / self.settings.precision) ** 2  # NaN gives 1e100
             if excess <= 1:
                 return False
             self._needed_for_precision = 1.04 * spent * excess
@@ -115,7 +115,9 @@ class Run:
                 self.plan.assignments, self.measurements(), self._groups, strict=True
             )
         ]
-        shares = self._allocation.fractions(np.nan_to_num(errors))
+        # A rung that has no error yet is the one that needs time most.
+        worst = max((error for error in errors if error > 0), default=1.0)
+        shares = self._allocation.fractions(np.nan_to_num(errors, nan=worst))
         chains = [len(group) for group in self._groups]
         targets = fill_above(
             floors=np.array([track.spent for track in self.tracks]),

@@ -1,5 +1,6 @@
 """One chain, with its random stream, its batches and its share of the clock."""
 
+import dataclasses
 import hashlib
 import time
 from collections.abc import Callable, Mapping
@@ -42,7 +43,9 @@ class Track:
         self.target = 0.0
         """The chain is due to run until `spent` reaches this."""
         self._nominal_clock = settings.samples is not None
-        labels = (geometry.lattice.steps, settings.job, sampler.name, assignment.pieces, number)
+        # Chains that could differ in any draw get different streams: merging relies on that.
+        moves = (geometry.lattice.steps, geometry.order, dataclasses.astuple(settings.options))
+        labels = (*moves, settings.job, sampler.name, assignment.pieces, number)
         self._random = Random(stream_for(settings.seed, *labels))
         self._stream = f"{self._random.state[0]:016x}{self._random.state[1]:016x}"
         self._batches = Batches(len(self.observables["ratio"].powers))

@@ -39,11 +39,10 @@ def start(
         free = ADJUSTABLE if keys.get("seed") is not None else (*ADJUSTABLE, "seed")
         wanted = {key: value for key, value in vars(settings).items() if key not in free}
         run = _reopen(folder, keys, wanted)
-        if (run.geometry.lattice.steps, run.geometry.lattice.exact_counts) != (
-            geometry.lattice.steps,
-            geometry.lattice.exact_counts,
-        ):
-            raise _other_run(folder, f"lattice={run.geometry.lattice.name}")
+        if _identity(run.geometry) != _identity(geometry):
+            raise _other_run(
+                folder, f"its own lattice, group or table ({run.geometry.lattice.name})"
+            )
         monitor.note(f"{folder} holds this run already. Going on from its checkpoint.")
     elif folder and (folder / RESULT_FILE).exists():
         raise LatsawError(f"{folder} holds another run's result. Choose an empty folder.")
@@ -65,6 +64,10 @@ def _reopen(folder: Path, keys: Mapping[str, Any], wanted: Mapping[str, Any]) ->
         return stored.changed(**{key: keys.get(key) for key in ADJUSTABLE})
 
     return read_checkpoint(folder / CHECKPOINT_FILE, adjust)
+
+
+def _identity(geometry: Geometry) -> object:
+    return geometry.lattice.steps, geometry.lattice.exact_counts, geometry.order
 
 
 def _other_run(folder: Path, difference: str) -> LatsawError:
