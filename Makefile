@@ -33,7 +33,7 @@ lint-c:
 
 # Builds the kernel with the address and undefined-behaviour sanitizers, and runs it. Needs GCC.
 sanitize: $(VENV)/installed-dev
-	LATSAW_CFLAGS="-O1 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -DLSW_SANITIZED" \
+	LATSAW_CFLAGS="-Og -g1 -fsanitize=address,undefined -fno-sanitize-recover=all -DLSW_SANITIZED" \
 	  $(BIN)/python setup.py -q build_ext -b build/sanitized -t build/sanitized
 	LD_PRELOAD="$$($(CC) -print-file-name=libasan.so) $$($(CC) -print-file-name=libstdc++.so)" \
 	  ASAN_OPTIONS=detect_leaks=0 $(BIN)/python tests/validation/exercise_kernel.py build/sanitized

@@ -13,7 +13,7 @@ from latsaw.lattices.symmetry import GeneratedGroup, SymmetryGroup
 from latsaw.planning.allocation import Allocation
 from latsaw.registry import PluginWarning, register
 from latsaw.running.monitor import Monitor, Progress
-from latsaw.samplers.interface import Chain, Forecast, Observable, Sampler, Sums
+from latsaw.samplers.interface import Chain, Forecast, Observable, Options, Sampler, Sums
 from latsaw.version import VERSION
 
 __version__ = VERSION
@@ -31,6 +31,7 @@ __all__ = [
     "MergeResult",
     "Monitor",
     "Observable",
+    "Options",
     "PluginWarning",
     "Progress",
     "Published",

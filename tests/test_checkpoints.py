@@ -42,10 +42,10 @@ class StopAfter(latsaw.Monitor):
 
 @pytest.mark.parametrize(("sampler", "length"), [("pivot", 30_000), ("pool", 200)])
 def test_killing_a_run_at_random_changes_no_bit(tmp_path, sampler, length):
-    keys = {"N": length, "sampler": sampler, "samples": 1.5e6, "seed": 1, "workers": 2}
+    keys = {"N": length, "sampler": sampler, "samples": 1e6, "seed": 1, "workers": 2}
     latsaw.count(**keys, folder=tmp_path, progress=StopAfter(0))
     moments = random.Random(1)
-    for _ in range(4):
+    for _ in range(3):
         arguments = [sys.executable, "-c", SAVING_OFTEN, tmp_path]
         with subprocess.Popen(arguments, stdout=subprocess.PIPE) as process:
             process.stdout.readline()

@@ -10,6 +10,7 @@ import hydra
 import pytest
 from support import LATTICES, SIGMAS, command, read_json, run_cli
 
+from latsaw.cli.main import main
 from latsaw.cli.schema import CONFIG_PACKAGE, register_configs, shipped_options
 from latsaw.lattices.cubic import CUBIC
 from latsaw.settings import Settings
@@ -59,10 +60,15 @@ def test_input_as_people_type_it(tmp_path):
         (["hydra.nonsense=1"], "nonsense"),
     ],
 )
-def test_bad_input_gets_a_short_answer(tmp_path, arguments, advice):
-    done = run_cli(tmp_path, *arguments, status=1)
-    assert advice in done.stderr
-    assert len(done.stderr.splitlines()) <= 2
+def test_bad_input_gets_a_short_answer(tmp_path, arguments, advice, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("sys.argv", ["latsaw", *arguments])
+    with pytest.raises(SystemExit) as ending:
+        main()
+    message = capsys.readouterr().err
+    assert ending.value.code == 1
+    assert advice in message
+    assert len(message.splitlines()) <= 2
     assert not list(tmp_path.rglob("*.*"))
 
 

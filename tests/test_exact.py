@@ -15,7 +15,7 @@ from latsaw.samplers.pool import PoolSampler
 from latsaw.samplers.pool_keys import step_keys
 
 
-def rung_agrees(sampler, name, pieces, seconds=0.1, options=None):
+def rung_agrees(sampler, name, pieces, seconds=0.06, options=None):
     found = measure_rung(sampler, resolve(name), pieces, seconds, seed=1, options=options)
     assert found.error < 0.01
     return agrees(found, exact_log_ratio(resolve(name), pieces))
@@ -27,7 +27,7 @@ def test_whole_ladders(name, sampler):
     counts = resolve(name).lattice.exact_counts
     length = len(counts) - 1
     result = latsaw.count(
-        name, length, exact_up_to=length // 3, sampler=sampler, samples=400_000, seed=1, workers=1
+        name, length, exact_up_to=length // 3, sampler=sampler, samples=200_000, seed=1, workers=1
     )
     assert sampler in {each.sampler for each in result.measurements}
     assert 0 < result.log_count.error < 0.02

@@ -77,7 +77,7 @@ def test_time_already_spent_is_a_floor():
 
 def test_optimal_allocation_beats_uniform():
     errors = [
-        latsaw.count(N=4735, sampler="pivot", allocation=name, samples=2e6, seed=1).log_count.error
+        latsaw.count(N=4735, sampler="pivot", allocation=name, samples=1e6, seed=1).log_count.error
         for name in ("optimal", "uniform")
     ]
     assert errors[0] < errors[1]

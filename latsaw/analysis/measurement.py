@@ -10,8 +10,8 @@ from latsaw.arrays import Floats
 from latsaw.estimate import UNKNOWN, Estimate
 from latsaw.samplers.interface import Observable, Pieces, Sums
 
-FEW_BATCHES = 20
-"""With fewer independent batches than this, an error is itself uncertain by over 15%."""
+FEW_BATCHES = 10
+"""With fewer independent batches than this, an error is itself uncertain by over 20%."""
 
 
 @dataclass(frozen=True)

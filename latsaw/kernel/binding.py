@@ -52,7 +52,9 @@ class Random:
     """One stream of random numbers."""
 
     def __init__(self, seed: np.random.SeedSequence) -> None:
-        self.state: Words = seed.generate_state(4, np.uint64).astype(np.uint64)
+        # Padded, so that the generators of two threads never share a cache line.
+        self.state: Words = np.zeros(36, dtype=np.uint64)[16:20]
+        self.state[:] = seed.generate_state(4, np.uint64)
         self.handle = ffi.from_buffer("lsw_random *", self.state)
 
     def restore(self, state: Words) -> None:

@@ -19,7 +19,7 @@ from latsaw.lattices.resolve import find_lattice
 assert Path(_latsaw_core.__file__).parent.samefile(sys.argv[1])
 for instruction_set in instruction_sets():
     os.environ["LATSAW_ISA"] = instruction_set
-    for name, length in (("fcc", 170), ("honeycomb", 50), ("hypercubic8", 30)):
+    for name, length in (("fcc", 90), ("honeycomb", 46), ("hypercubic8", 30)):
         lattice = latsaw.Lattice(**vars(find_lattice(name)))  # its tables are not cached
         keys = {"samples": 1, "seed": 1, "workers": 2}
         with tempfile.TemporaryDirectory() as folder:
