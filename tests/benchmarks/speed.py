@@ -39,8 +39,9 @@ def stream(seed=1):
     return Random(np.random.SeedSequence(seed))
 
 
-def peer_seconds(peer, geometry, length, attempts):
-    """For each attempt. The time of a run with half as many is taken off, as its warm-up."""
+def peer_seconds(peer, geometry, length):
+    """For each attempt. A run with half as many is taken off, as its set-up and warm-up."""
+    attempts = 400_000 if length < 100 else 100_000 if length < 10_000 else 30_000
 
     def run(count):
         arguments = ["-d", geometry.dimension, "-s", length + 1, "-i", count, "--seed", 1]
@@ -49,29 +50,30 @@ def peer_seconds(peer, geometry, length, attempts):
         subprocess.run([peer, *map(str, arguments)], check=True, capture_output=True)
         return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
 
+    long, short = (min(run(count) for _ in range(3)) for count in (2 * attempts, attempts))
     # It counts the identity as an attempt, and spends no time on it.
-    return (run(2 * attempts) - run(attempts)) / attempts * geometry.order / (geometry.order - 1)
+    return (long - short) / attempts * geometry.order / (geometry.order - 1)
 
 
 def attempts(options):
-    print("lattice         N   ns/attempt  acceptance     peer   ratio")
-    for name, length in ATTEMPTS:
-        geometry = resolve(CUBIC_STEPS if name == "bare cubic" else name)
-        walk, random, count = Walk(geometry.tables, length), stream(), 200_000
+    geometries = [resolve(CUBIC_STEPS if name == "bare cubic" else name) for name, _ in ATTEMPTS]
+    walks = [Walk(each.tables, n) for each, (_, n) in zip(geometries, ATTEMPTS, strict=True)]
+    random, count, turns = stream(), 20_000, 8 * TURNS
+    times, accepted = np.zeros((len(walks), turns)), np.zeros(len(walks))
+    for walk in walks:
         walk.dimerize(random)
-        has_peer = options.peer and name not in ("bare cubic", "bcc", "fcc")
-        ours, theirs, accepted = [], [], 0
-        for _ in range(TURNS):
+    for turn in range(turns):
+        for index, walk in enumerate(walks):
             start = time.thread_time()
-            accepted += walk.attempt(random, count)
-            ours.append((time.thread_time() - start) / count)
-            if has_peer:
-                theirs.append(peer_seconds(options.peer, geometry, length, count // 4))
-        line = (
-            f"{name:11} {length:7} {1e9 * np.median(ours):10.0f} {accepted / count / TURNS:11.3f}"
-        )
-        if has_peer:
-            line += f" {1e9 * np.median(theirs):8.0f} {np.median(theirs) / np.median(ours):7.1f}"
+            accepted[index] += walk.attempt(random, count) / count / turns
+            times[index, turn] = (time.thread_time() - start) / count
+    print("lattice           N  ns/attempt  acceptance     peer   ratio")
+    for index, (name, length) in enumerate(ATTEMPTS):
+        ours = np.median(times[index])
+        line = f"{name:11} {length:7} {1e9 * ours:11.0f} {accepted[index]:11.3f}"
+        if options.peer and name not in ("bare cubic", "bcc", "fcc"):
+            theirs = peer_seconds(options.peer, geometries[index], length)
+            line += f" {1e9 * theirs:8.0f} {theirs / ours:7.1f}"
         print(line, flush=True)
 
 
@@ -120,12 +122,12 @@ def resources(options):
     for name in ("cubic", "hypercubic8"):
         print(f"{name}: {Walk.bytes_needed(resolve(name).tables, steps) / steps:.1f} bytes a step")
     rates = {1: [], 2: []}
-    for _ in range(TURNS):
+    for _ in range(4 * TURNS):
         for workers, found in rates.items():
             start = time.perf_counter()
-            result = latsaw.count(N=73, sampler="pivot", budget=2 * workers, workers=workers)
+            result = latsaw.count(N=73, sampler="pivot", budget=0.5 * workers, workers=workers)
             found.append(result.measurements[0].samples / (time.perf_counter() - start))
-    print(f"two workers give {np.median(rates[2]) / np.median(rates[1]):.2f} times one")
+    print(f"two workers give {np.median(np.divide(rates[2], rates[1])):.2f} times one")
 
 
 if __name__ == "__main__":
