@@ -67,7 +67,7 @@ def summarise(folder: Path, console: Console) -> bool:
         winner = min(labelled, key=lambda each: cost_of(each[1]))[0]
         of = "μ" if isinstance(labelled[0][1], CountResult) else "⟨R_e²⟩, relative"
         comparable = len({(r.task, r.lattice.name, r.N) for _, r in labelled}) == 1 < len(labelled)
-        verdict = f" Lowest: {winner}." if comparable else ""
+        verdict = f" Lowest: {winner}." if comparable and set(varied) - {"job", "seed"} else ""
         console.print(f"Cost is the squared error of {of}, times CPU seconds.{verdict}")
         _plot(labelled[:MOST_SHOWN], of, folder / "summary.png")
     sizes = [(job.name, job.result) for job in jobs if isinstance(job.result, SizeResult)]
