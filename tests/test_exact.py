@@ -51,7 +51,7 @@ def test_two_pieces_with_several_pivots_a_sample():
 
 
 def test_two_pieces_of_several_leaves_at_uniform_sites():
-    assert rung_agrees(PivotSampler(), "square", (39, 39), options=Options(pivot_sites="uniform"))
+    assert rung_agrees(PivotSampler(), "square", (39, 39), 0.2, Options(pivot_sites="uniform"))
 
 
 @pytest.mark.parametrize(
