@@ -20,7 +20,7 @@ from latsaw.lattices.cubic import CUBIC
 from latsaw.running.checkpoint import CHECKPOINT_FILE, read_archive, read_checkpoint, write_archive
 from latsaw.running.folder import claimed
 
-FORMAT_1 = Path(__file__).parent / "data" / "format-1"
+STORED_RUNS = sorted((Path(__file__).parent / "data").glob("format-*"))
 SAVING_OFTEN = """
 import sys, latsaw, latsaw.running.run as run
 run.SAVE_SECONDS, run.SAVE_SHARE = 0.05, 1
@@ -138,15 +138,16 @@ def test_a_full_disk_leaves_the_last_checkpoint_whole(tmp_path):
     assert {path.name: path.read_bytes() for path in tmp_path.iterdir()} == before
 
 
-def test_format_1_still_resumes_and_merges(tmp_path):
-    folder = shutil.copytree(FORMAT_1, tmp_path / "run")
+@pytest.mark.parametrize("original", STORED_RUNS, ids=lambda path: path.name)
+def test_every_format_still_resumes_and_merges(original, tmp_path):
+    folder = shutil.copytree(original, tmp_path / "run")
     stored = latsaw.load(folder)
     assert {each.sampler for each in stored.measurements} == {"pivot", "pool"}
-    assert stored.log_count.value == pytest.approx(read_json(FORMAT_1)["log_count"]["value"])
+    assert stored.log_count.value == pytest.approx(read_json(original)["log_count"]["value"])
     longer = latsaw.resume(folder, samples=1.5e6, plots=False)
     assert longer.log_count.error < stored.log_count.error
     assert agrees(longer.log_count, CUBIC.published_log_counts[longer.N].value)
-    assert clockless(latsaw.merge([FORMAT_1, folder]).results[0]) == clockless(
+    assert clockless(latsaw.merge([original, folder]).results[0]) == clockless(
         latsaw.merge(folder).results[0]
     )
 
@@ -167,7 +168,7 @@ damage = settings(
 @damage
 @given(data=st.data())
 def test_truncated_and_altered_files_get_clear_errors(tmp_path, data):
-    content = bytearray((FORMAT_1 / CHECKPOINT_FILE).read_bytes())
+    content = bytearray((STORED_RUNS[-1] / CHECKPOINT_FILE).read_bytes())
     place = data.draw(st.integers(0, 100) | st.integers(0, len(content) - 1))
     if data.draw(st.booleans()):
         del content[place:]
@@ -181,7 +182,7 @@ def test_truncated_and_altered_files_get_clear_errors(tmp_path, data):
 @damage
 @given(data=st.data())
 def test_nonsense_under_a_valid_checksum_loads_or_gets_a_clear_error(tmp_path, data):
-    header, arrays = read_archive(FORMAT_1 / CHECKPOINT_FILE)
+    header, arrays = read_archive(data.draw(st.sampled_from(STORED_RUNS)) / CHECKPOINT_FILE)
     if data.draw(st.booleans()):
         name = data.draw(st.sampled_from(sorted(arrays)))
         array = arrays[name]
@@ -207,6 +208,6 @@ def test_nonsense_under_a_valid_checksum_loads_or_gets_a_clear_error(tmp_path, d
 
 
 def test_a_newer_format_says_to_upgrade(tmp_path):
-    (tmp_path / CHECKPOINT_FILE).write_text("latsaw checkpoint 2\n")
+    (tmp_path / CHECKPOINT_FILE).write_text("latsaw checkpoint 99\n")
     with pytest.raises(latsaw.LatsawError, match="newer latsaw"):
         latsaw.resume(tmp_path, plots=False)

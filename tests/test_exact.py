@@ -12,7 +12,7 @@ from latsaw.lattices.resolve import resolve
 from latsaw.samplers.interface import Options
 from latsaw.samplers.pivot import PivotSampler
 from latsaw.samplers.pool import PoolSampler
-from latsaw.samplers.pool_keys import step_keys
+from latsaw.samplers.pool_keys import MIXERS
 
 
 def rung_agrees(sampler, name, pieces, seconds=0.06, options=None):
@@ -60,7 +60,7 @@ def test_two_pieces_of_several_leaves_at_uniform_sites():
         {"members": 16, "middles": Effort(16, 1, 30), "arms": Effort(8, 1, 10)},
         {"members": 32, "middle_pools": 1},
         {"middles": Effort(8, 0.1, 5), "arms": Effort(64, 0.1, 3)},
-        {"survival": (0.5, 1.5)},
+        {"survival": (0.5, 1.5, 0.9)},
         {"pivots": (1, 1, 1, 1)},
     ],
     ids=str,
@@ -69,20 +69,23 @@ def test_effort_does_not_move_the_ratio(changes):
     assert rung_agrees(AlteredPool(**changes), "cubic", (12, 12, 12), seconds=0.3)
 
 
-def test_hashed_and_dense_tables_give_the_same_sums():
-    geometry, pieces, sums = resolve("cubic"), (20, 13, 25), []
-    for dense in (True, False):
-        sampler = AlteredPool(dense=dense, step_keys=step_keys(geometry, sum(pieces), dense))
-        chain = sampler.start(geometry, pieces, Options(), random_stream(1))
+@pytest.mark.parametrize("name", ["cubic", "fcc", "diamond", "honeycomb", "hypercubic4"])
+def test_the_window_has_no_effect_on_the_sums(name):
+    """From tables that are always hashed, through every mixture, to ones that never are."""
+    sums = []
+    for window in range(0, 48, 3):
+        chain = AlteredPool(window=window).start(
+            resolve(name), (12, 9, 14), Options(), random_stream(1)
+        )
         while not chain.warm_up():
             pass
-        sums.append(chain.sample(20).totals.tolist())
-    assert sums[0] == sums[1]
+        sums.append(chain.sample(30).totals.tolist())
+    assert all(each == sums[0] for each in sums)
 
 
 def test_a_table_that_aliases_fails():
-    keys = (resolve("cubic").coordinates @ [1, 7, 49])[None]
-    assert not rung_agrees(AlteredPool(dense=True, step_keys=keys), "cubic", (12, 12, 12))
+    keys = (resolve("cubic").coordinates @ [1, 7, 49])[None] * MIXERS[0]
+    assert not rung_agrees(AlteredPool(window=0, step_keys=keys), "cubic", (12, 12, 12))
 
 
 def test_a_length_in_the_table_is_exact():

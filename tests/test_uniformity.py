@@ -53,13 +53,13 @@ def test_chains_in_vector_lanes(name, length):
     geometry, random = resolve(name), random_stream(3)
     settings = registry().samplers.find("pool").settings(geometry, (length, 2, length))
     zigzags = [Walk(geometry.tables, steps).save()[0] for steps in settings.steps]
-    chains = np.concatenate([np.tile(zigzag, POOL_CHAINS) for zigzag in zigzags])
+    chains = np.tile(np.concatenate(zigzags), (POOL_CHAINS, 1))
     pool = Pool(geometry.tables, settings, chains)
     group, choices = geometry.factors[0], np.random.default_rng(3)
 
     def draw():
         pool.sample(random, 4)
-        steps = pool.save()[:length]
+        steps = pool.save()[0, :length]
         # A chain never turns its central step, so a pool turns each member as it draws it.
         return choices.choice(group[group[:, steps[0]] == 0])[steps]
 

@@ -2,7 +2,12 @@
  * the test's result is divided by, so it sets the variance and never the mean. */
 
 enum { CHANCE_BITS = 16, CERTAIN = 1 << CHANCE_BITS, CREDITS = 8 };
-enum { FEW_AXES = 3 }; /* the marks of axes that a lattice lacks are 0 */
+
+/* Three axes need no test, because the marks of those that a lattice lacks are 0. */
+#define FOR_AXES(axis, pool)                                                                       \
+    LSW_UNROLL for (uint32_t axis = 0; axis < MAX_AXES;                                            \
+                    axis++) if (axis >= 3 && axis >= (pool)->settings.dimension) break;            \
+    else
 
 /* Systematic sampling: a member is picked when its chance carries a credit past CERTAIN. That
  * picks it with just that probability, and keeps the number picked from fluctuating. */
@@ -34,12 +39,13 @@ LSW_INLINE double pick_weight(const lsw_pool *pool, lsw_effort effort) {
 }
 
 /* Picks among the eligible members, favouring those whose marks lie near a point: see
- * lsw_effort. Members take turns as candidates. `axes` is a constant wherever this is inlined. */
+ * lsw_effort. Unless it is NULL, `favour` has a further factor for each member. */
 LSW_INLINE void pick(const lsw_pool *pool, const piece_pool *piece, uint64_t eligible,
-                     const float *point, int axes, lsw_effort effort, picker *picking,
+                     const float *point, const float *favour, lsw_effort effort, picker *picking,
                      uint32_t owner, pick_list *list) {
     const reals certain = (reals){0} + CERTAIN;
-    const reals scale = certain * effort.rate * effort.range_squared * effort.range_squared;
+    const reals scale =
+        (reals){0} + CERTAIN * effort.rate * effort.range_squared * effort.range_squared;
     _Alignas(32) uint32_t chance[POOL];
     uint64_t picked = 0;
     uint32_t member = picking->next_candidate;
@@ -47,11 +53,13 @@ LSW_INLINE void pick(const lsw_pool *pool, const piece_pool *piece, uint64_t eli
     for (uint32_t tried = 0; tried < effort.candidates; tried += CREDITS) {
         LSW_UNROLL for (uint32_t lane = 0; lane < CREDITS; lane += WIDTH, member += WIDTH) {
             reals spread = (reals){0} + effort.range_squared;
-            LSW_UNROLL for (int axis = 0; axis < axes; axis++) {
+            FOR_AXES(axis, pool) {
                 reals offset = *(const reals *)&piece->mark[axis][member] - point[axis];
                 spread += offset * offset;
             }
-            reals wanted = least(scale / (spread * spread) + 1.0f, certain);
+            reals wanted = scale;
+            if (favour) wanted *= *(const reals *)&favour[member];
+            wanted = least(wanted / (spread * spread) + 1.0f, certain);
             words chances = (words) __builtin_convertvector(wanted, integers);
             *(words *)&chance[member] = chances;
 

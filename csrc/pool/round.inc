@@ -3,6 +3,7 @@
  * Index 0 is the end of the first half, where the probed arms are rooted; index 1 is the end of
  * the second. Each arm table has its own root at the origin. */
 #include "chains.inc"
+#include "members.inc"
 #include "table.inc"
 #include "picking.inc"
 
@@ -23,21 +24,35 @@ LSW_INLINE uint64_t all_members(const lsw_pool *pool) {
     return UINT64_MAX >> (64 - pool->settings.members);
 }
 
+static const float FAVOUR = 0.8f;
+
 /* What each half contributes, whatever its partner. */
 typedef struct {
     site_key to_root[POOL];  /* moves the half's end to the origin */
     uint64_t near_fit[POOL]; /* the arms at that end which avoid this half */
+    /* The variance of a test grows with the arms that fit, so its chance does too. */
+    _Alignas(32) float favour[POOL];
+    float typical_fits;
 } half_summary;
 
 LSW_INLINE void summarize_halves(const lsw_pool *pool, int end, half_summary *summary, int layout) {
     const piece_pool *halves = &pool->pieces[LSW_FIRST_HALF + end];
     const site_table *arms = &pool->arm_tables[end];
-    for (uint32_t member = 0; member < pool->settings.members; member++) {
+    const uint32_t members = pool->settings.members;
+    uint32_t fits = members; /* so that no favour is 0 */
+    for (uint32_t member = 0; member < members; member++) {
         site_key shift = key_negated(key_at(halves, member, halves->steps - 1, layout));
         uint64_t met = table_row(arms, shift, layout) | /* at the centre */
                        table_probe(arms, halves, member, shift, layout);
         summary->to_root[member] = shift;
         summary->near_fit[member] = all_members(pool) & ~met;
+        fits += count_bits(summary->near_fit[member]);
+        summary->favour[member] = (float)count_bits(summary->near_fit[member]);
+    }
+    summary->typical_fits = (float)fits / (float)members;
+    const float share = FAVOUR / summary->typical_fits;
+    for (uint32_t member = 0; member < members; member++) {
+        summary->favour[member] = 1 - FAVOUR + share * summary->favour[member];
     }
 }
 
@@ -52,11 +67,12 @@ typedef struct {
 LSW_INLINE void test_middles(const lsw_pool *pool, const half_summary summaries[2],
                              const pick_list *picks, middle *middles, tally *sums, int layout) {
     const piece_pool *halves = &pool->pieces[LSW_FIRST_HALF];
+    const double *survival = pool->settings.survival;
     for (uint32_t i = 0; i < picks->count; i++) {
         const uint32_t members[2] = {picks->member[i], picks->owner[i]};
         const double weight = middles[i].weight = 1.0 / picks->chance[i];
         site_key to_root[2];
-        double fits[2], suggested[2];
+        double fits[2], near_fits[2];
         LSW_UNROLL for (int end = 0; end < 2; end++) {
             const int far = 1 - end;
             const uint64_t near_fit = summaries[end].near_fit[members[end]];
@@ -65,10 +81,11 @@ LSW_INLINE void test_middles(const lsw_pool *pool, const half_summary summaries[
                                        to_root[end], layout);
             middles[i].fitting[end] = near_fit & ~met;
             fits[end] = count_bits(near_fit & ~met);
-            suggested[end] = pool->settings.survival[end] * count_bits(near_fit);
-            sums->far_fits[end] += weight * (fits[end] - suggested[end]);
+            near_fits[end] = count_bits(near_fit);
+            sums->far_fits[end] += weight * (fits[end] - survival[end] * near_fits[end]);
         }
-        sums->far_fit_pairs += weight * (fits[0] * fits[1] - suggested[0] * suggested[1]);
+        sums->far_fit_pairs +=
+            weight * (fits[0] * fits[1] - survival[2] * near_fits[0] * near_fits[1]);
         middles[i].across = key_add(key_negated(to_root[0]), to_root[1]);
     }
 }
@@ -88,20 +105,25 @@ LSW_INLINE void test_arms(const lsw_pool *pool, const middle *middles, pick_list
 }
 
 LSW_INLINE void test_picks(const lsw_pool *pool, const half_summary summaries[2], pick_list *picks,
-                           tally *sums, int layout, int axes) {
+                           tally *sums, int layout) {
     const piece_pool *halves = &pool->pieces[LSW_FIRST_HALF];
     middle middles[PICK_ROOM];
     test_middles(pool, summaries, picks, middles, sums, layout);
     pick_list arms;
     arms.count = 0;
+    lsw_effort effort = pool->settings.arms;
+    const float rate = effort.rate * CERTAIN / summaries[1].typical_fits;
     for (uint32_t i = 0; i < picks->count; i++) {
-        float other_root[LSW_POOL_MAX_DIMENSION];
-        LSW_UNROLL for (int axis = 0; axis < axes; axis++) {
+        float other_root[MAX_AXES] = {0};
+        FOR_AXES(axis, pool) {
             other_root[axis] =
                 halves[1].mark[axis][picks->owner[i]] - halves[0].mark[axis][picks->member[i]];
         }
-        pick(pool, &pool->pieces[LSW_PROBED_ARM], middles[i].fitting[0], other_root, axes,
-             pool->settings.arms, &sums->of_arms, i, &arms);
+        /* The rate is that of the middle and the arm together. */
+        effort.rate =
+            rate * (float)middles[i].weight * (float)(count_bits(middles[i].fitting[1]) + 1);
+        pick(pool, &pool->pieces[LSW_PROBED_ARM], middles[i].fitting[0], other_root, NULL, effort,
+             &sums->of_arms, i, &arms);
         if (arms.count >= BATCH || i + 1 == picks->count)
             test_arms(pool, middles, &arms, sums, layout);
     }
@@ -110,13 +132,13 @@ LSW_INLINE void test_picks(const lsw_pool *pool, const half_summary summaries[2]
 
 /* The pairs of halves that avoid each other are uniform middles. Their number is random, but it
  * is a factor of every sum, and cancels in the ratio. */
-LSW_INLINE void add_middles(lsw_pool *pool, lsw_random *random, tally *sums, int layout, int axes) {
+LSW_INLINE void add_middles(lsw_pool *pool, tally *sums, int layout) {
     enum { COUNT_BITS = 7 };
     const lsw_pool_settings *settings = &pool->settings;
     const piece_pool *halves = &pool->pieces[LSW_FIRST_HALF];
     half_summary summaries[2];
     for (int end = 0; end < 2; end++) {
-        renew_pool(pool, LSW_FIRST_HALF + end, random);
+        trace_members(pool, LSW_FIRST_HALF + end, layout);
         summarize_halves(pool, end, &summaries[end], layout);
     }
     /* The first halves' numbers of fitting arms, bit-sliced, to add up any set of them at once. */
@@ -143,61 +165,74 @@ LSW_INLINE void add_middles(lsw_pool *pool, lsw_random *random, tally *sums, int
         sums->near_fits[1] += second_fits * count_bits(partners);
         sums->near_fit_pairs += first_fits * second_fits;
 
-        float end[LSW_POOL_MAX_DIMENSION];
-        LSW_UNROLL for (int axis = 0; axis < axes; axis++) end[axis] = halves[1].mark[axis][second];
-        pick(pool, &halves[0], partners, end, axes, settings->middles, &sums->of_middles, second,
-             &picks);
+        float end[MAX_AXES] = {0};
+        FOR_AXES(axis, pool) end[axis] = halves[1].mark[axis][second];
+        lsw_effort effort = settings->middles;
+        effort.rate *= summaries[1].favour[second];
+        pick(pool, &halves[0], partners, end, summaries[0].favour, effort, &sums->of_middles,
+             second, &picks);
         if (picks.count >= BATCH || second + 1 == settings->members) {
-            test_picks(pool, summaries, &picks, sums, layout, axes);
+            test_picks(pool, summaries, &picks, sums, layout);
         }
     }
-    table_empty(&pool->half_table, &halves[0], settings->members, layout);
+    if (layout == DENSE) empty_dense_table(&pool->half_table, &halves[0], settings->members);
 }
 
-LSW_INLINE void run_round(lsw_pool *pool, lsw_random *random, double *result, int layout,
-                          int axes) {
+static const int ARMS[2] = {LSW_PROBED_ARM, LSW_OTHER_ARM};
+enum { UNFILLED = -1 };
+
+static void empty_arm_tables(lsw_pool *pool, int layout) {
+    for (int end = 0; end < 2 && layout == DENSE; end++) {
+        empty_dense_table(&pool->arm_tables[end], &pool->pieces[ARMS[end]], pool->settings.members);
+    }
+}
+
+/* `filled` is the layout that the arms are in so far. */
+LSW_INLINE void add_pool_of_middles(lsw_pool *pool, tally *sums, int filled, int layout) {
+    if (filled != layout) {
+        empty_arm_tables(pool, filled);
+        for (int end = 0; end < 2; end++) {
+            trace_members(pool, ARMS[end], layout);
+            table_fill(&pool->arm_tables[end], &pool->pieces[ARMS[end]], pool->settings.members,
+                       layout);
+        }
+    }
+    add_middles(pool, sums, layout);
+}
+
+static void write_sums(const lsw_pool *pool, const tally *sums, double *result) {
     const lsw_pool_settings *settings = &pool->settings;
-    const int arm_pieces[2] = {LSW_PROBED_ARM, LSW_OTHER_ARM};
-    for (int end = 0; end < 2; end++) {
-        renew_pool(pool, arm_pieces[end], random);
-        table_fill(&pool->arm_tables[end], &pool->pieces[arm_pieces[end]], settings->members,
-                   layout);
-    }
-
-    tally sums = {0};
-    start_picker(&sums.of_middles, settings->members, random);
-    start_picker(&sums.of_arms, settings->members, random);
-    for (uint32_t i = 0; i < settings->middle_pools; i++) {
-        add_middles(pool, random, &sums, layout, axes);
-    }
-
     const double members = settings->members, *survival = settings->survival;
     const double middle_weight = pick_weight(pool, settings->middles);
     for (int end = 0; end < 2; end++) {
-        table_empty(&pool->arm_tables[end], &pool->pieces[arm_pieces[end]], settings->members,
-                    layout);
         double fits =
-            survival[end] * (double)sums.near_fits[end] + middle_weight * sums.far_fits[end];
+            survival[end] * (double)sums->near_fits[end] + middle_weight * sums->far_fits[end];
         result[LSW_PROBED_ARM_FITS + end] = fits * members;
     }
-    result[LSW_TRIALS] = (double)sums.middles * members * members;
-    double far_pairs = sums.far_fit_pairs - pick_weight(pool, settings->arms) * sums.meetings;
-    result[LSW_WHOLE_FITS] =
-        survival[0] * survival[1] * (double)sums.near_fit_pairs + middle_weight * far_pairs;
+    result[LSW_TRIALS] = (double)sums->middles * members * members;
+    double far_pairs = sums->far_fit_pairs - pick_weight(pool, settings->arms) * sums->meetings;
+    result[LSW_WHOLE_FITS] = survival[2] * (double)sums->near_fit_pairs + middle_weight * far_pairs;
 }
 
-void ROUND(lsw_pool *pool, lsw_random *random, double *sums) {
-    const lsw_pool_settings *settings = &pool->settings;
-    const bool few_axes = settings->dimension <= FEW_AXES;
-    if (settings->dense && few_axes) {
-        run_round(pool, random, sums, DENSE, FEW_AXES);
-    } else if (settings->dense) {
-        run_round(pool, random, sums, DENSE, LSW_POOL_MAX_DIMENSION);
-    } else if (settings->words == 1 && few_axes) {
-        run_round(pool, random, sums, 1, FEW_AXES);
-    } else if (settings->words == 1) {
-        run_round(pool, random, sums, 1, LSW_POOL_MAX_DIMENSION);
-    } else {
-        run_round(pool, random, sums, 2, LSW_POOL_MAX_DIMENSION);
+void ROUND(lsw_pool *pool, lsw_random *random, double *result) {
+    tally sums = {0};
+    start_picker(&sums.of_middles, pool->settings.members, random);
+    start_picker(&sums.of_arms, pool->settings.members, random);
+    for (int end = 0; end < 2; end++) draw_members(pool, ARMS[end], random);
+
+    int filled = UNFILLED;
+    for (uint32_t i = 0; i < pool->settings.middle_pools; i++) {
+        for (int end = 0; end < 2; end++) draw_members(pool, LSW_FIRST_HALF + end, random);
+        const int layout = layout_for_members(pool);
+        if (layout == DENSE) {
+            add_pool_of_middles(pool, &sums, filled, DENSE);
+        } else if (layout == 1) {
+            add_pool_of_middles(pool, &sums, filled, 1);
+        } else {
+            add_pool_of_middles(pool, &sums, filled, MAX_WORDS);
+        }
+        filled = layout;
     }
+    empty_arm_tables(pool, filled);
+    write_sums(pool, &sums, result);
 }

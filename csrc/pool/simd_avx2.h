@@ -14,6 +14,16 @@ LSW_INLINE words widen(const uint8_t *bytes) {
 
 LSW_INLINE reals least(reals a, reals b) { return (reals)_mm256_min_ps((__m256)a, (__m256)b); }
 
+LSW_INLINE words greatest(words a, words b) {
+    return (words)_mm256_max_epu32((__m256i)a, (__m256i)b);
+}
+
+LSW_INLINE words magnitude(words v) { return (words)_mm256_abs_epi32((__m256i)v); }
+
+LSW_INLINE words choose(words mask, words yes, words no) {
+    return (words)_mm256_blendv_ps((__m256)no, (__m256)yes, (__m256)mask);
+}
+
 LSW_INLINE words gather(const uint32_t *table, words at) {
     return (words)_mm256_i32gather_epi32((const int *)table, (__m256i)at, 4);
 }

@@ -17,10 +17,16 @@ LSW_INLINE words widen(const uint8_t *bytes) {
     return (words){bytes[0], bytes[1], bytes[2], bytes[3]};
 }
 
+/* Each lane of the mask is all ones, or 0. */
+LSW_INLINE words choose(words mask, words yes, words no) { return (mask & yes) | (~mask & no); }
+
 LSW_INLINE reals least(reals a, reals b) {
-    words is_less = (words)(a < b);
-    return (reals)((is_less & (words)a) | (~is_less & (words)b));
+    return (reals)choose((words)(a < b), (words)a, (words)b);
 }
+
+LSW_INLINE words greatest(words a, words b) { return choose((words)(a > b), a, b); }
+
+LSW_INLINE words magnitude(words v) { return choose((words)((integers)v < 0), -v, v); }
 
 LSW_INLINE words gather(const uint32_t *table, words at) {
     return (words){table[at[0]], table[at[1]], table[at[2]], table[at[3]]};

@@ -1,8 +1,6 @@
 /* Site tables. OR-ing the rows along a walk tests it against a whole pool, at a load a site.
  *
- * `layout` is a constant wherever these are inlined: DENSE, or the words in a hashed key. */
-
-enum { DENSE = 0 };
+ * `layout` is a constant wherever these are inlined. */
 
 typedef struct {
     uint32_t word[MAX_WORDS];
@@ -46,7 +44,7 @@ LSW_INLINE size_t find_slot(const site_table *table, site_key key, int layout, b
 }
 
 LSW_INLINE uint64_t table_row(const site_table *table, site_key key, int layout) {
-    if (layout == DENSE) return table->rows[(int32_t)key.word[0]];
+    if (layout == DENSE) return table->dense_rows[(int32_t)key.word[0]];
     bool found;
     size_t slot = find_slot(table, key, layout, &found);
     return table->rows[slot & -(size_t)found] &
@@ -67,12 +65,16 @@ LSW_INLINE void table_fill(const site_table *shared, const piece_pool *piece, ui
                            int layout) {
     const site_table table = *shared; /* a copy, which the stores below cannot alias */
     const uint32_t steps = piece->steps;
+    if (layout != DENSE) {
+        memset(table.filter, 0, ((size_t)(UINT32_MAX >> table.filter_shift) + 1) / 8);
+        memset(table.used, 0, table.buckets);
+    }
     for (uint32_t member = 0; member < members; member++) {
         const uint64_t bit = (uint64_t)1 << member;
         if (layout == DENSE) {
             const int32_t *keys = (const int32_t *)piece->keys[0] + member * piece->stride;
             LSW_PRAGMA(GCC unroll 4)
-            for (uint32_t i = 0; i < steps; i++) table.rows[keys[i]] |= bit;
+            for (uint32_t i = 0; i < steps; i++) table.dense_rows[keys[i]] |= bit;
         } else {
             for (uint32_t i = 0; i < steps; i++) {
                 insert_hashed(&table, key_at(piece, member, i, layout), bit, layout);
@@ -81,18 +83,12 @@ LSW_INLINE void table_fill(const site_table *shared, const piece_pool *piece, ui
     }
 }
 
-LSW_INLINE void table_empty(const site_table *table, const piece_pool *piece, uint32_t members,
-                            int layout) {
-    if (layout != DENSE) {
-        memset(table->filter, 0, ((size_t)(UINT32_MAX >> table->filter_shift) + 1) / 8);
-        memset(table->used, 0, table->buckets);
-        return;
-    }
-    uint64_t *rows = table->rows;
-    const uint32_t steps = piece->steps;
-    for (uint32_t member = 0; member < members; member++) {
-        const int32_t *keys = (const int32_t *)piece->keys[0] + member * piece->stride;
-        LSW_PRAGMA(GCC unroll 4) for (uint32_t i = 0; i < steps; i++) rows[keys[i]] = 0;
+/* A dense table is too large to clear whole, so this undoes its filling. */
+static void empty_dense_table(const site_table *table, const piece_pool *piece, uint32_t members) {
+    uint64_t *rows = table->dense_rows;
+    const int32_t *key = (const int32_t *)piece->keys[0], *end = key + members * piece->stride;
+    while (key < end) {
+        LSW_UNROLL for (int i = 0; i < 8; i++) rows[*key++] = 0;
     }
 }
 
@@ -113,7 +109,7 @@ LSW_INLINE uint64_t table_probe(const site_table *table, const piece_pool *piece
     const uint32_t *keys = piece->keys[0] + (size_t)member * piece->stride, count = piece->steps;
     uint64_t met = 0;
     if (layout == DENSE) {
-        const uint64_t *rows = table->rows + (int32_t)shift.word[0];
+        const uint64_t *rows = table->dense_rows + (int32_t)shift.word[0];
         const int32_t *key = (const int32_t *)keys, *end = key + count;
         LSW_KEEP_SCALAR(rows);
         do {

@@ -16,7 +16,6 @@ __all__ = ["ffi", "lib"]
 MAX_LANES: int = lib.LSW_MAX_LANES
 MAX_LANE_STEP: int = lib.LSW_MAX_LANE_STEP
 MAX_COORDINATION: int = lib.LSW_MAX_COORDINATION
-MAX_STEPS: int = lib.LSW_MAX_STEPS
 
 _INSTRUCTION_SETS = {"portable": lib.LSW_PORTABLE, "avx2": lib.LSW_AVX2}
 

@@ -25,32 +25,34 @@ class PoolSettings:
     """The fields of `lsw_pool_settings`, which latsaw.h explains."""
 
     steps: tuple[int, int, int, int]
-    dense: bool
     step_keys: Integers
-    step_vectors: Integers
+    step_coordinates: Integers
+    window: int
     pivots: tuple[int, int, int, int]
     members: int
     middle_pools: int
     middles: Effort
     arms: Effort
-    survival: tuple[float, float]
+    survival: tuple[float, float, float]
+    basis: Floats
 
     def fields(self) -> dict[str, Any]:
         return vars(self) | {
             "words": len(self.step_keys),
-            "dimension": len(self.step_vectors),
+            "dimension": len(self.step_coordinates),
             "step_keys": c_array("uint32_t", self.step_keys % 2**32, np.uint32),
-            "step_vectors": c_array("float", self.step_vectors, np.float32),
+            "step_coordinates": c_array("int8_t", self.step_coordinates, np.int8),
+            "basis": c_array("float", self.basis, np.float32),
         }
 
 
 class Pool:
-    """`chains` holds the step indices of every chain, as [piece][chain][step]."""
+    """`chains` holds the step indices of every chain, a row each, one piece after another."""
 
     def __init__(self, tables: LatticeTables, settings: PoolSettings, chains: Bytes) -> None:
         self._tables = tables  # the kernel's pool points into them
-        self._stored_steps = POOL_CHAINS * sum(settings.steps)
-        if chains.shape != (self._stored_steps,) or chains.dtype != np.uint8:
+        self._shape = POOL_CHAINS, sum(settings.steps)
+        if chains.shape != self._shape or chains.dtype != np.uint8:
             raise ValueError("a stored pool has the wrong size")
         fields, made = settings.fields(), ffi.new("lsw_pool **")
         c_settings = ffi.new("lsw_pool_settings *", fields)
@@ -59,12 +61,12 @@ class Pool:
         self._handle = ffi.gc(made[0], lib.lsw_pool_free)
 
     @staticmethod
-    def bytes_needed(tables: LatticeTables, settings: PoolSettings) -> int:
+    def bytes_reserved(settings: PoolSettings) -> int:
         fields = settings.fields()
-        return int(lib.lsw_pool_bytes(tables.handle, ffi.new("lsw_pool_settings *", fields)))
+        return int(lib.lsw_pool_bytes(ffi.new("lsw_pool_settings *", fields)))
 
     def save(self) -> Bytes:
-        chains = np.empty(self._stored_steps, dtype=np.uint8)
+        chains = np.empty(self._shape, dtype=np.uint8)
         lib.lsw_pool_save(self._handle, ffi.from_buffer("uint8_t[]", chains))
         return chains
 

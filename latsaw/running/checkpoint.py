@@ -1,7 +1,8 @@
 """A run's whole state in one file.
 
-Format 1 is the line `latsaw checkpoint 1`, the SHA-256 of the rest in hexadecimal on a line, and
+Format 2 is the line `latsaw checkpoint 2`, the SHA-256 of the rest in hexadecimal on a line, and
 an uncompressed NumPy .npz archive. Its entry `header` is JSON; chain k's arrays are `k/NAME`.
+Format 1 differs only in the array of a pool's chains, which that sampler converts.
 """
 
 import dataclasses
@@ -24,7 +25,7 @@ from latsaw.running.run import Run
 from latsaw.settings import Settings
 
 CHECKPOINT_FILE = "checkpoint.latsaw"
-CHECKPOINT_FORMAT = 1
+CHECKPOINT_FORMAT = 2
 
 
 def write_checkpoint(run: Run, path: Path) -> None:

@@ -1,5 +1,8 @@
 """Three pieces, end to end, tested a pool at a time. docs/pool.md derives the estimator."""
 
+import itertools
+from dataclasses import replace
+
 import numpy as np
 
 from latsaw.arrays import Bytes
@@ -30,15 +33,15 @@ class PoolChain(Chain):
         self._settings = settings
         self._options = options
         self._random = random
-        self._first_states = np.zeros(0, dtype=np.uint8)
+        self._starts = [0, *itertools.accumulate(settings.steps[:-1])]
+        self._first_states = np.zeros((POOL_CHAINS, 0), dtype=np.uint8)
         self._pool: Pool | None = None
 
     def warm_up(self) -> bool:
-        ends = POOL_CHAINS * np.cumsum([0, *self._settings.steps])
-        steps = self._settings.steps[list(ends).index(len(self._first_states))]
+        steps = self._settings.steps[self._starts.index(self._first_states.shape[1])]
         walk = WarmingWalk(self._geometry, steps, self._options.warm_up).finish(self._random)
         states = [self._next_state(walk) for _ in range(POOL_CHAINS)]
-        self.restore({"chains": np.concatenate([self._first_states, *states])})
+        self.restore({"chains": np.hstack([self._first_states, states])})
         return self._pool is not None
 
     def _next_state(self, walk: Walk) -> Bytes:
@@ -58,10 +61,16 @@ class PoolChain(Chain):
         return {"chains": self._pool.save() if self._pool else self._first_states}
 
     def restore(self, state: State) -> None:
-        self._first_states = state["chains"]
-        unfinished = POOL_CHAINS * np.cumsum([0, *self._settings.steps[:-1]])
-        if len(self._first_states) not in unfinished:
+        chains = state["chains"]
+        self._first_states = self._from_flat(chains) if chains.ndim == 1 else chains
+        if self._first_states.shape not in [(POOL_CHAINS, start) for start in self._starts]:
             self._pool = Pool(self._geometry.tables, self._settings, self._first_states)
+
+    def _from_flat(self, stored: Bytes) -> Bytes:
+        """Format 1 holds 16 chains, as [piece][chain][step]. Copies of a chain soon part."""
+        pieces = np.split(stored, [16 * start for start in self._starts[1:]])
+        chains = np.hstack([piece.reshape(16, len(piece) // 16) for piece in pieces])
+        return np.tile(chains, (POOL_CHAINS // 16, 1))
 
 
 class PoolSampler(Sampler):
@@ -84,8 +93,10 @@ class PoolSampler(Sampler):
 
     def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
         settings = self.settings(geometry, pieces)
-        reserved = Pool.bytes_needed(geometry.tables, settings)
-        return reserved // 3 if settings.dense else reserved  # the rest is never touched
+        # Walks are stored near the centre of a dense table, and the rest is never written.
+        return (
+            Pool.bytes_reserved(replace(settings, window=0)) * 2 + Pool.bytes_reserved(settings)
+        ) // 3
 
 
 @hookimpl

@@ -1,6 +1,5 @@
 """Site keys for the pool's tables. No two sites of a whole walk share one, so tables are exact."""
 
-import math
 from functools import cache
 
 import numpy as np
@@ -9,9 +8,6 @@ from latsaw.arrays import Integers
 from latsaw.lattices.geometry import Geometry
 
 MAX_WORDS = 2
-MAX_DENSE_ROWS = 2**24
-"""Of sites within reach. The tables then reserve up to 300 MB, and touch about a quarter."""
-MAX_DENSE_STEP = 2**17 - 1
 MIXERS = (0x9E3779B1, 0x85EBCA6B)
 """Odd, so multiplying by them spreads keys out and keeps them distinct."""
 
@@ -32,17 +28,9 @@ def key_words(geometry: Geometry, steps: int) -> int:
     return len(_axis_weights(geometry, steps))
 
 
-@cache
-def fits_dense_table(geometry: Geometry, steps: int) -> bool:
-    if math.prod(geometry.radices(steps)) > MAX_DENSE_ROWS:
-        return False
-    return bool(np.abs(step_keys(geometry, steps, dense=True)).max() <= MAX_DENSE_STEP)
-
-
-def step_keys(geometry: Geometry, steps: int, dense: bool) -> Integers:
+def step_keys(geometry: Geometry, steps: int) -> Integers:
     """As [word][step], for walks of `steps` steps in all."""
     keys = _axis_weights(geometry, steps) @ geometry.coordinates.T
-    if not dense:
-        # The table hashes on word 0, so fold every word into it. That can be undone.
-        keys[0] = sum(word * mixer % 2**32 for word, mixer in zip(keys, MIXERS, strict=False))
+    # A table hashes on word 0, so fold every word into it. That can be undone.
+    keys[0] = sum(word * mixer % 2**32 for word, mixer in zip(keys, MIXERS, strict=False))
     return keys

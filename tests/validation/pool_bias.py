@@ -1,7 +1,7 @@
 """The three-piece ratio against exact counts, to a relative error of 5e-6 or better.
 
 It takes about 15 CPU minutes. Shapes cover odd and even middles and unequal arms; one shape is
-run with each size of pool, and with each kind of table.
+run with each size of pool, and with a window so narrow that both kinds of table serve.
 """
 
 import math
@@ -16,7 +16,6 @@ from support import SIGMAS, AlteredPool, exact_log_ratio, measure_rung
 from latsaw.kernel import Effort
 from latsaw.lattices.resolve import resolve
 from latsaw.machine import cores_available
-from latsaw.samplers.pool_keys import step_keys
 
 GOAL = 5e-6
 CUBIC = resolve("cubic")
@@ -27,7 +26,7 @@ CASES = [
     (SHAPE, "as tuned", {}),
     (SHAPE, "32 members", {"members": 32}),
     (SHAPE, "16 members", {"members": 16, "middles": Effort(16, 0.5, 50)}),
-    (SHAPE, "hashed table", {"dense": False, "step_keys": step_keys(CUBIC, 36, dense=False)}),
+    (SHAPE, "narrow window", {"window": 24}),
 ]
 
 
