@@ -7,6 +7,7 @@ from scipy.signal import lfilter
 from support import LATTICES, SIGMAS, agrees
 
 import latsaw
+from latsaw.analysis.asymptotics import Extrapolator
 from latsaw.analysis.autocorrelation import correlation_of
 from latsaw.analysis.measurement import ChainRecord, Measurement, Spread, spread_of
 from latsaw.analysis.solution import Solution
@@ -138,3 +139,20 @@ def test_a_chain_in_which_nothing_fitted_still_counts():
     rung = measured(np.tile([1.0, 0, 0, 0, 0], 200), 5)
     chains = rung.chains + measured(np.zeros(1000), 5).chains
     assert dataclasses.replace(rung, chains=chains).estimate().value == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("end", range(2, 37))
+def test_the_systematic_error_covers_the_longest_lever(end):
+    extrapolator = Extrapolator(3, CUBIC.exact_counts[: end + 1])
+    for row in PAPER_ROWS[:6]:
+        slope = extrapolator.best_slope(row.length, [], lambda _: 0)
+        assert slope.short == end
+        rise = row.log_count.value - math.log(CUBIC.exact_counts[end]) - slope.offset
+        assert abs(rise / (slope.long - end) - math.log(CUBIC.mu.value)) < slope.systematic
+
+
+def test_the_foot_of_the_slope_rises_as_the_errors_fall(paper):
+    rows = PAPER_ROWS[:5]
+    rough = [given_rung((r.length // 2,) * 2, r.ratio, 1e-5 * r.length) for r in rows]
+    assert latsaw.CountResult(lattice=CUBIC, N=1183, measurements=rough).slope.short == 36
+    assert dataclasses.replace(paper, N=1183).slope.short == 295

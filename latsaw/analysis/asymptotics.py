@@ -1,7 +1,7 @@
 """From counts at finite lengths to μ, through c_n ~ A μ^n n^(γ−1) (1 + corrections)."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -15,6 +15,8 @@ PAPER_GAMMA = Published(1.15696, 1e-5, "as used by Clisby 2013")
 
 COVERAGE = 2.5
 """The systematic error is this many standard deviations of the fitted correction."""
+SYSTEMATIC_WEIGHT = 2
+"""Choices of length dislike systematic error more than statistical, which more time can cure."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,10 @@ class Slope(NamedTuple):
     offset: float
     systematic: float
 
+    def penalty(self, statistical_error: float) -> float:
+        """What a choice of lengths keeps low, given the error of log μ that sampling leaves."""
+        return math.hypot(statistical_error, SYSTEMATIC_WEIGHT * self.systematic)
+
 
 class Extrapolator:
     """Fits the corrections to scaling to the exact counts, and to those alone.
@@ -105,12 +111,18 @@ class Extrapolator:
         branching = self._coordination - 1
         return (0.2 * math.exp(-length * min(branching, 4) / 6) + 0.5 / length**4) / branching
 
-    def slope(self, length: int, known: Iterable[int]) -> Slope:
-        """The slope for a run that reaches `length` by way of the `known` lengths."""
+    def best_slope(
+        self, length: int, known: Iterable[int], statistical_error: Callable[[Slope], float]
+    ) -> Slope:
+        """For a run that reaches `length` by way of the `known` lengths."""
         long = max(length, self._table_end)
         # A long lever keeps the statistical error low, and a high foot the systematic one.
-        highest = max(long // 4, min(self._table_end, long // 2))
-        short = max([min(self._table_end, highest), *(n for n in known if n <= highest)])
+        lowest = min(self._table_end, long // 2)
+        feet = [lowest, *(n for n in known if lowest < n <= long // 4)]
+        slopes = (self._slope(foot, long) for foot in feet)
+        return min(slopes, key=lambda slope: slope.penalty(statistical_error(slope)))
+
+    def _slope(self, short: int, long: int) -> Slope:
         terms = self._scaling.correction_terms([short, long])
         change = terms[1] - terms[0]
         singular = self._scaling.singular_part(long) - self._scaling.singular_part(short)

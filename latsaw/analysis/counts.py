@@ -50,26 +50,26 @@ class CountResult(SampledResult):
         return self._slope_to(self.N)
 
     def _slope_to(self, length: int) -> Slope:
-        known = self.solution.lengths
-        if not self.solution.loops:
-            return self._extrapolator.slope(length, known)
-        # Of merged ladders, a brief run may be all that reached the usual foot.
-        feet = [n for n in known if len(self.lattice.exact_counts) - 1 <= n <= length] or [0]
-        slopes = (self._extrapolator.slope(length, [foot]) for foot in feet)
-        return min(slopes, key=lambda slope: self._mu_along(slope).total_error)
+        return self._extrapolator.best_slope(
+            length, self.solution.lengths, lambda slope: self._log_mu_along(slope).error
+        )
+
+    def _log_mu_along(self, slope: Slope) -> Estimate:
+        rise, run = (
+            self.solution.estimate({slope.long: 1, slope.short: -1}),
+            slope.long - slope.short,
+        )
+        return Estimate((rise.value - slope.offset) / run, rise.error / run)
 
     @property
     def mu(self) -> Extrapolation:
         return self.mu_at(self.N)
 
     def mu_at(self, length: int) -> Extrapolation:
-        return self._mu_along(self._slope_to(length))
-
-    def _mu_along(self, slope: Slope) -> Extrapolation:
-        short, long, offset, systematic = slope
-        rise = self.solution.estimate({long: 1, short: -1})
-        mu = math.exp((rise.value - offset) / (long - short))
-        return Extrapolation(mu, mu * rise.error / (long - short), mu * systematic)
+        slope = self._slope_to(length)
+        log_mu = self._log_mu_along(slope)
+        mu = math.exp(log_mu.value)
+        return Extrapolation(mu, mu * log_mu.error, mu * slope.systematic)
 
     @property
     def mu_star(self) -> Estimate | None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from latsaw.analysis.asymptotics import Extrapolator
+from latsaw.analysis.asymptotics import Extrapolator, Slope
 from latsaw.lattices.geometry import Geometry
 from latsaw.planning.ladder import Rung, top_of, weights_in
 from latsaw.planning.plan import Plan, Target, make_plan
@@ -15,8 +15,6 @@ AUTO = "auto"
 LONGEST_AUTO = 20_000_000
 OPEN_ENDED_SECONDS = 600.0
 """What a ladder is planned for, when `precision` alone limits the run."""
-SYSTEMATIC_WEIGHT = 2
-"""`N=auto` dislikes systematic error more than statistical, which more time can cure."""
 
 
 def plan_count(geometry: Geometry, settings: Settings) -> Plan:
@@ -45,7 +43,7 @@ def plan_count(geometry: Geometry, settings: Settings) -> Plan:
         extrapolator = Extrapolator(geometry.dimension, counts)
         choices = [targets_of(ladder) for ladder in planner.ladders_for_mu(LONGEST_AUTO)]
         seconds = seconds_for(choices[-1])
-        targets = min(choices, key=lambda each: _variance_of_log_mu(each, extrapolator, seconds))
+        targets = min(choices, key=lambda each: _penalty(each, extrapolator, seconds))
         length = top_of(targets[-1].pieces)
     allocation = registry().allocations.find(settings.allocation)
     return make_plan(geometry, length, targets, settings, allocation, seconds_for(targets))
@@ -62,12 +60,17 @@ def _planner(geometry: Geometry, settings: Settings) -> Planner:
     return Planner(geometry, table_end, samplers, settings.options, seconds, insist=not automatic)
 
 
-def _variance_of_log_mu(
-    targets: Sequence[Target], extrapolator: Extrapolator, seconds: float
-) -> float:
-    ladder = [each.pieces for each in targets]
-    slope = extrapolator.slope(top_of(ladder[-1]), map(top_of, ladder))
-    start_up = sum(each.forecast.start_up_seconds for each in targets)
-    error = sum(each.error for each in targets) / (slope.long - slope.short / 2)
-    statistical = error**2 / (seconds - start_up) if seconds > start_up else math.inf
-    return statistical + (SYSTEMATIC_WEIGHT * slope.systematic) ** 2
+def _penalty(targets: Sequence[Target], extrapolator: Extrapolator, seconds: float) -> float:
+    """The errors that a ladder is expected to leave in log μ."""
+    sampling = seconds - sum(each.forecast.start_up_seconds for each in targets)
+    if sampling <= 0:
+        return math.inf
+
+    def statistical_error(slope: Slope) -> float:
+        # The rungs below the foot count in both lengths, and so cancel in part.
+        lever = slope.long - slope.short / 2
+        return sum(each.error for each in targets) / lever / math.sqrt(sampling)
+
+    tops = [top_of(each.pieces) for each in targets]
+    slope = extrapolator.best_slope(tops[-1], tops, statistical_error)
+    return slope.penalty(statistical_error(slope))
