@@ -6,6 +6,8 @@ from decimal import Decimal, InvalidOperation
 
 from latsaw.errors import LatsawError
 
+YEAR = 31_557_600
+"""In seconds."""
 _UNITS = (
     (1e-3, "ms"),
     (1, "s sec secs second seconds"),
@@ -67,7 +69,7 @@ def parse_duration(key: str, value: object) -> float:
 
 
 def format_duration(seconds: float) -> str:
-    for unit, size in (("years", 31_557_600), ("days", 86400), ("h", 3600), ("min", 60)):
+    for unit, size in (("years", YEAR), ("days", 86400), ("h", 3600), ("min", 60)):
         if seconds >= 2 * size:
             return f"{seconds / size:.3g} {unit}"
     return f"{seconds:.3g} s" if seconds >= 1 else f"{seconds:.2f} s"

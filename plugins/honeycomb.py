@@ -21,7 +21,7 @@ def latsaw_lattices() -> list[latsaw.Lattice]:
         latsaw.Lattice(
             name="honeycomb",
             aliases=("hexagonal",),
-            description="honeycomb",
+            description="honeycomb, in two dimensions",
             steps=[(1, 0), (-1, 1), (0, -1)],
             basis=[(1, 0), (1 / 2, math.sqrt(3) / 2)],
             exact_counts=EXACT_COUNTS,

@@ -33,7 +33,7 @@ def latsaw_lattices() -> list[latsaw.Lattice]:
         latsaw.Lattice(
             name="square",
             aliases=("hypercubic2",),
-            description="square",
+            description="square, in two dimensions",
             steps=[(1, 0), (-1, 0), (0, 1), (0, -1)],
             exact_counts=EXACT_COUNTS,
             exact_counts_source="Jensen; OEIS A001411",

@@ -34,8 +34,8 @@ Results go to a new folder under outputs/, or to hydra.run.dir=FOLDER.
 def help_text() -> str:
     found = registry()
     keys = [f"  {key:<13} {meaning}" for key, meaning in MEANINGS.items()]
+    lattices = [f"  {each.name:<13} {each.description}".rstrip() for each in found.lattices.items]
     names = {
-        "Lattices": found.lattices.names,
         "Samplers": ["auto", *found.samplers.names],
         "Allocations": found.allocations.names,
         "Symmetries": found.symmetry_groups.names,
@@ -45,4 +45,6 @@ def help_text() -> str:
         textwrap.fill(f"{title + ':':<13}{', '.join(items)}", 96, subsequent_indent=" " * 13)
         for title, items in names.items()
     ]
-    return "\n".join([INTRODUCTION, "Keys:", *keys, "", *lists, "", EXAMPLES])
+    return "\n".join(
+        [INTRODUCTION, "Keys:", *keys, "", "Lattices:", *lattices, "", *lists, "", EXAMPLES]
+    )

@@ -86,7 +86,7 @@ def _run(keys: dict[str, Any], folder: Path, in_sweep: bool, allow_bar: bool) ->
         if resumed and folder.resolve() not in (resumed.resolve(), Path.cwd().resolve()):
             with claimed(folder):
                 if not (folder / RESULT_FILE).exists():
-                    save(result, folder)
+                    save(result, folder, keys.get("plots", True))
         print_result(result, console)
         shown = shown_path(resumed or folder)
         if isinstance(result, SampledResult) and not result.finished:

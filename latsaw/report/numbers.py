@@ -22,16 +22,14 @@ def with_error(estimate: Estimate) -> str:
 
 
 def with_systematic(estimate: Extrapolation) -> str:
-    """value(statistical)(systematic), both in units of the last digit."""
+    """value(statistical)(systematic), both in units of the last digit, rounded up."""
     if not estimate.known:
         return MISSING
-    errors = [error for error in (estimate.error, estimate.systematic) if error]
-    places = max(0, 1 - math.floor(math.log10(max(errors))), -math.floor(math.log10(min(errors))))
-    places = min(places, 3 - math.floor(math.log10(max(errors))))
+    places = max(0, 1 - math.floor(math.log10(max(estimate.error, estimate.systematic))))
     digits = [
         math.ceil(error * 10**places - 1e-6) for error in (estimate.error, estimate.systematic)
     ]
-    return f"{estimate.value:.{max(places, 0)}f}({digits[0]})({digits[1]})"
+    return f"{estimate.value:.{places}f}({digits[0]})({digits[1]})"
 
 
 def count_from_log(log_count: Estimate) -> str:

@@ -16,19 +16,20 @@ from latsaw.tasks.walk import WalkResult
 def save(result: Result, folder: Path, plots: bool = True) -> None:
     write_json(result, folder)
     write_table(result.rows(), folder / TABLE_FILE)
-    # A run that was told to stop has only a moment left, and plots are slow.
-    if plots and (not isinstance(result, SampledResult) or result.finished):
-        _add_extras(result, folder)
-
-
-def _add_extras(result: Result, folder: Path) -> None:
     if isinstance(result, WalkResult):
         export(result, folder)
+    # A run that was told to stop has only a moment left, and plots are slow.
+    if plots and (not isinstance(result, SampledResult) or result.finished):
+        _add_plots(result, folder)
+
+
+def _add_plots(result: Result, folder: Path) -> None:
+    if isinstance(result, WalkResult):
         draw_walk(result, folder / "walk.png")
     elif isinstance(result, MergeResult):
         plot_nu(result, folder)
         if len(result.results) == 1:
-            _add_extras(result.results[0], folder)
+            _add_plots(result.results[0], folder)
     elif isinstance(result, CountResult) and result.log_count.known:
         plot_convergence(result, folder / "mu.png")
         if result.measurements:

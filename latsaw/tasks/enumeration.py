@@ -9,12 +9,11 @@ from latsaw.analysis.result import Result
 from latsaw.lattices.enumeration import Enumeration
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import Lattice
-from latsaw.quantities import format_duration
+from latsaw.quantities import YEAR, format_duration
 from latsaw.running.monitor import Monitor, Progress
 from latsaw.settings import Settings
 
 WALKS_FOR_A_TRIAL = 2e7
-YEAR = 3.156e7
 LONGEST_SECONDS = 100 * YEAR
 
 
