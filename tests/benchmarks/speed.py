@@ -1,6 +1,6 @@
 """Times attempts, rungs and whole ladders. Run it on an idle machine, and compare within one run.
 
-python tests/benchmarks/speed.py [attempts] [rungs] [ladders] [resources] [--peer EXECUTABLE]
+python tests/benchmarks/speed.py [attempts] [rungs] [ladders] [corners] [resources] [--peer FILE]
 
 The peer is bencwallace/pivot, or anything else with its command line.
 """
@@ -117,6 +117,24 @@ def ladders(options):
             print(f"{name:8} {label:12} {pivot:9.1e} {auto:9.1e} {pivot / auto:7.1f}", flush=True)
 
 
+def corners(options):
+    """Where `auto` might lose: just past the table, on long walks, and in very short runs."""
+    cases = [(n, budget) for n in (2, 300, 30_000) for budget in (0.1, 1)] + [(10**6, 3)]
+    print("pivot's cost over auto's, for log c_N at (steps past the table, budget)")
+    print(" " * 11 + "".join(f"{case!s:>14}" for case in cases))
+    for name in ("cubic", "diamond", "square", "honeycomb", "hypercubic4", "hypercubic8"):
+        print(f"{name:11}", end="")
+        for beyond, budget in cases:
+            length = len(resolve(name).lattice.exact_counts) - 1 + beyond
+            pivot, auto = (
+                latsaw.count(name, length, budget=budget, sampler=sampler, seed=1)
+                for sampler in ("pivot", "auto")
+            )
+            gain = (pivot.log_count.error / auto.log_count.error) ** 2
+            print(f"{gain * pivot.cpu_seconds / auto.cpu_seconds:14.1f}", end="", flush=True)
+        print()
+
+
 def resources(options):
     steps = 20_000_000
     for name in ("cubic", "hypercubic8"):
@@ -131,7 +149,7 @@ def resources(options):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (attempts, rungs, ladders, resources)}
+    parts = {part.__name__: part for part in (attempts, rungs, ladders, corners, resources)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--peer")
