@@ -113,7 +113,8 @@ enum { LSW_PROBED_ARM, LSW_FIRST_HALF, LSW_SECOND_HALF, LSW_OTHER_ARM, LSW_POOL_
 enum { LSW_TRIALS, LSW_PROBED_ARM_FITS, LSW_OTHER_ARM_FITS, LSW_WHOLE_FITS, LSW_POOL_SUMS };
 
 /* How often a full test is made: of every `members`, `candidates` are looked at, and a typical one
- * is tested with a probability of rate / (1 + r^2 / range_squared)^2. */
+ * is tested with a probability of rate / (1 + r^2 / range_squared)^2. For an arm, that includes
+ * the chance of its middle among the candidates. */
 typedef struct {
     uint32_t candidates; /* a multiple of 8 */
     float rate;

@@ -80,8 +80,9 @@ LSW_INLINE void trace_part(const lsw_lattice *lattice, const piece_pool *piece,
             square[k] = position;
         }
         transpose(square);
-        LSW_UNROLL for (size_t k = 0; k < WIDTH; k++) * (words *)(keys + k * stride + i) =
-            square[k];
+        LSW_UNROLL for (size_t k = 0; k < WIDTH; k++) {
+            *(words *)(keys + k * stride + i) = square[k];
+        }
     }
 }
 
@@ -100,10 +101,18 @@ static void trace_members(lsw_pool *pool, int index, int layout) {
 /* Two sites share a dense key only if they are a whole window apart along some axis. */
 static int layout_for_members(const lsw_pool *pool) {
     for (uint32_t axis = 0; axis < pool->settings.dimension; axis++) {
-        uint32_t span = 0;
-        for (int index = 0; index < LSW_POOL_PIECES; index++)
-            span += pool->pieces[index].extent[axis];
-        if (span >= pool->settings.window) return (int)pool->settings.words;
+        uint32_t extents[LSW_POOL_PIECES];
+        for (int index = 0; index < LSW_POOL_PIECES; index++) {
+            extents[index] = pool->pieces[index].extent[axis];
+        }
+        uint32_t first = extents[LSW_FIRST_HALF], second = extents[LSW_SECOND_HALF];
+        uint32_t arms = extents[LSW_PROBED_ARM] + extents[LSW_OTHER_ARM];
+        /* From a site of a half to its end can be twice the half's extent. */
+        const uint32_t spans[] = {arms + first + second, extents[LSW_PROBED_ARM] + 2 * first,
+                                  extents[LSW_OTHER_ARM] + 2 * second};
+        for (int i = 0; i < 3; i++) {
+            if (spans[i] >= pool->settings.window) return (int)pool->settings.words;
+        }
     }
     return DENSE;
 }

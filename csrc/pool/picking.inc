@@ -4,10 +4,11 @@
 enum { CHANCE_BITS = 16, CERTAIN = 1 << CHANCE_BITS, CREDITS = 8 };
 
 /* Three axes need no test, because the marks of those that a lattice lacks are 0. */
+/* clang-format off */
 #define FOR_AXES(axis, pool)                                                                       \
-    LSW_UNROLL for (uint32_t axis = 0; axis < MAX_AXES;                                            \
-                    axis++) if (axis >= 3 && axis >= (pool)->settings.dimension) break;            \
-    else
+    LSW_UNROLL for (uint32_t axis = 0; axis < MAX_AXES; axis++)                                    \
+        if (axis >= 3 && axis >= (pool)->settings.dimension) break; else
+/* clang-format on */
 
 /* Systematic sampling: a member is picked when its chance carries a credit past CERTAIN. That
  * picks it with just that probability, and keeps the number picked from fluctuating. */

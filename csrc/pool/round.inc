@@ -24,6 +24,7 @@ LSW_INLINE uint64_t all_members(const lsw_pool *pool) {
     return UINT64_MAX >> (64 - pool->settings.members);
 }
 
+/* The part of a half's favour that is in proportion to its fitting arms. */
 static const float FAVOUR = 0.8f;
 
 /* What each half contributes, whatever its partner. */
@@ -39,7 +40,7 @@ LSW_INLINE void summarize_halves(const lsw_pool *pool, int end, half_summary *su
     const piece_pool *halves = &pool->pieces[LSW_FIRST_HALF + end];
     const site_table *arms = &pool->arm_tables[end];
     const uint32_t members = pool->settings.members;
-    uint32_t fits = members; /* so that no favour is 0 */
+    uint32_t fits = members; /* so that typical_fits is never 0 */
     for (uint32_t member = 0; member < members; member++) {
         site_key shift = key_negated(key_at(halves, member, halves->steps - 1, layout));
         uint64_t met = table_row(arms, shift, layout) | /* at the centre */

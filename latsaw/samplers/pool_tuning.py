@@ -114,7 +114,8 @@ def _window(geometry: Geometry, pieces: Pieces) -> int:
     sizes = sum(math.sqrt(_squared_size(geometry, walk)) for walk in walks)
     step_size = math.sqrt((geometry.coordinates**2).mean(axis=0).max())
     usual = (2.6 + 0.2 * geometry.dimension) * step_size * sizes
-    window = min(int(usual), max(geometry.radices(sum(pieces)))) | 1  # odd, to spread over a cache
+    # A power of two would crowd a few sets of the cache.
+    window = min(int(usual), max(geometry.radices(sum(pieces)))) | 1
     widest = int(MOST_WINDOW_SITES ** (1 / geometry.dimension))
     return min(window, widest) if window <= 1.1 * widest else 0
 
