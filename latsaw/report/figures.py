@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -22,6 +23,7 @@ STYLE: Any = {
     "lines.markersize": 4.5,
     "errorbar.capsize": 2,
 }
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @contextmanager
@@ -39,9 +41,16 @@ def figure_at(path: Path, width: float = 6.4, height: float = 4.2) -> Iterator[F
 
 
 def log_scale(axis: Any) -> None:
-    """Labels such as 1e-06 and 300: the default ones are math text, which is turned off."""
-    from matplotlib.ticker import LogFormatter, StrMethodFormatter
+    """Labels such as 10⁻⁶ and 300: the default ones are math text, which is turned off."""
+    from matplotlib.ticker import LogFormatter
 
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})
-    axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+    axis.set_major_formatter(lambda value, _: _power_of_ten(value))
     axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+
+
+def _power_of_ten(value: float) -> str:
+    power = math.log10(value)
+    if abs(power) < 3.5 or abs(power - round(power)) > 1e-6:
+        return f"{value:g}"
+    return "10" + str(round(power)).translate(SUPERSCRIPTS)

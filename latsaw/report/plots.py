@@ -12,6 +12,7 @@ from latsaw.report.numbers import fit_quality, with_error
 
 ACCEPTANCE_EXPONENTS = {2: 0.19, 3: 0.11}
 """The paper's p, by dimension: a pivot succeeds with a probability that falls as N^−p."""
+FEWEST_TO_FIT = 4
 
 
 def predicted_slope(dimension: int) -> float:
@@ -37,6 +38,10 @@ def plot_rung_errors(result: CountResult, path: Path) -> None:
             span = np.array([lengths.min() / 1.5, lengths.max() * 1.5])
             label = f"slope {slope:.2f}, predicted for two pieces"
             axes.plot(span, height * span**slope, "--", color="grey", label=label)
+            if len(set(lengths)) >= FEWEST_TO_FIT:
+                slope, intercept = np.polyfit(np.log(lengths), np.log(errors), 1)
+                label = f"slope {slope:.2f}, fitted to two pieces"
+                axes.plot(span, np.exp(intercept) * span**slope, color="grey", lw=0.8, label=label)
         if points:
             log_scale(axes.xaxis)
             log_scale(axes.yaxis)
@@ -76,13 +81,13 @@ def plot_exponent(fit: ExponentFit, lattice: str, path: Path) -> None:
     span = np.geomspace(fit.shortest_fitted, lengths.max(), 100)
     with figure_at(path) as figure:
         axes = figure.subplots()
-        for chosen, label in ((used, "fitted"), (~used, "left out")):
+        for chosen, label in ((used, "measured"), (~used, "left out of the fit")):
             if chosen.any():
                 bars = (scaled * errors)[chosen]
                 axes.errorbar(lengths[chosen], scaled[chosen], bars, fmt="o", label=label)
         curve = np.exp(fit.log_curve(span) - fit.power * np.log(span))
-        axes.plot(span, curve, color="grey", label=fit_quality(fit))
+        axes.plot(span, curve, color="grey", label=f"fit: {fit_quality(fit)}")
         log_scale(axes.xaxis)
-        axes.set(xlabel="N", ylabel=f"{fit.quantity} / N^{fit.power:.4f}")
+        axes.set(xlabel="N", ylabel=f"{fit.quantity} × N^({-fit.power:.4f})")
         axes.set_title(f"{lattice}: {fit.symbol} = {with_error(fit)}")
         axes.legend()

@@ -119,7 +119,7 @@ def ladders(options):
 
 def corners(options):
     """Where `auto` might lose: just past the table, on long walks, and in very short runs."""
-    cases = [(n, budget) for n in (2, 300, 30_000) for budget in (0.1, 1)] + [(10**6, 3)]
+    cases = [(2, 0.05), (2, 1), (300, 0.05), (300, 1), (3000, 0.3), (30_000, 1), (300_000, 4)]
     print("pivot's cost over auto's, for log c_N at (steps past the table, budget)")
     print(" " * 11 + "".join(f"{case!s:>14}" for case in cases))
     for name in ("cubic", "diamond", "square", "honeycomb", "hypercubic4", "hypercubic8"):
