@@ -25,7 +25,7 @@ Examples:
   latsaw task=walk N=1e6                         a picture of a walk, and its sites
   latsaw task=check lattice=mine.yaml            whether your own lattice is sound
   latsaw resume=FOLDER budget=1h                 extend a run to an hour in all
-  latsaw task=merge runs=outputs                 combine every run below a folder
+  latsaw task=merge runs=FOLDER                  combine every run below a folder
 
 Results go to a new folder under outputs/, or to hydra.run.dir=FOLDER.
 --hydra-help lists Hydra's own flags."""

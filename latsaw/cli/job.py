@@ -38,7 +38,7 @@ TASKS: dict[str, Callable[..., Result]] = {
     "check": api.check,
 }
 DEFAULTS = {"task": "count", "lattice": "cubic", "sampler": "auto", "allocation": "optimal"}
-EXAMPLES = {"N": "12", "runs": "outputs"}
+EXAMPLES = {"N": "12", "runs": "FOLDER"}
 HARMLESS = ("seed", "job", "workers", "budget", "samples", "plots")
 """Scripts pass these to every task. One that has no use for them lets them by."""
 
