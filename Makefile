@@ -6,7 +6,7 @@ KERNEL := $(shell find csrc -type f) setup.py pyproject.toml
 C_SOURCES := $(filter %.c,$(KERNEL))
 ARGS ?= lattice=cubic N=73
 
-.PHONY: run test lint lint-c sanitize benchmark clean
+.PHONY: run test lint lint-c sanitize benchmark results clean
 
 run: $(VENV)/installed
 	$(BIN)/python -m latsaw $(ARGS)
@@ -16,6 +16,9 @@ test: $(VENV)/installed-dev
 
 benchmark: $(VENV)/installed
 	$(BIN)/python tests/benchmarks/speed.py
+
+results: $(VENV)/installed
+	$(BIN)/python docs/rebuild.py
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check

@@ -1,6 +1,7 @@
-"""The Python examples in the README and the manual run as printed."""
+"""The Python examples in the README and the manual run as printed, and its tables are current."""
 
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -19,3 +20,11 @@ def test_examples_run(page, tmp_path):
         [sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True, check=False
     )
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_the_tables_of_results_follow_from_the_reference_runs():
+    rebuild = runpy.run_path(str(ROOT / "docs" / "rebuild.py"))
+    page = rebuild["PAGE"].read_text("utf-8")
+    emptied = re.sub(r"^\|.*\n", "", page, flags=re.MULTILINE)
+    assert emptied != page
+    assert rebuild["with_tables"](emptied) == page

@@ -50,9 +50,10 @@ def run_job(config: DictConfig) -> None:
     if hydra.mode != RunMode.MULTIRUN:
         try:
             _run(_keys(config), folder, in_sweep=False, allow_bar=True)
-        except LatsawError:
+        except LatsawError as error:
             _remove_if_unused(folder)
-            raise
+            print_error(error)
+            raise SystemExit(1) from None  # Hydra would print a line of its own for an Exception
         return
     plain_console().print(f"Job {hydra.job.num}: {' '.join(hydra.overrides.task)}", style="bold")
     try:

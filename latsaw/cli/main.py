@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from unittest import mock
 
 import hydra
@@ -28,7 +29,8 @@ def main() -> None:
             stream.reconfigure(errors="replace")  # an ASCII terminal cannot show μ
     one_line_warnings()
     if {"-h", "--help"} & set(sys.argv):
-        print(help_text())
+        with suppress(BrokenPipeError):  # as under `head`
+            print(help_text(), flush=True)
     elif "--version" in sys.argv:
         print(f"latsaw {VERSION}")
     else:

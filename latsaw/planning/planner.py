@@ -95,7 +95,8 @@ class Planner:
     def _start_up_penalty(self, ladder: Ladder) -> float:
         """Warm-ups and pilots eat into a short run."""
         fixed = sum(found.start_up_seconds for found in map(self.forecast, ladder) if found)
-        return 1 + fixed / self._seconds / 2
+        share = fixed / self._seconds
+        return 1 + share / 2 + 2 * share**2  # the square allows for a slower machine
 
     def _top(self, spine: Ladder) -> int:
         return top_of(spine[-1]) if spine else self._table_end

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -44,13 +43,18 @@ def log_scale(axis: Any) -> None:
     """Labels such as 10⁻⁶ and 300: the default ones are math text, which is turned off."""
     from matplotlib.ticker import LogFormatter
 
+    class SparseLabels(LogFormatter):
+        def __call__(self, x: float, pos: int | None = None) -> str:
+            return super().__call__(x, pos) and _label(x)
+
     axis.axes.set(**{f"{axis.axis_name}scale": "log"})
-    axis.set_major_formatter(lambda value, _: _power_of_ten(value))
-    axis.set_minor_formatter(LogFormatter(minor_thresholds=(1, 0.4)))
+    axis.set_major_formatter(lambda value, _: _label(value))
+    axis.set_minor_formatter(SparseLabels(minor_thresholds=(1, 0.4)))
 
 
-def _power_of_ten(value: float) -> str:
-    power = math.log10(value)
-    if abs(power) < 3.5 or abs(power - round(power)) > 1e-6:
+def _label(value: float) -> str:
+    mantissa, power = f"{value:.2e}".split("e")
+    if abs(int(power)) <= 3:
         return f"{value:g}"
-    return "10" + str(round(power)).translate(SUPERSCRIPTS)
+    factor = "" if float(mantissa) == 1 else f"{float(mantissa):g}×"
+    return f"{factor}10{str(int(power)).translate(SUPERSCRIPTS)}"

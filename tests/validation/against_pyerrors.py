@@ -31,6 +31,8 @@ CASES = [
     ("pool", (22, 14, 22), "scale_free", 30_000),
     ("pool", (152, 94, 152), "scale_free", 15_000),
 ]
+WINDOW_FACTORS = (2, 30)
+"""Its default, which cuts off modes far slower than τ_int, and one that does not."""
 NOISE = math.sqrt(6 / 256)
 """The relative error of a variance from 256 batches and one lag."""
 
@@ -50,12 +52,15 @@ def compare(name, pieces, sites, samples):
 
     means = [pyerrors.Obs([column], ["chain"]) for column in series.T]
     theirs = sum(power * np.log(mean) for power, mean in zip(ratio.powers, means, strict=True))
-    theirs.gamma_method()
+    taus = [ours.variance / (2 * ours.uncorrelated_variance)]
+    for window_factor in WINDOW_FACTORS:
+        theirs.gamma_method(S=window_factor)
+        taus.append(theirs.e_tauint["chain"])
     return {
         "pieces": pieces,
         "pivot_sites": sites,
+        "tau_int": taus,
         "error": [math.sqrt(ours.variance), theirs.dvalue],
-        "tau_int": [ours.variance / (2 * ours.uncorrelated_variance), theirs.e_tauint["chain"]],
     }
 
 
@@ -65,4 +70,4 @@ if __name__ == "__main__":
     print(text)
     if sys.argv[1:]:
         Path(sys.argv[1]).write_text(text)
-    sys.exit(any(abs(math.log(np.divide(*each["tau_int"]))) > SIGMAS * NOISE for each in found))
+    sys.exit(any(abs(2 * math.log(np.divide(*each["error"]))) > SIGMAS * NOISE for each in found))

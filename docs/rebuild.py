@@ -1,0 +1,193 @@
+"""Rebuilds the tables and figures of results.md from outputs/reference. Run it as `make results`.
+
+The table that follows the line `<!-- NAME -->` in the page comes from the function of that name.
+"""
+
+import json
+import math
+import re
+from collections.abc import Callable, Iterator
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import latsaw
+from latsaw.lattices.cubic import CUBIC, PAPER_ROWS
+from latsaw.quantities import format_duration
+from latsaw.registry import registry
+from latsaw.report.figures import figure_at, log_scale
+from latsaw.report.numbers import count_from_log, rough, with_error, with_systematic
+from latsaw.report.plots import plot_rung_errors
+
+DOCS = Path(__file__).parent
+PAGE = DOCS / "results.md"
+REFERENCE = DOCS.parent / "outputs" / "reference"
+
+Rows = Iterator[tuple[object, ...]]
+"""The header comes first."""
+
+
+@cache
+def merged(folder: str) -> latsaw.CountResult:
+    """Every run below a folder, at the length that gives the best μ."""
+    results = latsaw.merge(REFERENCE / folder).results
+    counts = [result for result in results if isinstance(result, latsaw.CountResult)]
+    return min(counts, key=lambda result: result.mu.total_error)
+
+
+def stored(name: str) -> Any:
+    return json.loads((REFERENCE / name).read_text("utf-8"))
+
+
+def apart(ours: latsaw.Estimate, theirs: latsaw.Estimate) -> str:
+    return signed(ours.deviation_from(theirs), 1) + "σ"
+
+
+def signed(value: float, places: int) -> str:
+    return f"{round(value, places) + 0.0:+.{places}f}".replace("-", "−")
+
+
+def constants() -> Rows:
+    yield "Lattice", "μ", "N", "CPU time", "Published", "Apart", "Source"
+    for lattice in sorted(registry().lattices.items, key=lambda each: each.dimension):
+        if (REFERENCE / "constants" / lattice.name).exists():
+            result, theirs = merged(f"constants/{lattice.name}"), lattice.mu
+            ours = with_systematic(result.mu), result.N, format_duration(result.cpu_seconds)
+            if theirs:
+                yield (
+                    lattice.name,
+                    *ours,
+                    with_error(theirs),
+                    apart(result.mu, theirs),
+                    theirs.source,
+                )
+            else:
+                yield lattice.name, *ours, "none found", "", ""
+
+
+def counts() -> Rows:
+    yield "N", "c_N", "CPU time", "The paper", "Apart"
+    for result, length in [
+        (merged("c73"), 73),
+        *((merged("constants/cubic"), n) for n in (1183, 9471)),
+    ]:
+        ours, theirs = result.solution.estimate({length: 1}), CUBIC.published_log_counts[length]
+        time = format_duration(result.cpu_seconds)
+        yield length, count_from_log(ours), time, count_from_log(theirs), apart(ours, theirs)
+
+
+def paper() -> Rows:
+    yield "N", "B̃", "Table 1", "Apart"
+    result, scores = merged("paper"), []
+    for rung, row in zip(result.measurements, PAPER_ROWS, strict=True):
+        ours, theirs = rung.estimate(), latsaw.Estimate(row.ratio, row.ratio_error)
+        scores.append(ours.deviation_from(theirs))
+        yield row.length, with_error(ours), with_error(theirs), apart(ours, theirs)
+    yield "all", "", "", f"χ² = {sum(score**2 for score in scores):.1f} for {len(scores)}"
+    if CUBIC.mu:
+        yield "**μ**", with_systematic(result.mu), with_error(CUBIC.mu), apart(result.mu, CUBIC.mu)
+
+
+def slopes() -> Rows:
+    yield "Fit to a_N", "Slope"
+    table = merged("paper").table
+    steps, errors = np.log(table["N"] // 2), np.log(table["a_N"])
+    for label, chosen, values in (
+        ("all 20 rungs", steps > 0, errors),
+        ("the upper 10", steps > steps.median(), errors),
+        ("all 20, with a factor of log N taken out", steps > 0, errors - np.log(steps)),
+    ):
+        (slope, _), covariance = np.polyfit(steps[chosen], values[chosen], 1, cov=True)
+        yield label, f"{signed(slope, 3)} ± {math.sqrt(covariance[0, 0]):.3f}"
+
+
+def pivot_sites() -> Rows:
+    yield "Steps in each walk", "τ_int, scale-free sites", "τ_int, uniform sites"
+    ladders = (merged(f"pivot_sites/{name}").measurements for name in ("scale_free", "uniform"))
+    for scale_free, uniform in zip(*ladders, strict=True):
+        yield scale_free.pieces[0], rough(scale_free.tau_int()), rough(uniform.tau_int())
+
+
+def allocations() -> Rows:
+    yield "`allocation=`", "Error of μ", "Predicted", "CPU time"
+    best = merged("allocations/optimal").mu.error
+    # The prediction takes each rung's a_i from the longest run of all.
+    rungs = merged("paper").table[: len(merged("allocations/optimal").measurements)]
+    errors = np.array(rungs["weight"] * np.sqrt(rungs["cost"]))
+    for name in ("optimal", "floored", "uniform"):
+        result, shares = (
+            merged(f"allocations/{name}"),
+            registry().allocations.find(name).fractions(errors),
+        )
+        predicted = math.sqrt(np.sum(errors**2 / shares)) / errors.sum()
+        measured = f"{result.mu.error:.2e}, or {result.mu.error / best:.2f} times the best"
+        yield name, measured, f"{predicted:.2f}", format_duration(result.cpu_seconds)
+
+
+def calibration() -> Rows:
+    yield "Estimate", "Lattice", "Sampler", "`samples=`", "Runs", "Mean", "Spread", "Largest"
+    for case in stored("calibration.json"):
+        scores, lattices = np.array(case["scores"]), case["lattices"]
+        noise = 1 / math.sqrt(len(scores))
+        yield (
+            {"count": "log c_N", "mu": "μ"}[case["quantity"]],
+            lattices[0] if len(lattices) == 1 else f"{len(lattices)} in turn",
+            case["sampler"],
+            f"{case['samples']:,}",
+            len(scores),
+            f"{signed(scores.mean(), 2)} ± {noise:.2f}",
+            f"{scores.std(ddof=1):.2f} ± {noise / math.sqrt(2):.2f}",
+            f"{abs(scores).max():.1f}",
+        )
+
+
+def pyerrors() -> Rows:
+    yield "Pieces", "Pivot sites", "τ_int", "pyerrors, S = 2", "S = 30", "Our error over the last"
+    for case in stored("pyerrors.json"):
+        ours, theirs = case["error"]
+        pieces, sites = ", ".join(map(str, case["pieces"])), case["pivot_sites"].replace("_", "-")
+        yield pieces, sites, *(f"{tau:.3g}" for tau in case["tau_int"]), f"{ours / theirs:.2f}"
+
+
+TABLES: list[Callable[[], Rows]] = [
+    constants,
+    counts,
+    paper,
+    slopes,
+    pivot_sites,
+    allocations,
+    calibration,
+    pyerrors,
+]
+
+
+def with_tables(page: str) -> str:
+    for table in TABLES:
+        header, *rows = ("| " + " | ".join(map(str, row)) + " |\n" for row in table())
+        rule = "|---" * (header.count("|") - 1) + "|\n"
+        before, marker, after = page.partition(f"<!-- {table.__name__} -->\n\n")
+        if not marker:
+            raise ValueError(f"{PAGE} has no place for the table '{table.__name__}'")
+        page = "".join([before, marker, header, rule, *rows, re.sub(r"\A(\|.*\n)*", "", after)])
+    return page
+
+
+def plot_pivot_sites(path: Path) -> None:
+    with figure_at(path) as figure:
+        axes = figure.subplots()
+        for name in ("uniform", "scale_free"):
+            table = merged(f"pivot_sites/{name}").table
+            axes.plot(table["N"] // 2, table["tau_int"], "o-", label=f"pivot_sites={name}")
+        log_scale(axes.xaxis)
+        log_scale(axes.yaxis)
+        axes.set(xlabel="N, the steps in each walk", ylabel="τ_int, in samples")
+        axes.set_title("cubic: the autocorrelation time of B̃")
+        axes.legend()
+
+
+if __name__ == "__main__":
+    PAGE.write_text(with_tables(PAGE.read_text("utf-8")), "utf-8")
+    plot_rung_errors(merged("paper"), DOCS / "a_N.png")
+    plot_pivot_sites(DOCS / "tau_int.png")
