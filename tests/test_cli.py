@@ -120,4 +120,11 @@ def test_experiments_compose(name):
     register_configs()
     with hydra.initialize_config_module(CONFIG_PACKAGE, version_base="1.3"):
         config = hydra.compose("config", [f"experiment={name}"])
-    assert Settings.parse(config.task.name, N=config.N, budget=config.budget).budget > 1
+    keys = {key: config[key] for key in ("N", "budget", "samples")}
+    assert Settings.parse(config.task.name, **keys).seconds > 1
+
+
+def test_a_typed_limit_replaces_that_of_an_experiment(tmp_path):
+    run_cli(tmp_path, "experiment=paper", "N=73", "samples=1000", "hydra.run.dir=run")
+    settings = read_json(tmp_path / "run")["settings"]
+    assert (settings["budget"], settings["samples"]) == (None, 1000)

@@ -68,6 +68,9 @@ def _keys(config: DictConfig) -> dict[str, Any]:
     """The keys that were set. The defaults of the groups count as set only if they were typed."""
     values = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
     typed = {override.partition("=")[0] for override in HydraConfig.get().overrides.task}
+    for limit, other in (("budget", "samples"), ("samples", "budget")):
+        if limit in typed and values[limit] is not None and other not in typed:
+            values[other] = None  # a typed limit replaces that of an experiment
     for group, default in DEFAULTS.items():
         if isinstance(values[group], dict) and "steps" not in values[group]:
             values[group] = values[group]["name"]
