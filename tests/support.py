@@ -7,6 +7,7 @@ import math
 import os
 import subprocess
 import sys
+import textwrap
 
 import numpy as np
 
@@ -107,6 +108,13 @@ def run_cli(folder, *arguments, status=0, **environment):
     assert done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done
+
+
+def add_plugin(site, name, source):
+    (site / f"{name}-1.dist-info").mkdir(parents=True)
+    (site / f"{name}-1.dist-info" / "METADATA").write_text(f"Name: {name}\nVersion: 1\n")
+    (site / f"{name}-1.dist-info" / "entry_points.txt").write_text(f"[latsaw]\n{name} = {name}\n")
+    (site / f"{name}.py").write_text("import latsaw\n" + textwrap.dedent(source))
 
 
 def read_json(folder):

@@ -3,19 +3,11 @@
 import shutil
 import subprocess
 import sys
-import textwrap
 from pathlib import Path
 
-from support import read_json, run_cli
+from support import add_plugin, read_json, run_cli
 
 TEMPLATE = Path(__file__).parents[1] / "plugins" / "template"
-
-
-def add_plugin(site, name, source):
-    (site / f"{name}-1.dist-info").mkdir(parents=True)
-    (site / f"{name}-1.dist-info" / "METADATA").write_text(f"Name: {name}\nVersion: 1\n")
-    (site / f"{name}-1.dist-info" / "entry_points.txt").write_text(f"[latsaw]\n{name} = {name}\n")
-    (site / f"{name}.py").write_text("import latsaw\n" + textwrap.dedent(source))
 
 
 def test_the_template_installs_and_runs_under_a_launcher(tmp_path):
