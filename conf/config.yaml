@@ -1,11 +1,8 @@
-# The keys and their defaults are in latsaw/cli/schema.py. Plugins add their own names to the
-# groups when the program starts.
+# `schema` and `default_choices` are made from the tasks' keys when the program starts, and the
+# groups get the names that plugins offer. The shared keys are in latsaw/keys.py.
 defaults:
   - schema
-  - task: count
-  - lattice: cubic
-  - sampler: auto
-  - allocation: optimal
+  - default_choices
   - _self_
   - experiment: null
   - override hydra/job_logging: none

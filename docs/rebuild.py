@@ -19,7 +19,7 @@ from latsaw.quantities import format_duration
 from latsaw.registry import registry
 from latsaw.report.figures import figure_at, log_scale
 from latsaw.report.numbers import count_from_log, rough, with_error, with_systematic
-from latsaw.report.plots import plot_rung_errors
+from latsaw.tasks.count.plots import plot_rung_errors
 
 DOCS = Path(__file__).parent
 PAGE = DOCS / "results.md"

@@ -1,52 +1,76 @@
 """Self-avoiding walks on lattices: counts, connective constants and sizes, with honest errors."""
 
-from latsaw.analysis.counts import CountResult
-from latsaw.analysis.merging import MergeResult
-from latsaw.analysis.sizes import SizeResult
-from latsaw.api import check, count, enumerate_walks, load, merge, resume, size, walk, walks
+from latsaw import built_in, keys, moved  # noqa: F401
+from latsaw.api import check, count, enumerate_walks, load, merge, resume, run, size, walk, walks
 from latsaw.errors import LatsawError, LatticeError
-from latsaw.estimate import Estimate, Published
+from latsaw.estimate import ArrayEstimate, Estimate, Published
 from latsaw.hooks import hookimpl
+from latsaw.keys import Key
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.symmetry import GeneratedGroup, SymmetryGroup
+from latsaw.model.model import Model
 from latsaw.planning.allocation import Allocation
 from latsaw.registry import PluginWarning, register
+from latsaw.rung import Rung, RungFamily, ThreePieces, TwoPieces, WholeWalks
 from latsaw.running.monitor import Monitor, Progress
 from latsaw.samplers.interface import Chain, Forecast, Observable, Options, Sampler, Sums
+from latsaw.tasks.count import CountTask
+from latsaw.tasks.count.result import CountResult
+from latsaw.tasks.interface import Job, Task
+from latsaw.tasks.merge.result import MergeResult
+from latsaw.tasks.result import Result, SampledResult
+from latsaw.tasks.sampling import SampledTask
+from latsaw.tasks.size.result import SizeResult
 from latsaw.version import VERSION
 
 __version__ = VERSION
 __all__ = [
     "Allocation",
+    "ArrayEstimate",
     "Chain",
     "CountResult",
+    "CountTask",
     "Estimate",
     "Forecast",
     "GeneratedGroup",
     "Geometry",
+    "Job",
+    "Key",
     "LatsawError",
     "Lattice",
     "LatticeError",
     "MergeResult",
+    "Model",
     "Monitor",
     "Observable",
     "Options",
     "PluginWarning",
     "Progress",
     "Published",
+    "Result",
+    "Rung",
+    "RungFamily",
+    "SampledResult",
+    "SampledTask",
     "Sampler",
     "SizeResult",
     "Sums",
     "SymmetryGroup",
+    "Task",
+    "ThreePieces",
+    "TwoPieces",
+    "WholeWalks",
     "check",
     "count",
     "enumerate_walks",
     "hookimpl",
+    "keys",
     "load",
     "merge",
     "register",
     "resume",
+    "run",
     "size",
     "walk",
     "walks",

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from latsaw.arrays import Floats
+
 
 @dataclass(frozen=True)
 class Estimate:
@@ -42,6 +44,14 @@ class Published(Estimate):
     """A value from the literature, for comparison or as a stated input."""
 
     source: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class ArrayEstimate:
+    """Values and their standard errors, in arrays of one shape. The entries are correlated."""
+
+    value: Floats
+    error: Floats
 
 
 UNKNOWN = Estimate(math.nan, math.nan)

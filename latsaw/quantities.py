@@ -1,10 +1,9 @@
-"""Numbers and durations, as people type and read them."""
+"""Numbers, durations and words, as people type and read them."""
 
 import math
 import re
+from collections.abc import Callable
 from decimal import Decimal, InvalidOperation
-
-from latsaw.errors import LatsawError
 
 YEAR = 31_557_600
 """In seconds."""
@@ -20,32 +19,57 @@ _AMOUNT = r"(\d[\d_]*\.?\d*(?:e[+-]?\d+)?|\.\d+)\s*([a-z]*)\s*"
 _CLOCK = r"(?:(\d+)-)?(\d+):([0-5]\d)(?::([0-5]\d))?"
 
 
-def parse_whole(key: str, value: object, least: int, most: int, example: str) -> int:
-    """Takes 1000000, 1e6 and 1_000_000 alike."""
-    try:
-        number = Decimal(str(value).strip())
-    except InvalidOperation:
-        number = Decimal("NaN")
-    if not number.is_finite() or number != number.to_integral_value() or number < least:
-        raise LatsawError(
-            f"{key}={value} is not a whole number of {least} or more. Try {key}={example}."
-        )
-    if number > most:
-        raise LatsawError(f"{key}={value} is too large. The largest is {key}={most}.")
-    return int(number)
+class Unreadable(ValueError):
+    """From a parser. The message goes on from "KEY=VALUE", as in "is not a number"."""
 
 
-def parse_positive(key: str, value: object, example: str) -> float:
+def whole(least: int, most: int) -> Callable[[object], int]:
+    """A parser that takes 1000000, 1e6 and 1_000_000 alike."""
+
+    def parse(value: object) -> int:
+        try:
+            number = Decimal(str(value).strip())
+        except InvalidOperation:
+            number = Decimal("NaN")
+        if not number.is_finite() or number != number.to_integral_value() or number < least:
+            raise Unreadable(f"is not a whole number of {least} or more")
+        if number > most:
+            raise Unreadable(f"is too large. The largest is {most}")
+        return int(number)
+
+    return parse
+
+
+def one_of(*words: str) -> Callable[[object], str]:
+    def parse(value: object) -> str:
+        word = str(value).strip().lower().replace("-", "_")
+        if word not in words:
+            raise Unreadable(f"is not known. Choose {' or '.join(words)}")
+        return word
+
+    return parse
+
+
+def switch(value: object) -> bool:
+    word = str(value).strip().lower()
+    if word in ("false", "no", "n", "off", "0"):
+        return False
+    if word in ("true", "yes", "y", "on") or word.isdigit():
+        return True
+    raise Unreadable("is not known. Choose true or false")
+
+
+def positive(value: object) -> float:
     try:
         number = float(str(value))
     except ValueError:
         number = math.nan
     if not 0 < number < math.inf:
-        raise LatsawError(f"{key}={value} is not a positive number. Try {key}={example}.")
+        raise Unreadable("is not a positive number")
     return number
 
 
-def parse_duration(key: str, value: object) -> float:
+def duration(value: object) -> float:
     """In seconds. Clock forms are Slurm's: 1:30:00, 2-12:00:00, and 5:00 for five minutes."""
     text = str(value).strip().lower()
     seconds = math.nan
@@ -62,9 +86,7 @@ def parse_duration(key: str, value: object) -> float:
             for amount, unit in amounts
         )
     if not 0 < seconds < math.inf:
-        raise LatsawError(
-            f"{key}={value} is not a positive time. Try {key}=30s, 10min, 1.5h or 1:30:00."
-        )
+        raise Unreadable("is not a positive time")
     return seconds
 
 

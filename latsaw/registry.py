@@ -1,27 +1,22 @@
-"""Finds what the plugins offer, by name. The built-in ones use the same hooks as any other."""
+"""Finds what the plugins offer, by name. The built-in ones use the same hooks as any other.
 
-import importlib
+Each hook's catalogue stands beside the class that it lists, so this file imports none of them.
+"""
+
 import warnings
 from functools import cache
 from importlib.metadata import entry_points
-from typing import Any, Generic, Protocol, TypeVar
+from types import ModuleType, SimpleNamespace
+from typing import Generic, Protocol, TypeVar
 
 import pluggy
 
 from latsaw import hooks
 from latsaw.errors import LatsawError
-from latsaw.lattices.lattice import Lattice
-from latsaw.lattices.symmetry import SymmetryGroup
-from latsaw.planning.allocation import Allocation
-from latsaw.samplers.interface import Sampler
 
-BUILT_IN = (
-    "latsaw.lattices.cubic",
-    "latsaw.lattices.symmetry",
-    "latsaw.planning.allocation",
-    "latsaw.samplers.pivot",
-    "latsaw.samplers.pool",
-)
+BUILT_IN: list[ModuleType] = []
+"""The plugins inside the package, which `latsaw.built_in` lists."""
+_CATALOGUES = SimpleNamespace()
 
 
 class PluginWarning(UserWarning):
@@ -39,38 +34,56 @@ Item = TypeVar("Item", bound=Named)
 class Catalogue(Generic[Item]):
     """What one hook offers. Names ignore case, and the first plugin to claim one keeps it."""
 
-    def __init__(self, kind: str, hook: pluggy.HookCaller, item_type: type) -> None:
+    def __init__(self, kind: str, hook: str, item_type: type) -> None:
         self.kind = kind
-        self.items: list[Item] = []
-        self._claims: dict[str, tuple[Item, str]] = {}
-        # One plugin at a time, so that a broken one loses only its own items.
-        for plugin in hook.get_hookimpls():
-            try:
-                offered = list(plugin.function())  # type: ignore[call-overload]
-                for item in offered:
-                    if not isinstance(item, item_type) or not hasattr(item, "name"):
-                        raise TypeError(f"{hook.name} must return named {item_type.__name__}s")
-            except (Exception, SystemExit) as error:
-                _warn_broken(plugin.plugin_name, error)
-            else:
-                for item in offered:
-                    self._add(item, plugin.plugin_name)
+        self._hook = hook
+        self._item_type = item_type
+        self._claims = cache(self._collect)
+        setattr(_CATALOGUES, hook.removeprefix("latsaw_"), self)
+
+    @property
+    def items(self) -> list[Item]:
+        return list({item.name: item for item, _ in self._claims().values()}.values())
 
     @property
     def names(self) -> list[str]:
         return [item.name for item in self.items]
 
+    def get(self, name: str) -> Item | None:
+        claim = self._claims().get(name.strip().casefold())
+        return claim[0] if claim else None
+
     def find(self, name: str, others: tuple[str, ...] = ()) -> Item:
         """`others` are further values that the key takes, for the error message."""
-        claim = self._claims.get(name.strip().casefold())
-        if claim is None:
+        if (item := self.get(name)) is None:
             known = ", ".join([*others, *self.names])
             raise LatsawError(f"Unknown {self.kind} '{name}'. Choose from: {known}.")
-        return claim[0]
+        return item
 
-    def _add(self, item: Item, plugin: str) -> None:
+    def refresh(self) -> None:
+        self._claims.cache_clear()
+
+    def _collect(self) -> dict[str, tuple[Item, str]]:
+        """Each name or alias, with its item and its plugin."""
+        claims: dict[str, tuple[Item, str]] = {}
+        # One plugin at a time, so that a broken one loses only its own items.
+        for plugin in getattr(_manager().hook, self._hook).get_hookimpls():
+            try:
+                offered = list(plugin.function())
+                for item in offered:
+                    if not isinstance(item, self._item_type) or not hasattr(item, "name"):
+                        kind = self._item_type.__name__
+                        raise TypeError(f"{self._hook} must return named {kind}s")
+            except (Exception, SystemExit) as error:
+                _warn_broken(plugin.plugin_name, error)
+            else:
+                for item in offered:
+                    self._claim(claims, item, plugin.plugin_name)
+        return claims
+
+    def _claim(self, claims: dict[str, tuple[Item, str]], item: Item, plugin: str) -> None:
         for name in (item.name, *getattr(item, "aliases", ())):
-            holder, owner = self._claims.setdefault(str(name).casefold(), (item, plugin))
+            holder, owner = claims.setdefault(str(name).casefold(), (item, plugin))
             if holder is not item:
                 message = (
                     f"Plugins '{owner}' and '{plugin}' both offer the {self.kind} '{name}'. "
@@ -79,7 +92,6 @@ class Catalogue(Generic[Item]):
                 warnings.warn(message, PluginWarning, stacklevel=2)
                 if name == item.name:
                     return
-        self.items.append(item)
 
 
 def _warn_broken(plugin: str, error: BaseException) -> None:
@@ -87,26 +99,12 @@ def _warn_broken(plugin: str, error: BaseException) -> None:
     warnings.warn(message, PluginWarning, stacklevel=2)
 
 
-class Registry:
-    def __init__(self, manager: pluggy.PluginManager) -> None:
-        hook = manager.hook
-        self.lattices = Catalogue[Lattice]("lattice", hook.latsaw_lattices, Lattice)
-        self.symmetry_groups = Catalogue[SymmetryGroup](
-            "symmetry group", hook.latsaw_symmetry_groups, SymmetryGroup
-        )
-        self.samplers = Catalogue[Sampler]("sampler", hook.latsaw_samplers, Sampler)
-        self.allocations = Catalogue[Allocation]("allocation", hook.latsaw_allocations, Allocation)
-        self.groups: dict[str, Catalogue[Any]] = {
-            each.kind: each for each in (self.lattices, self.samplers, self.allocations)
-        }
-
-
 @cache
 def _manager() -> pluggy.PluginManager:
     manager = pluggy.PluginManager("latsaw")
     manager.add_hookspecs(hooks)
     for module in BUILT_IN:
-        manager.register(importlib.import_module(module), module)
+        manager.register(module)
     # The bundled plugins go first, so that no outside one can take their names.
     found = sorted(
         entry_points(group="latsaw"),
@@ -127,12 +125,13 @@ def _manager() -> pluggy.PluginManager:
     return manager
 
 
-@cache
-def registry() -> Registry:
-    return Registry(_manager())
+def registry() -> SimpleNamespace:
+    """Every catalogue, by the name of its hook: `registry().lattices`, and so on."""
+    return _CATALOGUES
 
 
 def register(plugin: object) -> None:
     """Adds a module or object with `hookimpl` functions to this process, with no package."""
     _manager().register(plugin)
-    registry.cache_clear()
+    for catalogue in vars(_CATALOGUES).values():
+        catalogue.refresh()

@@ -8,16 +8,19 @@ import os
 import subprocess
 import sys
 import textwrap
+from pathlib import Path
 
 import numpy as np
 
-from latsaw.analysis.measurement import spread_of
 from latsaw.estimate import Estimate
 from latsaw.kernel import Random
-from latsaw.planning.ladder import footing_of, top_of
-from latsaw.running.batches import Batches
 from latsaw.samplers.interface import Options
 from latsaw.samplers.pool import PoolSampler
+from latsaw.statistics.batches import Batches
+from latsaw.statistics.chains import spread_of
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests" / "data"
 
 LATTICES = [
     "cubic",
@@ -43,6 +46,15 @@ def random_stream(seed):
     return Random(np.random.SeedSequence(seed))
 
 
+def autoregressive(tau_int, length, seed):
+    """Unit variance, and ρ(t) = ρ^t."""
+    rho = (2 * tau_int - 1) / (2 * tau_int + 1)
+    noise = np.random.default_rng(seed).normal(size=length + 100 * math.ceil(tau_int))
+    from scipy.signal import lfilter  # slow to load, and the benchmarks do without SciPy
+
+    return lfilter([math.sqrt(1 - rho**2)], [1, -rho], noise)[-length:]
+
+
 def naive_sites(geometry, steps):
     signs = itertools.cycle((1, -1) if geometry.alternating else (1,))
     sites = [np.zeros(geometry.steps.shape[1], dtype=int)]
@@ -61,8 +73,14 @@ def all_walks(geometry, length):
 
 
 def exact_log_ratio(geometry, pieces):
+    """Written out again here, so that it owes nothing to the product's rungs."""
     logs = [math.log(count) for count in geometry.lattice.exact_counts]
-    return logs[top_of(pieces)] - sum(sign * logs[length] for length, sign in footing_of(pieces))
+    match pieces:
+        case a, b:
+            return logs[a + b + 1] - logs[a] - logs[b]
+        case a, m, b:
+            return logs[a + m + b] + logs[m] - logs[a + m] - logs[m + b]
+    raise ValueError(pieces)
 
 
 def measure_rung(sampler, geometry, pieces, seconds, seed, options=None):

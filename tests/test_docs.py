@@ -4,11 +4,9 @@ import re
 import runpy
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
-
-ROOT = Path(__file__).parents[1]
+from support import ROOT
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/usage.md", "docs/plugins.md"])

@@ -8,17 +8,17 @@ import pytest
 from support import command
 
 import latsaw
+from latsaw.keys import BUDGET, LENGTH, MAX_LENGTH
 from latsaw.lattices.counts_file import read_counts
 from latsaw.lattices.cubic import EXACT_COUNTS
-from latsaw.report.text import plain_console, print_result
-from latsaw.settings import MAX_LENGTH, Settings
+from latsaw.report.text import plain_console
 
 CUBIC_STEPS = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
 
 
 @pytest.mark.parametrize("typed", [10**6, 1e6, "1e6", "1_000_000", "01000000", " 1000000.0 "])
 def test_lengths(typed):
-    assert Settings.parse("count", N=typed).N == 10**6
+    assert latsaw.CountTask().settings({"N": typed})[LENGTH] == 10**6
 
 
 @pytest.mark.parametrize(
@@ -26,7 +26,7 @@ def test_lengths(typed):
     [5400, "5400s", "90m", "90min", "1.5h", "1.5 H", "1:30:00", "90:00", "1h30m", "0-01:30"],
 )
 def test_budgets(typed):
-    assert Settings.parse("count", budget=typed).budget == 5400
+    assert latsaw.CountTask().settings({"budget": typed})[BUDGET] == 5400
 
 
 @pytest.mark.parametrize(
@@ -129,7 +129,7 @@ def test_bad_count_files(tmp_path, text, cause):
 def test_names_stay_text(tmp_path, capsys):
     name = r"=[/bold]$\frac{$ :smile:"
     result = latsaw.count(latsaw.Lattice(name, CUBIC_STEPS), 20, samples=1e4, folder=tmp_path / "a")
-    print_result(result, plain_console())
+    latsaw.CountTask().print(result, plain_console())
     assert name in capsys.readouterr().out
     latsaw.merge([result], folder=tmp_path / "b")
     assert f",'{name}," in (tmp_path / "b" / "table.csv").read_text()

@@ -3,11 +3,10 @@
 import shutil
 import subprocess
 import sys
-from pathlib import Path
 
-from support import add_plugin, read_json, run_cli
+from support import ROOT, add_plugin, read_json, run_cli
 
-TEMPLATE = Path(__file__).parents[1] / "plugins" / "template"
+TEMPLATE = ROOT / "plugins" / "template"
 
 
 def test_the_template_installs_and_runs_under_a_launcher(tmp_path):

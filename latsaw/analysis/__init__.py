@@ -1,1 +1,1 @@
-"""From stored sums to estimates with errors."""
+"""From measurements to counts, μ and exponents."""

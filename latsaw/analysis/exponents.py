@@ -5,11 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from latsaw.analysis.asymptotics import scaling_in
-from latsaw.analysis.chi_squared import chi_squared_tail
-from latsaw.analysis.measurement import Measurement
 from latsaw.arrays import Floats
 from latsaw.estimate import Estimate, Published
+from latsaw.statistics.chi_squared import chi_squared_tail
 
 PARAMETERS = 3
 POOR_FIT = 0.01
@@ -41,25 +39,7 @@ class ExponentFit(Estimate):
         return self.log_amplitude + self.power * np.log(lengths) + correction
 
 
-def fit_nu(sizes: Sequence[Measurement], dimension: int) -> ExponentFit | None:
-    """From ⟨R_e²⟩ ~ N^2ν, over one lattice's lengths. None with too few of them."""
-    points = [(each.pieces[0], each.log_estimate("end_to_end_squared")) for each in sizes]
-    scaling = scaling_in(dimension)
-    return _fit(points, "ν", "⟨R_e²⟩", scaling.nu, scaling.correction, slope=1 / 2, intercept=0)
-
-
-def fit_gamma(rungs: Sequence[Measurement], dimension: int) -> ExponentFit | None:
-    """From the paper's B̃ ~ N^(1−γ), with N in sites. None with too few of its rungs."""
-    points = [
-        (each.pieces[0] + 1, each.log_estimate())
-        for each in rungs
-        if len(each.pieces) == 2 and each.pieces[0] == each.pieces[1]
-    ]
-    scaling = scaling_in(dimension)
-    return _fit(points, "γ", "B̃", scaling.gamma, scaling.correction, slope=-1, intercept=1)
-
-
-def _fit(
+def fit_exponent(
     estimates: Sequence[tuple[float, Estimate]],
     symbol: str,
     quantity: str,
@@ -68,7 +48,7 @@ def _fit(
     slope: float,
     intercept: float,
 ) -> ExponentFit | None:
-    """The exponent is intercept + slope × p. The fit is linear, in log y."""
+    """From pairs of N and log y. The exponent is intercept + slope × p. None with too few pairs."""
     points = sorted((n, log.value, log.error) for n, log in estimates if n and log.error > 0)
     fitted = [point for point in points if point[0] >= SHORTEST]
     if len({point[0] for point in fitted}) <= PARAMETERS:

@@ -1,4 +1,4 @@
-"""Solves measured rungs for the values of L(n) = log c_n, with their errors."""
+"""Solves measured rungs for the values of L(n) = log Z(n), with their errors."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -7,8 +7,7 @@ import numpy as np
 
 from latsaw.arrays import Floats
 from latsaw.estimate import UNKNOWN, Estimate
-from latsaw.planning.ladder import footing_of, top_of
-from latsaw.samplers.interface import Pieces
+from latsaw.rung import Rung
 
 
 class Solution:
@@ -18,23 +17,21 @@ class Solution:
     and `chi_squared` says how well they agree.
     """
 
-    def __init__(
-        self, exact_counts: Sequence[int], rungs: Sequence[tuple[Pieces, Estimate]]
-    ) -> None:
+    def __init__(self, exact_counts: Sequence[int], rungs: Sequence[tuple[Rung, Estimate]]) -> None:
         # A form is a weight for each rung, and then the exact term.
         self._values = np.array([*(log.value if log.known else 0 for _, log in rungs), 1.0])
         self._errors = np.array([log.error if log.known else 0 for _, log in rungs], dtype=float)
         units = np.eye(len(rungs) + 1)
         self._forms = {n: units[-1] * math.log(count) for n, count in enumerate(exact_counts)}
         loops = []
-        for index in sorted(range(len(rungs)), key=lambda i: top_of(rungs[i][0])):
-            pieces, log_ratio = rungs[index]
-            if log_ratio.known and all(length in self._forms for length, _ in footing_of(pieces)):
-                form = units[index] + sum(sign * self._forms[n] for n, sign in footing_of(pieces))
-                if top_of(pieces) in self._forms:
-                    loops.append(form - self._forms[top_of(pieces)])
+        for index in sorted(range(len(rungs)), key=lambda i: rungs[i][0].top):
+            rung, log_ratio = rungs[index]
+            if log_ratio.known and all(length in self._forms for length, _ in rung.footing):
+                form = units[index] + sum(sign * self._forms[n] for n, sign in rung.footing)
+                if rung.top in self._forms:
+                    loops.append(form - self._forms[rung.top])
                 else:
-                    self._forms[top_of(pieces)] = form
+                    self._forms[rung.top] = form
         self.loops = len(loops)
         self.chi_squared = self._close(np.array(loops)) if loops else 0.0
 

@@ -5,12 +5,12 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
-from latsaw.cli.schema import MEANINGS, offer, shipped_options
+from latsaw.cli.schema import all_keys, groups, offer, shipped_options
 from latsaw.errors import LatsawError
-from latsaw.registry import registry
+from latsaw.keys import LATTICE
 
-GROUPS = ("task", "lattice", "sampler", "allocation", "experiment")
-PATHS = ("resume", "exact_counts")
+EXPERIMENT = "experiment"
+"""A config group of Hydra's alone, which no task reads."""
 FOLDERS = ("hydra.run.dir", "hydra.sweep.dir")
 OWN_CONFIGS = ("-cd", "--config-dir", "-cp", "--config-path", "-cn", "--config-name")
 HYDRA_FUNCTION = re.compile(r"(range|choice|glob|sort|shuffle|int|float|str)\(.*\)")
@@ -32,13 +32,17 @@ def normalise(arguments: Sequence[str]) -> list[str]:
             (overrides if argument.startswith("~") else flags).append(argument)
         else:
             overrides.append(f"{key}={_value(key.lstrip('+'), value.strip(), sweeping, strict)}")
-            if strict and key not in (*MEANINGS, *GROUPS) and not re.search(r"[+~./@]", key):
+            if strict and key not in _names() and not re.search(r"[+~./@]", key):
                 raise _unknown_key(key)
     return [*overrides, *_resume_defaults(overrides, sweeping), *flags]
 
 
+def _names() -> list[str]:
+    return [*all_keys(), EXPERIMENT]
+
+
 def _unknown_key(key: str) -> LatsawError:
-    known = {name.lower(): name for name in (*MEANINGS, *GROUPS)}
+    known = {name.lower(): name for name in _names()}
     close = difflib.get_close_matches(key.lower(), known, n=1)
     advice = f"Did you mean '{known[close[0]]}'?" if close else "--help lists the keys."
     return LatsawError(f"Unknown key '{key}'. {advice}")
@@ -55,11 +59,12 @@ def _resume_defaults(overrides: Sequence[str], sweeping: bool) -> list[str]:
 def _value(key: str, value: str, sweeping: bool, strict: bool) -> str:
     if key in FOLDERS:
         return _quoted(_path(value), interpolate=True)
-    if key not in (*MEANINGS, *GROUPS) or HYDRA_FUNCTION.fullmatch(value) or value == "null":
+    if key not in _names() or HYDRA_FUNCTION.fullmatch(value) or value == "null":
         return value
+    known = all_keys().get(key)
     if not value:
-        raise LatsawError(f"{key}= has no value. It takes: {MEANINGS.get(key, 'a name')}.")
-    if key in ("runs", "formats"):
+        raise LatsawError(f"{key}= has no value. It takes: {known.help if known else 'a name'}.")
+    if known and known.form == "list":
         paths = _split(value.removeprefix("[").removesuffix("]") if value[0] == "[" else value)
         return f"[{','.join(_quoted(_path(path)) for path in paths)}]"
     parts = _split(value)
@@ -68,9 +73,9 @@ def _value(key: str, value: str, sweeping: bool, strict: bool) -> str:
             f"{key}={value} has commas. Write numbers without them, and add -m to sweep "
             "over a list."
         )
-    if key in GROUPS:
+    if not known or known.choices:
         return ",".join(_option(key, _unquoted(part), strict) for part in parts)
-    if key in PATHS:
+    if known.form == "path":
         return ",".join(_quoted(_path(part)) for part in parts)
     # Hydra would round a long number with an exponent, and cannot read most other characters.
     plain = re.compile(r"-?\d+|[\w.:+-]{1,8}|[a-z_]+", re.ASCII)
@@ -84,14 +89,13 @@ def _split(value: str) -> list[str]:
 
 
 def _option(group: str, name: str, strict: bool) -> str:
-    if group == "lattice" and name.lower().endswith((".yaml", ".yml")):
+    if group == LATTICE.name and name.lower().endswith((".yaml", ".yml")):
         return offer(group, str(Path(_path(name)).absolute()))
     shipped = shipped_options(group)
     if name.lower() in shipped:
         return name.lower()
     try:
-        if group in registry().groups:
-            catalogue = registry().groups[group]
+        if catalogue := groups().get(group):
             others = tuple(option for option in shipped if option not in catalogue.names)
             return offer(group, catalogue.find(name, others).name)
         raise LatsawError(f"Unknown {group} '{name}'. Choose from: {', '.join(shipped)}.")

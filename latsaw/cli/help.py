@@ -1,9 +1,12 @@
 """The text of --help."""
 
 import textwrap
+from typing import Any
 
-from latsaw.cli.schema import MEANINGS, shipped_options
+from latsaw.cli.schema import common_keys, shipped_options
+from latsaw.keys import AUTO, Key
 from latsaw.registry import registry
+from latsaw.tasks.interface import TASKS
 from latsaw.version import VERSION
 
 INTRODUCTION = f"""\
@@ -15,28 +18,21 @@ It also measures the size of walks, draws and exports them, and counts them exac
 Usage: latsaw [-m] KEY=VALUE ...        (-m sweeps over lists such as N=73,147)
 """
 
-EXAMPLES = """\
-Examples:
-  latsaw lattice=cubic N=73                      c_73, in a few seconds
-  latsaw lattice=fcc budget=10min                the best μ for ten CPU minutes
-  latsaw N=30 exact_up_to=12                     an estimate to test against the exact c_30
-  latsaw -m N=73,147 allocation=optimal,uniform  a sweep, with a summary
-  latsaw task=size lattice=square N=1000         the mean squared size of walks
-  latsaw task=walk N=1e6                         a picture of a walk, and its sites
-  latsaw task=check lattice=mine.yaml            whether your own lattice is sound
-  latsaw resume=FOLDER budget=1h                 extend a run to an hour in all
-  latsaw task=merge runs=FOLDER                  combine every run below a folder
-
+RESUMING = ("resume=FOLDER budget=1h", "extend a run to an hour in all")
+CLOSING = """\
 Results go to a new folder under outputs/, or to hydra.run.dir=FOLDER.
 --hydra-help lists Hydra's own flags."""
 
 
 def help_text() -> str:
-    found = registry()
-    keys = [f"  {key:<13} {meaning}" for key, meaning in MEANINGS.items()]
-    lattices = [f"  {each.name:<13} {each.description}".rstrip() for each in found.lattices.items]
+    found, common = registry(), common_keys()
+    keys = [_key_line(key) for key in common]
+    for task in TASKS.items:
+        keys += [
+            _key_line(key, f"for task={task.name}: ") for key in task.keys if key not in common
+        ]
     names = {
-        "Samplers": ["auto", *found.samplers.names],
+        "Samplers": [AUTO, *found.samplers.names],
         "Allocations": found.allocations.names,
         "Symmetries": found.symmetry_groups.names,
         "Experiments": [f"experiment={name}" for name in shipped_options("experiment")],
@@ -45,6 +41,21 @@ def help_text() -> str:
         textwrap.fill(f"{title + ':':<13}{', '.join(items)}", 96, subsequent_indent=" " * 13)
         for title, items in names.items()
     ]
-    return "\n".join(
-        [INTRODUCTION, "Keys:", *keys, "", "Lattices:", *lattices, "", *lists, "", EXAMPLES]
-    )
+    examples = [*(each for task in TASKS.items for each in task.examples), RESUMING]
+    sections = [
+        ["Tasks:", *(_line(task.name, task.description) for task in TASKS.items)],
+        ["Keys:", *keys],
+        ["Lattices:", *(_line(each.name, each.description) for each in found.lattices.items)],
+        lists,
+        ["Examples:", *(f"  latsaw {command:<39} {gives}" for command, gives in examples)],
+    ]
+    return "\n\n".join([INTRODUCTION.rstrip(), *("\n".join(each) for each in sections), CLOSING])
+
+
+def _key_line(key: Key[Any], scope: str = "") -> str:
+    shown = str(key.default).lower() if isinstance(key.default, bool) else key.default
+    return _line(key.name, scope + key.help + ("" if shown is None else f" (default: {shown})"))
+
+
+def _line(name: str, meaning: str) -> str:
+    return f"  {name:<13} {meaning}".rstrip()

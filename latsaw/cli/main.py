@@ -17,8 +17,8 @@ from latsaw.cli.job import run_job, shown_path
 from latsaw.cli.messages import one_line_warnings, print_error
 from latsaw.cli.schema import CONFIG_PACKAGE, register_configs
 from latsaw.cli.signals import Stopped
+from latsaw.cli.summary import SUMMARY_FILE, summarise
 from latsaw.cli.sweep import SweepStart
-from latsaw.report.sweep import SUMMARY_FILE, summarise
 from latsaw.report.text import plain_console
 from latsaw.version import VERSION
 

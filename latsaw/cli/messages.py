@@ -8,7 +8,7 @@ from omegaconf.errors import OmegaConfBaseException
 
 from latsaw.errors import LatsawError
 from latsaw.report.text import plain_console
-from latsaw.running.folder import unwritable
+from latsaw.storage.folder import unwritable
 
 EXTRAS = {"joblib": "joblib", "submitit": "slurm"}
 

@@ -1,68 +1,41 @@
-"""The command line's keys, and the config groups that plugins extend."""
+"""Hydra's schema and config groups, made from the keys of the installed tasks."""
 
-from dataclasses import dataclass, field, fields
+from dataclasses import field, make_dataclass
 from importlib.resources import files
 from typing import Any
 
 from hydra.core.config_store import ConfigStore
-from omegaconf import MISSING
 
-from latsaw.registry import registry
+from latsaw.keys import SHARED, Key
+from latsaw.registry import Catalogue, registry
+from latsaw.tasks.interface import TASKS
+from latsaw.tasks.resuming import RESUME
 
 CONFIG_PACKAGE = "latsaw_conf"
 
 
-def key(meaning: str) -> Any:
-    """None leaves the default to the task. Values stay as typed: the core parses them."""
-    return field(default=None, metadata={"meaning": meaning})
+def common_keys() -> list[Key[Any]]:
+    """Those that belong to no one task."""
+    task = Key("task", str, TASKS.names[0], "a name from the list above", choices="tasks")
+    return [task, *SHARED, RESUME]
 
 
-@dataclass
-class Choice:
-    name: str = MISSING
+def all_keys() -> dict[str, Key[Any]]:
+    """By name. Where tasks have their own versions of a key, the first."""
+    found: dict[str, Key[Any]] = {}
+    for key in [*common_keys(), *(key for task in TASKS.items for key in task.keys)]:
+        found.setdefault(key.name, key)
+    return found
 
 
-@dataclass
-class Config:
-    task: Choice = field(
-        default_factory=Choice,
-        metadata={"meaning": "count (default), size, walk, enumerate, merge or check"},
-    )
-    lattice: Any = field(
-        default_factory=dict, metadata={"meaning": "a name from the list below, or a YAML file"}
-    )
-    N: Any = key("steps in the walk; auto (default) gives the best μ for the budget")
-    budget: Any = key("CPU time over all workers: 30s, 10min, 1.5h (default: warm-up + 10 s)")
-    samples: Any = key("fixed work in place of budget, repeatable to the bit; 1e6 is about 1 s")
-    precision: Any = key("stop once the statistical error of μ is this small")
-    sampler: Choice = field(
-        default_factory=Choice,
-        metadata={"meaning": "auto (default), pivot (the paper's method) or pool (three pieces)"},
-    )
-    allocation: Choice = field(
-        default_factory=Choice,
-        metadata={"meaning": "how rungs share the time: optimal (default), floored or uniform"},
-    )
-    pivot_sites: Any = key("scale_free (default) or uniform")
-    warm_up: Any = key("auto (default), or paper for 20 N successful pivots at any length")
-    symmetry: Any = key("the group of pivots (default: the lattice's own)")
-    exact_up_to: Any = key("ignore exact counts beyond this length, to test an estimate")
-    exact_counts: Any = key("your own exact counts: an OEIS b-file or a two-column CSV")
-    seed: Any = key("default: a fresh one, which is recorded")
-    job: Any = key("tells apart runs with one seed (default: the job's number in a sweep)")
-    workers: Any = key("threads (default: the cores that this process may use)")
-    plots: bool | None = key("false skips the plots of a count, which take a second or two")
-    resume: Any = key("a run folder to go on with; a new budget is the total")
-    walks: Any = key("for task=walk: how many (default 1)")
-    formats: Any = key("for task=walk: from [csv,npy,xyz,gsd,lammps] (default: the first three)")
-    runs: Any = key("for task=merge: a folder to search, or [FOLDER,FOLDER]")
-
-
-MEANINGS = {each.name: str(each.metadata["meaning"]) for each in fields(Config)}
+def groups() -> dict[str, Catalogue[Any]]:
+    """The keys that are config groups, with the catalogue of each."""
+    return {name: getattr(registry(), k.choices) for name, k in all_keys().items() if k.choices}
 
 
 def shipped_options(group: str) -> list[str]:
-    entries = (files(CONFIG_PACKAGE) / group).iterdir()
+    folder = files(CONFIG_PACKAGE) / group
+    entries = folder.iterdir() if folder.is_dir() else ()
     return sorted(entry.name.removesuffix(".yaml") for entry in entries)
 
 
@@ -76,7 +49,15 @@ def offer(group: str, name: str) -> str:
 
 
 def register_configs() -> None:
-    ConfigStore.instance().store(name="schema", node=Config)
-    for group, catalogue in registry().groups.items():
+    keys, store = all_keys(), ConfigStore.instance().store
+    # Values stay as typed, and None where unset: the task parses them, and knows their defaults.
+    fields: list[tuple[str, Any, Any]] = [
+        (name, Any, field(default_factory=dict) if key.choices else field(default=None))
+        for name, key in keys.items()
+    ]
+    store(name="schema", node=make_dataclass("Config", fields))
+    for group, catalogue in groups().items():
         for name in catalogue.names:
             offer(group, name)
+    defaults = [{group: keys[group].default} for group in groups()]
+    store(name="default_choices", node={"defaults": [*defaults, "_self_"]})

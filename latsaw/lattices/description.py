@@ -12,9 +12,8 @@ from latsaw.errors import LatsawError, LatticeError
 from latsaw.estimate import Published
 from latsaw.files import read_text
 from latsaw.lattices.geometry import Geometry
-from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.lattice import LATTICES, Lattice
 from latsaw.lattices.symmetry import GeneratedGroup
-from latsaw.registry import registry
 
 KEYS = tuple(field.name for field in dataclasses.fields(Lattice))
 
@@ -44,8 +43,8 @@ def describe_symmetry(geometry: Geometry) -> object:
 def stored_lattice(data: Mapping[str, Any]) -> Lattice:
     """A described lattice, with the published counts to compare with if its plugin is here."""
     lattice = lattice_from(data)
-    for known in registry().lattices.items:
-        if known.steps == lattice.steps:
+    for known in LATTICES.items:
+        if known.graph == lattice.graph:
             return dataclasses.replace(lattice, published_log_counts=known.published_log_counts)
     return lattice
 

@@ -10,6 +10,7 @@ import numpy as np
 from latsaw.errors import LatticeError
 from latsaw.estimate import Published
 from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.registry import Catalogue
 
 MAX_DIMENSION = 8
 
@@ -56,6 +57,11 @@ class Lattice:
     def coordination(self) -> int:
         return len(self.steps)
 
+    @property
+    def graph(self) -> frozenset[Sequence[int]]:
+        """Equal for lattices that have the same walks, whatever their names and tables."""
+        return frozenset(self.steps)
+
     def refusal(self, reason: str) -> LatticeError:
         return LatticeError(f"Lattice '{self.name}': {reason}")
 
@@ -92,3 +98,6 @@ class Lattice:
         if basis.ndim != 2 or len(basis) != len(self.steps[0]) or not np.isfinite(basis).all():
             raise self.refusal(advice)
         return tuple(tuple(row) for row in basis.tolist())
+
+
+LATTICES = Catalogue[Lattice]("lattice", "latsaw_lattices", Lattice)

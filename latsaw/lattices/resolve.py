@@ -14,9 +14,8 @@ from latsaw.lattices.counts_file import read_counts
 from latsaw.lattices.description import lattice_from, read_lattice
 from latsaw.lattices.enumeration import first_counts
 from latsaw.lattices.geometry import Geometry, derive_geometry
-from latsaw.lattices.lattice import Lattice
-from latsaw.lattices.symmetry import SymmetryGroup
-from latsaw.registry import registry
+from latsaw.lattices.lattice import LATTICES, Lattice
+from latsaw.lattices.symmetry import SYMMETRY_GROUPS, SymmetryGroup
 
 PathLike = str | os.PathLike[str]
 LatticeLike = Lattice | PathLike | Mapping[str, Any] | Sequence[Sequence[int]]
@@ -33,14 +32,14 @@ def find_lattice(lattice: LatticeLike) -> Lattice:
     if isinstance(lattice, str | os.PathLike):
         if str(lattice).lower().endswith((".yaml", ".yml")):
             return read_lattice(Path(lattice).expanduser())
-        return registry().lattices.find(str(lattice))
+        return LATTICES.find(str(lattice))
     return lattice_from(lattice if isinstance(lattice, Mapping) else {"steps": lattice})
 
 
 def geometry_of(lattice: Lattice) -> Geometry:
     group = lattice.symmetry
     if not isinstance(group, SymmetryGroup):
-        group = registry().symmetry_groups.find(str(group))
+        group = SYMMETRY_GROUPS.find(str(group))
     return derive_geometry(lattice, group)
 
 

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from latsaw.arrays import Floats, Integers
 from latsaw.hooks import hookimpl
 from latsaw.lattices.permutations import Permutation
+from latsaw.registry import Catalogue
 
 
 class SymmetryGroup(ABC):
@@ -20,6 +21,11 @@ class SymmetryGroup(ABC):
     @abstractmethod
     def generators(self, steps: Integers) -> Iterable[ArrayLike]:
         """Matrices that generate the group. Matrix m takes step s to `m @ s`."""
+
+
+SYMMETRY_GROUPS = Catalogue[SymmetryGroup](
+    "symmetry group", "latsaw_symmetry_groups", SymmetryGroup
+)
 
 
 @dataclass

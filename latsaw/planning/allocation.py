@@ -7,6 +7,7 @@ import numpy as np
 from latsaw.arrays import Floats
 from latsaw.errors import LatsawError
 from latsaw.hooks import hookimpl
+from latsaw.registry import Catalogue
 
 
 class Allocation(ABC):
@@ -27,6 +28,9 @@ class Allocation(ABC):
                 f"Allocation '{self.name}' must give each rung a finite share of 0 or more."
             )
         return np.asarray(shares / shares.sum())
+
+
+ALLOCATIONS = Catalogue[Allocation]("allocation", "latsaw_allocations", Allocation)
 
 
 class Optimal(Allocation):

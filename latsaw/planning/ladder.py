@@ -1,40 +1,27 @@
-"""Rungs as linear relations among the values of L(n) = log c_n."""
+"""A ladder: rungs in rising order, which lead from the exact counts to a length."""
 
-from collections.abc import Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
 
-from latsaw.samplers.interface import Pieces
-
-
-class Rung(NamedTuple):
-    sampler: str
-    pieces: Pieces
+from latsaw.rung import Rung
 
 
-def top_of(pieces: Pieces) -> int:
-    """The length that a rung reaches."""
-    return sum(pieces) + (1 if len(pieces) == 2 else 0)
-
-
-def footing_of(pieces: Pieces) -> tuple[tuple[int, int], ...]:
-    """The (length, sign) pairs for which L(top) = log ratio + Σ sign × L(length)."""
-    if len(pieces) == 2:
-        return (pieces[0], 1), (pieces[1], 1)
-    arm, middle, other_arm = pieces
-    return (arm + middle, 1), (middle + other_arm, 1), (middle, -1)
-
-
-def weights_in(combination: Mapping[int, float], ladder: Sequence[Pieces]) -> list[float]:
-    """Each rung's weight in a sum of coefficient × L(length).
-
-    The ladder must be in rising order, and reach no length twice.
-    """
+def weights_in(combination: Mapping[int, float], ladder: Sequence[Rung]) -> list[float]:
+    """Each rung's weight in a sum of coefficient × L(length), if no length is reached twice."""
     owed = dict(combination)
     weights = []
-    for pieces in reversed(ladder):
-        weight = owed.pop(top_of(pieces), 0)
+    for rung in reversed(ladder):
+        weight = owed.pop(rung.top, 0)
         weights.append(weight)
         if weight:
-            for length, sign in footing_of(pieces):
+            for length, sign in rung.footing:
                 owed[length] = owed.get(length, 0) + sign * weight
     return weights[::-1]
+
+
+def lengths_under(lengths: Iterable[int], ladder: Sequence[Rung]) -> set[int]:
+    """Some lengths, with all those that they rest on."""
+    found = set(lengths)
+    for rung in reversed(ladder):
+        if rung.top in found:
+            found.update(length for length, _ in rung.footing)
+    return found

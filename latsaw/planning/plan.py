@@ -1,18 +1,19 @@
 """A plan: what to measure, with how many chains, in blocks of what size."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
 from latsaw.errors import LatsawError
-from latsaw.lattices.geometry import Geometry
+from latsaw.keys import ALLOCATION, BUDGET, WORKERS
 from latsaw.machine import memory_available
-from latsaw.planning.allocation import Allocation
+from latsaw.model.model import Model
+from latsaw.planning.allocation import ALLOCATIONS
 from latsaw.quantities import format_duration
-from latsaw.samplers.interface import Forecast, Pieces, Sampler
+from latsaw.rung import Rung
+from latsaw.samplers.interface import Forecast, Sampler
 from latsaw.settings import Settings
 
 BLOCKS_A_RUN = 512
@@ -25,7 +26,7 @@ class Assignment:
     """One rung's part in a plan. A run stores these, so it resumes whatever the planner does."""
 
     sampler: str
-    pieces: Pieces
+    rung: Rung
     weight: float
     """How many times over its error counts in the result."""
     chains: int
@@ -34,21 +35,6 @@ class Assignment:
     sample_seconds: float
     """The nominal time of a sample, which stands in for the clock under `samples=`."""
     warm_up_seconds: float
-
-    @classmethod
-    def from_json(cls, data: Mapping[str, Any]) -> "Assignment":
-        made = cls(
-            sampler=str(data["sampler"]),
-            pieces=tuple(map(int, data["pieces"])),
-            weight=float(data["weight"]),
-            chains=int(data["chains"]),
-            block=int(data["block"]),
-            sample_seconds=float(data["sample_seconds"]),
-            warm_up_seconds=float(data["warm_up_seconds"]),
-        )
-        if min(made.chains, made.block, made.sample_seconds, min(made.pieces) + 1) <= 0:
-            raise ValueError("a stored plan is malformed")
-        return made
 
 
 @dataclass(frozen=True)
@@ -62,7 +48,7 @@ class Target:
     """Something to measure, before it has chains."""
 
     sampler: Sampler
-    pieces: Pieces
+    rung: Rung
     weight: float
     forecast: Forecast
 
@@ -72,28 +58,24 @@ class Target:
 
 
 def make_plan(
-    geometry: Geometry,
-    length: int,
-    targets: Sequence[Target],
-    settings: Settings,
-    allocation: Allocation,
-    seconds: float,
+    model: Model, length: int, targets: Sequence[Target], settings: Settings, seconds: float
 ) -> Plan:
     """Refuses a plan that would not fit the budget or the memory."""
+    allocation, workers = ALLOCATIONS.find(settings[ALLOCATION]), settings[WORKERS]
     if not targets:
         return Plan(length, ())
-    _check_budget(targets, settings)
+    _check_budget(targets, settings[BUDGET])
     shares = allocation.fractions(np.array([target.error for target in targets]))
     assignments = tuple(
-        _assign(target, share * seconds, math.ceil(2 * share * settings.workers), settings.workers)
+        _assign(target, share * seconds, math.ceil(2 * share * workers), workers)
         for target, share in zip(targets, shares.tolist(), strict=True)
     )
     needed = sum(
-        assignment.chains * target.sampler.bytes_needed(geometry, target.pieces)
+        assignment.chains * target.sampler.bytes_needed(model.geometry, target.rung.pieces)
         for assignment, target in zip(assignments, targets, strict=True)
     )
     # A checkpoint holds a byte for each step, and passes through two copies.
-    needed += 3 * sum(each.chains * sum(each.pieces) for each in assignments)
+    needed += 3 * sum(each.chains * sum(each.rung.pieces) for each in assignments)
     check_memory(needed, length)
     return Plan(length, assignments)
 
@@ -104,7 +86,7 @@ def _assign(target: Target, seconds: float, chains_wanted: int, workers: int) ->
     block_seconds = min(seconds / chains / BLOCKS_A_RUN, LONGEST_BLOCK_SECONDS)
     return Assignment(
         sampler=target.sampler.name,
-        pieces=target.pieces,
+        rung=target.rung,
         weight=target.weight,
         chains=chains,
         block=max(forecast.least_samples, round(block_seconds / forecast.seconds)),
@@ -113,12 +95,12 @@ def _assign(target: Target, seconds: float, chains_wanted: int, workers: int) ->
     )
 
 
-def _check_budget(targets: Sequence[Target], settings: Settings) -> None:
+def _check_budget(targets: Sequence[Target], budget: float | None) -> None:
     warm_up = sum(target.forecast.warm_up_seconds for target in targets)
     # A fast machine may need half the nominal time, and a fraction of a second harms no one.
-    if settings.budget is not None and settings.budget < warm_up / 2 and warm_up > 0.5:
+    if budget is not None and budget < warm_up / 2 and warm_up > 0.5:
         raise LatsawError(
-            f"budget={settings.budget:g}s is too small: warm-up alone takes about "
+            f"budget={budget:g}s is too small: warm-up alone takes about "
             f"{format_duration(warm_up)}. Give budget={math.ceil(2 * warm_up)}s or more, "
             "or a smaller N."
         )

@@ -1,91 +1,101 @@
 """Finds a cheap ladder from the exact table to a length.
 
-A ladder has a *spine* of three-piece rungs at the bottom, which may be empty, and two-piece rungs
-above. Spines come from a beam search; each is finished in a few ways, and the least forecast
-error wins. Nothing here reads the clock, so one config always gives one ladder.
+A ladder has a *spine* at the bottom, which may be empty. That comes from a sampler such as the
+pool, which is precise but cannot reach every length. A *finisher*, which can, supplies the rest.
+Spines come from a beam search; each is finished in a few ways, and the least forecast error wins.
+Nothing here reads the clock, so one config always gives one ladder.
 """
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from typing import NamedTuple
 
-from latsaw.errors import LatsawError
-from latsaw.lattices.geometry import Geometry
-from latsaw.planning.ladder import Rung, footing_of, top_of, weights_in
-from latsaw.samplers.interface import Forecast, Options, Pieces, Sampler
-
-Ladder = tuple[Pieces, ...]
+from latsaw.keys import AUTO, SAMPLER
+from latsaw.model.model import Model
+from latsaw.planning.choice import choose_samplers
+from latsaw.planning.ladder import lengths_under, weights_in
+from latsaw.planning.plan import Target
+from latsaw.rung import Rung
+from latsaw.samplers.interface import Forecast, Options, Sampler
+from latsaw.settings import Settings
 
 BEAM = 40
-MIDDLES_TRIED = 10
+MOST_RUNGS = 200
 RELUCTANCE = 1000
-"""With `insist`, a two-piece rung's error counts this many times over."""
+"""Where the user names the spine's sampler, the finisher's errors count this many times over."""
+OPEN_ENDED_SECONDS = 600.0
+"""What a ladder is planned for, when `precision` alone limits the run."""
+
+
+class Offer(NamedTuple):
+    sampler: Sampler
+    rung: Rung
+    forecast: Forecast
+
+
+Ladder = tuple[Offer, ...]
 
 
 class Planner:
-    """Plans with up to one sampler for each number of pieces.
+    def __init__(self, model: Model, settings: Settings) -> None:
+        self._table_end = len(model.exact_counts) - 1
+        self._seconds = settings.seconds or OPEN_ENDED_SECONDS
+        self._finisher, self._spine_sampler = choose_samplers(model, settings[SAMPLER])
+        self._reluctance = 1 if settings[SAMPLER].casefold() == AUTO else RELUCTANCE
+        options = Options.of(settings)
 
-    `seconds` is the time to plan for. With `insist`, three-piece rungs are
-    used wherever they can be, and not only where they win.
-    """
-
-    def __init__(
-        self,
-        geometry: Geometry,
-        table_end: int,
-        samplers: Sequence[Sampler],
-        options: Options,
-        seconds: float,
-        insist: bool = False,
-    ) -> None:
-        self._table_end = table_end
-        self._samplers = {sampler.piece_count: sampler for sampler in samplers}
-        self._seconds = seconds
-        self._reluctance = RELUCTANCE if insist else 1
-
+        # Keyed by role, since a plugin's sampler need not be hashable.
         @cache
-        def forecast(pieces: Pieces) -> Forecast | None:
-            return self._samplers[len(pieces)].forecast(geometry, pieces, options)
+        def offer(finishing: bool, rung: Rung) -> Offer | None:
+            sampler = self._finisher if finishing else self._spine_sampler or self._finisher
+            forecast = sampler.forecast(model.geometry, rung.pieces, options)
+            return Offer(sampler, rung, forecast) if forecast else None
 
-        self.forecast = forecast
+        self._offer = offer
 
-    def ladder_to(self, length: int) -> list[Rung]:
+    def ladder_to(self, length: int) -> list[Target]:
         if length <= self._table_end:
             return []
-        ladders = (
-            ladder for spine in self._spines(length) for ladder in self._finishes(spine, length)
-        )
-        return self._best(ladders)
+        ladders = [each for spine in self._spines(length) for each in self._finishes(spine, length)]
+        if not any(ladders):
+            raise self._finisher.refusal(f"it cannot measure the rungs that lead to N={length}.")
+        return _targets(min(filter(None, ladders), key=self._score))
 
-    def ladders_for_mu(self, longest: int) -> Iterator[list[Rung]]:
-        """The best spine for very long walks, cut off or doubled to ever greater lengths."""
+    def ladders_for_mu(self, longest: int) -> list[list[Target]]:
+        """The best spine for very long walks, cut off or continued to ever greater lengths."""
         far = 2**20
 
         def score(spine: Ladder) -> float:
-            return self._error(self._doubled(spine, far)) * self._start_up_penalty(spine)
+            return self._error(self._climbed(spine, far)) * self._start_up_penalty(spine)
 
-        spine = min(self._spines(far), key=score)
-        ladder = self._doubled(spine, longest)
-        for rungs in range(1, len(ladder) + 1):
-            yield self._best([_needed(ladder[:rungs], top_of(ladder[rungs - 1]))])
+        ladder = self._climbed(min(self._spines(far), key=score), longest)
+        if not ladder:
+            raise self._finisher.refusal("it offers no ladder for N=auto. Give N.")
+        return [_targets(_needed(ladder, offer.rung.top)) for offer in ladder]
 
-    def _best(self, ladders: Iterable[Ladder]) -> list[Rung]:
-        best = min(ladders, key=self._score)
-        for pieces in best:
-            if self.forecast(pieces) is None:
-                name = self._samplers[len(pieces)].name
-                raise LatsawError(f"Sampler '{name}' cannot measure the rung {pieces}.")
-        return [Rung(self._samplers[len(pieces)].name, pieces) for pieces in best]
+    def _above(self, known: Sequence[int], sampler: Sampler) -> list[Offer]:
+        rungs, lengths = sampler.rungs_offered().above(known), set(known)
+        rising = (rung for rung in rungs if rung.top > known[-1])
+        return self._measurable(
+            sampler, (r for r in rising if all(n in lengths for n, _ in r.footing))
+        )
+
+    def _to(self, length: int, known: Sequence[int], sampler: Sampler) -> list[Offer]:
+        rungs = sampler.rungs_offered().to(length, known)
+        return self._measurable(sampler, (rung for rung in rungs if rung.top == length))
+
+    def _measurable(self, sampler: Sampler, rungs: Iterable[Rung]) -> list[Offer]:
+        return [found for rung in rungs if (found := self._offer(sampler is self._finisher, rung))]
 
     def _error(self, ladder: Ladder, foot: int = 0) -> float:
         """Σ a_i for the slope from `foot` to the top: its error after one second."""
-        top = top_of(ladder[-1])
-        total = 0.0
-        for pieces, weight in zip(ladder, weights_in({top: 1, foot: -1}, ladder), strict=True):
-            forecast = self.forecast(pieces)
-            if forecast is None:
-                return math.inf
-            scale = self._reluctance if len(pieces) == 2 else 1
+        if not ladder:
+            return math.inf
+        top, total = self._top(ladder), 0.0
+        weights = weights_in({top: 1, foot: -1}, [offer.rung for offer in ladder])
+        for (sampler, _, forecast), weight in zip(ladder, weights, strict=True):
+            scale = self._reluctance if sampler is self._finisher else 1
             total += scale * abs(weight) * math.sqrt(forecast.variance * forecast.seconds)
         return total / (top - foot)
 
@@ -94,80 +104,82 @@ class Planner:
 
     def _start_up_penalty(self, ladder: Ladder) -> float:
         """Warm-ups and pilots eat into a short run."""
-        fixed = sum(found.start_up_seconds for found in map(self.forecast, ladder) if found)
-        share = fixed / self._seconds
+        share = sum(offer.forecast.start_up_seconds for offer in ladder) / self._seconds
         return 1 + share / 2 + 2 * share**2  # the square allows for a slower machine
 
-    def _top(self, spine: Ladder) -> int:
-        return top_of(spine[-1]) if spine else self._table_end
+    def _top(self, ladder: Ladder) -> int:
+        return ladder[-1].rung.top if ladder else self._table_end
 
-    def _known(self, spine: Ladder) -> list[int]:
-        return [*range(self._table_end + 1), *map(top_of, spine)]
+    def _known(self, ladder: Ladder) -> list[int]:
+        return [*range(self._table_end + 1), *(offer.rung.top for offer in ladder)]
 
     def _spines(self, length: int) -> Iterator[Ladder]:
         beam: list[Ladder] = [()]
-        while beam:
-            yield from beam
+        yield from beam
+        while beam and self._spine_sampler and len(beam[0]) < MOST_RUNGS:
             longer = [
-                (*spine, pieces)
-                for spine in (beam if 3 in self._samplers else ())
-                for pieces in self._next_rungs(spine)
-                if top_of(pieces) < length and self.forecast(pieces)
+                (*spine, offer)
+                for spine in beam
+                for offer in self._above(self._known(spine), self._spine_sampler)
+                if offer.rung.top < length
             ]
             beam = sorted(longer, key=self._error_to_climb)[:BEAM]
-
-    def _next_rungs(self, spine: Ladder) -> list[Pieces]:
-        """Equal arms, which reach from the top to a middle of a quarter to two thirds of it."""
-        top = self._top(spine)
-        middles = [known for known in self._known(spine) if top / 4 <= known <= top * 2 / 3]
-        stride = -(-len(middles) // MIDDLES_TRIED) or 1
-        return [(top - middle, middle, top - middle) for middle in middles[::-stride]]
+            yield from beam
 
     def _error_to_climb(self, spine: Ladder) -> float:
         """Compares spines of different heights, by the error of the slope that comes next."""
         top = self._top(spine)
         foot = min(self._known(spine), key=lambda known: abs(known - 0.4 * top))
-        return self._error(spine, foot) / math.log(top / self._table_end)
+        return self._error(spine, foot) / math.log(top / max(self._table_end, 0.5))
 
     def _finishes(self, spine: Ladder, length: int) -> Iterator[Ladder]:
         yield self._joined_up(spine, length)
-        if 3 not in self._samplers:
-            return
-        # One more three-piece rung may land on a length that doubles to the target, or nearly.
-        top, known = self._top(spine), self._known(spine)
-        base = length
-        while base >= 2 * top:
-            base = (base - 1) // 2
-        arm, lengths = base - top, set(known)
-        middles = [m for m in known if m < top and m + arm in lengths] if arm > 0 else []
-        options = [(top - m, m, arm) for m in middles if self.forecast((top - m, m, arm))]
-        for pieces in sorted(options, key=lambda last: self._error((*spine, last)))[:1]:
-            yield self._joined_up((*spine, pieces), length)
+        # One more rung of the spine may land on the length, or on one that about doubles to it.
+        top, halved = self._top(spine), length
+        while halved >= 2 * top:
+            halved = (halved - 1) // 2
+        for landing in sorted({halved, length}):
+            if self._spine_sampler and landing > top:
+                offers = self._to(landing, self._known(spine), self._spine_sampler)
+                if longer := [(*spine, offer) for offer in offers]:
+                    yield self._joined_up(min(longer, key=self._error), length)
 
-    def _doubled(self, spine: Ladder, length: int) -> Ladder:
-        """The paper's rungs on top of a spine, as far as they stay within a length."""
-        ladder = spine
-        while 2 * (top := self._top(ladder)) + 1 <= length:
-            ladder += ((top, top),)
+    def _climbed(self, spine: Ladder, length: int) -> Ladder:
+        """The finisher's rungs on top of a spine, as far as they stay within a length."""
+        ladder, known = spine, self._known(spine)
+        while len(ladder) < MOST_RUNGS:
+            offers = [o for o in self._above(known, self._finisher) if o.rung.top <= length]
+            if not offers:
+                break
+            ladder += (offers[0],)
+            known.append(offers[0].rung.top)
         return ladder
 
     def _joined_up(self, spine: Ladder, length: int) -> Ladder:
-        """Doubles as far as it can, and joins on the longest known walks to make up the rest."""
-        ladder = self._doubled(spine, length)
+        """Climbs as far as it can, and adds rungs for what is still owed. Empty if it cannot."""
+        ladder = self._climbed(spine, length)
         known = self._known(ladder)
-        rest = length
-        joins = []
-        while rest not in known:
-            longest = max(found for found in known if found < rest)
-            joins.append((longest, rest := rest - longest - 1))
-        return _needed(sorted([*ladder, *joins], key=top_of), length)
+        owed = [length, *(foot for offer in spine[-1:] for foot, _ in offer.rung.footing)]
+        added: dict[int, Offer] = {}
+        for wanted in owed:
+            if wanted not in known and wanted not in added:
+                offers = self._to(wanted, known, self._finisher)
+                if not offers or len(added) == MOST_RUNGS:
+                    return ()
+                added[wanted] = offers[0]
+                owed += [foot for foot, _ in offers[0].rung.footing]
+        return _needed(sorted([*ladder, *added.values()], key=lambda o: o.rung.top), length)
 
 
-def _needed(ladder: Sequence[Pieces], length: int) -> Ladder:
+def _needed(ladder: Sequence[Offer], length: int) -> Ladder:
     """Without the rungs that the length does not rest on."""
-    wanted, kept = {length}, []
-    for pieces in reversed(ladder):
-        if top_of(pieces) in wanted:
-            wanted.update(foot for foot, _ in footing_of(pieces))
-            kept.append(pieces)
-    return tuple(reversed(kept))
+    wanted = lengths_under([length], [offer.rung for offer in ladder])
+    return tuple(offer for offer in ladder if offer.rung.top in wanted)
+
+
+def _targets(ladder: Ladder) -> list[Target]:
+    weights = weights_in({ladder[-1].rung.top: 1}, [offer.rung for offer in ladder])
+    return [
+        Target(offer.sampler, offer.rung, weight, offer.forecast)
+        for offer, weight in zip(ladder, weights, strict=True)
+    ]

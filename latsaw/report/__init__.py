@@ -1,1 +1,1 @@
-"""What people see: text, tables, plots and progress."""
+"""Numbers, tables, figures and progress, for any task to use."""

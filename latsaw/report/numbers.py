@@ -5,7 +5,6 @@ import warnings
 
 from uncertainties import ufloat
 
-from latsaw.analysis.counts import scientific
 from latsaw.analysis.exponents import POOR_FIT, ExponentFit
 from latsaw.estimate import Estimate, Extrapolation, Published
 
@@ -30,6 +29,14 @@ def with_systematic(estimate: Extrapolation) -> str:
         math.ceil(error * 10**places - 1e-6) for error in (estimate.error, estimate.systematic)
     ]
     return f"{estimate.value:.{places}f}({digits[0]})({digits[1]})"
+
+
+def scientific(logarithm: float) -> tuple[float, int]:
+    """The mantissa and power of ten of a number too large for a float."""
+    if math.isnan(logarithm):
+        return math.nan, 0
+    exponent, fraction = divmod(logarithm / math.log(10), 1)
+    return 10**fraction, int(exponent)
 
 
 def count_from_log(log_count: Estimate) -> str:

@@ -3,6 +3,8 @@
 import math
 import time
 from collections import deque
+from collections.abc import Iterator
+from contextlib import closing, contextmanager
 
 from rich.live import Live
 from rich.progress_bar import ProgressBar
@@ -57,3 +59,13 @@ class ProgressDisplay(Monitor):
         if self._live:
             self._live.stop()
             self._live = None
+
+
+@contextmanager
+def watching(progress: Monitor | bool) -> Iterator[Monitor]:
+    """The monitor that a function's `progress` stands for."""
+    if progress is True:
+        with closing(ProgressDisplay()) as display:
+            yield display
+    else:
+        yield progress if isinstance(progress, Monitor) else Monitor()

@@ -1,1 +1,1 @@
-"""Carrying a plan out: chains, batches, threads and checkpoints."""
+"""Carrying a plan out: chains, threads and stages."""

@@ -6,17 +6,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from latsaw.analysis.measurement import Measurement
-from latsaw.lattices.geometry import Geometry
-from latsaw.planning.allocation import fill_above
+from latsaw.keys import ALLOCATION, BUDGET, PRECISION, SAMPLES, WORKERS
+from latsaw.model.model import Model
+from latsaw.planning.allocation import ALLOCATIONS, fill_above
 from latsaw.planning.plan import Plan
 from latsaw.quantities import format_duration
-from latsaw.registry import registry
+from latsaw.running.measurement import Measurement
 from latsaw.running.monitor import Monitor, Progress
 from latsaw.running.track import Track
 from latsaw.running.workers import run_tracks
 from latsaw.samplers.interface import Sampler
-from latsaw.samplers.size import SizeSampler
 from latsaw.settings import Settings
 
 STAGE_GROWTH = 3
@@ -26,39 +25,49 @@ SAVE_SHARE = 0.015
 """Checkpoints are spaced out until they take no more of the time than this."""
 
 
-def sampler_named(name: str) -> Sampler:
-    return SizeSampler() if name == SizeSampler.name else registry().samplers.find(name)
-
-
 class Run:
-    def __init__(self, geometry: Geometry, settings: Settings, plan: Plan) -> None:
-        self.geometry = geometry
+    def __init__(
+        self, model: Model, settings: Settings, plan: Plan, sampler_named: Callable[[str], Sampler]
+    ) -> None:
+        self.model = model
         self.settings = settings
         self.plan = plan
-        self._allocation = registry().allocations.find(settings.allocation)
+        self._allocation = ALLOCATIONS.find(settings[ALLOCATION])
+        samplers = [sampler_named(each.sampler).for_model(model) for each in plan.assignments]
         self._groups = [
-            [
-                Track(geometry, settings, sampler_named(each.sampler), each, number)
-                for number in range(each.chains)
-            ]
-            for each in plan.assignments
+            [Track(model, settings, sampler, each, number) for number in range(each.chains)]
+            for each, sampler in zip(plan.assignments, samplers, strict=True)
         ]
         self.tracks = [track for group in self._groups for track in group]
         self.finished = False
         self._needed_for_precision = math.inf
 
+    def adjust(self, settings: Settings) -> None:
+        """Takes other limits or workers. New limits end the present stage."""
+        if settings.limits != self.settings.limits:
+            for track in self.tracks:
+                track.target, track.nominal_clock = 0.0, settings[SAMPLES] is not None
+        self.settings = settings
+
     def measurements(self) -> list[Measurement]:
         return [
             Measurement(
-                each.sampler, each.pieces, group[0].observables, tuple(t.record() for t in group)
+                sampler=each.sampler,
+                rung=each.rung,
+                observables=group[0].observables,
+                means=group[0].means,
+                chains=tuple(track.record() for track in group),
             )
             for each, group in zip(self.plan.assignments, self._groups, strict=True)
         ]
 
     def execute(
-        self, monitor: Monitor, error_of_mu: Callable[[], float], save: Callable[[], None] | None
+        self, monitor: Monitor, error: Callable[[], float], save: Callable[[], None] | None
     ) -> None:
-        """Goes on until the limits are reached, or the monitor asks it to stop."""
+        """Goes on until the limits are reached, or the monitor asks it to stop.
+
+        `error` gives the present error of the estimate that `precision` refers to.
+        """
         next_save = time.monotonic() + SAVE_SECONDS if save else math.inf
         announced = False
 
@@ -67,14 +76,14 @@ class Run:
             return not monitor.should_stop() and time.monotonic() < next_save
 
         while not monitor.should_stop():
-            if not any(track.due for track in self.tracks) and not self._open_stage(error_of_mu):
+            if not any(track.due for track in self.tracks) and not self._open_stage(error):
                 self.finished = True
                 return
             if not announced and self._needed_for_precision < math.inf:
                 announced = True
                 monitor.note(self._time_needed())
             monitor.update(self._progress())
-            run_tracks(self.tracks, self.settings.workers, carry_on)
+            run_tracks(self.tracks, self.settings[WORKERS], carry_on)
             if save and (start := time.monotonic()) >= next_save and not monitor.should_stop():
                 save()
                 now = time.monotonic()
@@ -91,17 +100,17 @@ class Run:
     def _goal(self) -> float:
         """The seconds of sampling that the run is to end with."""
         seconds = self.settings.seconds or math.inf
-        if self.settings.budget is not None:
+        if self.settings[BUDGET] is not None:
             seconds -= self._warm_up_seconds
         return min(seconds, self._needed_for_precision)
 
-    def _open_stage(self, error_of_mu: Callable[[], float]) -> bool:
+    def _open_stage(self, error: Callable[[], float]) -> bool:
         """Sets every chain's next target. False if there is nothing left to do."""
         spent = self._spent
         if not self.tracks:
             return False
-        if self.settings.precision is not None:
-            excess = min(1e100, error_of_mu() / self.settings.precision) ** 2  # NaN gives 1e100
+        if (precision := self.settings[PRECISION]) is not None:
+            excess = min(1e100, error() / precision) ** 2  # NaN gives 1e100
             if excess <= 1:
                 return False
             self._needed_for_precision = 1.04 * spent * excess
@@ -110,7 +119,9 @@ class Run:
             return False
 
         errors = [
-            abs(each.weight) * found.log_estimate().error * math.sqrt(sum(t.spent for t in group))
+            abs(each.weight)
+            * found.leading_estimate().error
+            * math.sqrt(sum(t.spent for t in group))
             for each, found, group in zip(
                 self.plan.assignments, self.measurements(), self._groups, strict=True
             )
@@ -130,9 +141,9 @@ class Run:
 
     def _time_needed(self) -> str:
         cpu_seconds = self._needed_for_precision
-        cores = min(self.settings.workers, len(self.tracks))
+        cores = min(self.settings[WORKERS], len(self.tracks))
         return (
-            f"precision={self.settings.precision:g} needs about {format_duration(cpu_seconds)} of "
+            f"precision={self.settings[PRECISION]:g} needs about {format_duration(cpu_seconds)} of "
             f"CPU time: {format_duration(cpu_seconds / cores)} with workers={cores}."
         )
 
@@ -144,7 +155,7 @@ class Run:
             if not track.warm
         )
         spent, goal = self._spent, self._goal()
-        if self.settings.budget is not None:
+        if self.settings[BUDGET] is not None:
             goal -= warm_up_left
         sampling_left = max(goal - spent, 0) * (sampled / spent if spent else 1)
         activity = "sampling" if all(track.warm for track in self.tracks) else "warming up"

@@ -1,58 +1,58 @@
 """One chain, with its random stream, its batches and its share of the clock."""
 
 import dataclasses
-import hashlib
 import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
-import numpy as np
-
-from latsaw.analysis.measurement import ChainRecord, spread_of
-from latsaw.kernel import Random
-from latsaw.lattices.geometry import Geometry
+from latsaw.keys import JOB, SAMPLES, SEED
+from latsaw.model.model import Model
 from latsaw.planning.plan import Assignment
-from latsaw.running.batches import Batches
-from latsaw.samplers.interface import PILOT_BLOCKS, Chain, Sampler, State
+from latsaw.samplers.interface import PILOT_BLOCKS, Chain, Options, Sampler, State
 from latsaw.settings import Settings
+from latsaw.statistics.batches import Batches
+from latsaw.statistics.chains import RATIO, ChainRecord, spread_of
+from latsaw.statistics.functions import width_of
 
 SLICE_SECONDS = 0.1
 """A worker stays this long with one chain, so that its tables stay in the cache."""
 
 
-def stream_for(seed: int, *labels: object) -> np.random.SeedSequence:
-    """An independent stream for each seed and set of labels."""
-    digest = hashlib.sha256(repr(labels).encode()).digest()
-    return np.random.SeedSequence(seed, spawn_key=np.frombuffer(digest, "<u4").tolist())
-
-
 class Track:
     def __init__(
         self,
-        geometry: Geometry,
+        model: Model,
         settings: Settings,
         sampler: Sampler,
         assignment: Assignment,
         number: int,
     ) -> None:
+        geometry, pieces, options = model.geometry, assignment.rung.pieces, Options.of(settings)
         self.assignment = assignment
-        self.observables = sampler.observables(geometry, assignment.pieces)
+        self.observables = sampler.observables(geometry, pieces)
+        self.means = sampler.named_means(geometry, pieces)
+        if assignment.rung.numerator and RATIO not in self.observables:
+            raise sampler.refusal(f'it has no observable called "{RATIO}".')
+        widths = {len(observable.powers) for observable in self.observables.values()}
+        widths |= {width_of(self.means)} if self.means else set()
+        if len(widths) != 1:
+            raise sampler.refusal("its observables and named means must describe the same sums.")
         self.warm = False
         self.warm_up_seconds = 0.0
         self.cpu_seconds = 0.0
         self.target = 0.0
         """The chain is due to run until `spent` reaches this."""
-        self._nominal_clock = settings.samples is not None
+        self.nominal_clock = settings[SAMPLES] is not None
         # Chains that could differ in any draw get different streams: merging relies on that.
-        moves = (geometry.lattice.steps, geometry.order, dataclasses.astuple(settings.options))
-        labels = (*moves, settings.job, sampler.name, assignment.pieces, number)
-        self._random = Random(stream_for(settings.seed, *labels))
+        moves = (geometry.order, dataclasses.astuple(options))
+        labels = (*moves, settings[JOB], sampler.name, pieces, number)
+        self._random = model.stream(settings[SEED], *labels)
         self._stream = f"{self._random.state[0]:016x}{self._random.state[1]:016x}"
-        self._batches = Batches(len(self.observables["ratio"].powers))
+        self._batches = Batches(widths.pop())
         # A long walk takes a while to set up, so the worker that first runs it does that.
         self._chain: Chain | None = None
         self._start: Callable[[], Chain] = lambda: sampler.start(
-            geometry, assignment.pieces, settings.options, self._random
+            geometry, pieces, options, self._random
         )
 
     @property
@@ -62,7 +62,7 @@ class Track:
     @property
     def spent(self) -> float:
         """Seconds of sampling, on the clock that the run's limit is in."""
-        if self._nominal_clock:
+        if self.nominal_clock:
             return self.samples * self.assignment.sample_seconds
         return self.cpu_seconds
 
@@ -98,6 +98,7 @@ class Track:
                 name: spread_of(observable, batches, sums)
                 for name, observable in self.observables.items()
             },
+            batches=tuple(map(tuple, batches.tolist())) if self.means else (),
         )
 
     def save(self) -> tuple[dict[str, Any], State]:

@@ -7,12 +7,29 @@ from typing import Any, NamedTuple
 
 from numpy.typing import NDArray
 
-from latsaw.arrays import Floats
+from latsaw.errors import LatsawError
 from latsaw.kernel import Random
+from latsaw.keys import PIVOT_SITES, SAMPLER, WARM_UP
 from latsaw.lattices.geometry import Geometry
+from latsaw.model.model import Model
+from latsaw.registry import Catalogue
+from latsaw.rung import Pieces, RungFamily, ThreePieces, TwoPieces
+from latsaw.settings import Settings
+from latsaw.statistics.batches import Sums
+from latsaw.statistics.functions import Observable, Shapes
 
-Pieces = tuple[int, ...]
-"""The steps in each piece of a rung: (M, N) joined by one step, or (a, m, b) end to end."""
+__all__ = [
+    "PILOT_BLOCKS",
+    "SAMPLERS",
+    "Chain",
+    "Forecast",
+    "Observable",
+    "Options",
+    "Pieces",
+    "Sampler",
+    "State",
+    "Sums",
+]
 
 State = Mapping[str, NDArray[Any]]
 
@@ -24,18 +41,16 @@ PILOT_BLOCKS = 32
 class Options:
     """The user's choices that a sampler may heed."""
 
-    pivot_sites: str = "scale_free"
-    warm_up: str = "auto"
+    pivot_sites: str = PIVOT_SITES.default
+    warm_up: str = WARM_UP.default
     as_in_paper: bool = True
     """False where the user did not ask for the paper's method, so that rungs may depart from it."""
 
-
-@dataclass(frozen=True)
-class Observable:
-    """The estimate exp(log_scale) × Π sums[k] ** powers[k]. The powers add up to 0."""
-
-    powers: tuple[int, ...]
-    log_scale: float = 0.0
+    @classmethod
+    def of(cls, settings: Settings) -> "Options":
+        return cls(
+            settings[PIVOT_SITES], settings[WARM_UP], settings[SAMPLER].casefold() == "pivot"
+        )
 
 
 class Forecast(NamedTuple):
@@ -53,13 +68,6 @@ class Forecast(NamedTuple):
     def start_up_seconds(self) -> float:
         """The least that a chain takes."""
         return self.warm_up_seconds + PILOT_BLOCKS * self.least_samples * self.seconds
-
-
-class Sums(NamedTuple):
-    """Over some samples, each a vector x whose first entry is its weight: Σ x and Σ x xᵀ."""
-
-    totals: Floats
-    products: Floats
 
 
 class Chain(ABC):
@@ -82,18 +90,45 @@ class Chain(ABC):
 
 
 class Sampler(ABC):
-    """A way to measure rungs of two pieces, or of three."""
+    """A way to measure rungs. Its methods are given the pieces of one."""
 
     name: str
-    piece_count: int
+    piece_count: int = 0
+    """Short for `rungs_offered`: 2 offers `TwoPieces`, and 3 offers `ThreePieces`."""
+
+    def for_model(self, model: Model) -> "Sampler":
+        """The sampler that measures a model, or a `refusal` that says why there is none.
+
+        One that heeds `model.terms` returns a copy of itself that holds them.
+        """
+        if not model.is_plain:
+            raise self.refusal(f"it samples plain walks, with no {' or '.join(model.terms)}.")
+        return self
+
+    def rungs_offered(self) -> RungFamily:
+        """Which ratios it measures. A sampler that only serves a task of its own needs none."""
+        family = {2: TwoPieces(), 3: ThreePieces()}.get(self.piece_count)
+        if family is None:
+            raise self.refusal(
+                f"piece_count={self.piece_count} does not say which ratio of counts it measures. "
+                "Give it a method rungs_offered that returns a latsaw.RungFamily."
+            )
+        return family
 
     @abstractmethod
     def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast | None:
         """None for a rung that this sampler cannot measure."""
 
-    @abstractmethod
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
-        """How to form the rung's ratio from the sums, under the key "ratio"."""
+        """Products of the sums, by name. The rung's ratio is the one called "ratio"."""
+        return {}
+
+    def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
+        """Names for the entries of a sample after its weight, each with its shape.
+
+        With names, results keep the batches, and give any function of the means its error.
+        """
+        return {}
 
     @abstractmethod
     def start(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random) -> Chain:
@@ -102,3 +137,9 @@ class Sampler(ABC):
     def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
         """The memory of one chain."""
         return 0
+
+    def refusal(self, reason: str) -> LatsawError:
+        return LatsawError(f"Sampler '{self.name}' cannot be used: {reason}")
+
+
+SAMPLERS = Catalogue[Sampler]("sampler", "latsaw_samplers", Sampler)

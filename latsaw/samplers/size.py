@@ -40,7 +40,7 @@ class SizeChain(Chain):
 
 
 class SizeSampler(Sampler):
-    """Has one piece and no rung, so it is not a choice for `sampler=`."""
+    """It measures no ratio of counts, so it is not a choice for `sampler=`."""
 
     name = "size"
     piece_count = 1

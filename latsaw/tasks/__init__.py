@@ -1,1 +1,1 @@
-"""One file for each value of `task=`, and what they share."""
+"""A folder for each value of `task=`, and the files that they share."""

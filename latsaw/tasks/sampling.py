@@ -1,121 +1,206 @@
-"""Starts, resumes and stores the tasks that run chains: `count` and `size`."""
+"""Tasks that run chains. The framework gives them threads, checkpoints, resuming and merging."""
 
 import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
-from latsaw.analysis.counts import CountResult
-from latsaw.analysis.result import SampledResult
-from latsaw.analysis.stored import RESULT_FILE, SAMPLED
+from rich.console import Console
+
+from latsaw import keys
 from latsaw.errors import LatsawError
-from latsaw.lattices.geometry import Geometry
+from latsaw.lattices.description import stored_lattice
+from latsaw.lattices.lattice import Lattice
+from latsaw.model.model import Model
+from latsaw.planning.plan import Plan, Target, make_plan
 from latsaw.quantities import format_duration
-from latsaw.report.files import write_json
-from latsaw.running.checkpoint import CHECKPOINT_FILE, read_checkpoint, write_checkpoint
+from latsaw.report.numbers import with_error
+from latsaw.report.text import print_lines
+from latsaw.rung import Rung
 from latsaw.running.monitor import Monitor
 from latsaw.running.run import Run
-from latsaw.settings import LIMITS, Settings
-from latsaw.tasks.count import plan_count
-from latsaw.tasks.size import plan_size
+from latsaw.samplers.interface import SAMPLERS, Options, Sampler
+from latsaw.settings import Settings
+from latsaw.storage.checkpoint import CHECKPOINT_FILE, read_checkpoint, write_checkpoint
+from latsaw.storage.formats import measurement_from, settings_data
+from latsaw.storage.results import RESULT_FILE, write_json
+from latsaw.tasks.interface import TASKS, Job, Task, occupied
+from latsaw.tasks.result import SampledResult
 
-ADJUSTABLE = (*LIMITS, "workers")
-"""The keys that may change when a run is resumed."""
-TRIVIAL_COUNTS = 2
-"""c_0 to c_2 follow from the number of steps, so `exact_up_to` never hides them."""
+Sampled = TypeVar("Sampled", bound=SampledResult)
+
+RUN_KEYS = (
+    *(keys.LENGTH, *keys.LIMITS, keys.SAMPLER, keys.ALLOCATION, keys.PIVOT_SITES, keys.WARM_UP),
+    *(keys.EXACT_UP_TO, keys.SEED, keys.JOB, keys.WORKERS),
+)
+"""Every run has a value for these. One that its task does not list stays at its default."""
+UNRECORDED = tuple(key.name for key in (keys.LATTICE, keys.SYMMETRY, keys.EXACT_COUNTS, keys.PLOTS))
+"""Left out of a run's settings. It stores the lattice itself, which needs no file or plugin."""
 
 
-def start(
-    geometry: Geometry, task: str, keys: Mapping[str, Any], folder: Path | None, monitor: Monitor
-) -> SampledResult:
-    """Where the folder holds this same run, as after a requeue, it goes on from there."""
-    settings = Settings.parse(task, **keys)
-    if settings.exact_up_to is not None:
-        counts = geometry.lattice.exact_counts[: max(settings.exact_up_to, TRIVIAL_COUNTS) + 1]
-        lattice = dataclasses.replace(geometry.lattice, exact_counts=counts)
-        geometry = dataclasses.replace(geometry, lattice=lattice)
+class SampledTask(Task[Sampled]):
+    """As it stands, it runs `own_sampler` on walks of N steps. Override `plan` for more."""
 
-    if folder and (folder / CHECKPOINT_FILE).exists():
-        free = ADJUSTABLE if keys.get("seed") is not None else (*ADJUSTABLE, "seed")
-        wanted = {key: value for key, value in vars(settings).items() if key not in free}
-        run = _reopen(folder, keys, wanted)
-        if _identity(run.geometry) != _identity(geometry):
-            raise _other_run(
-                folder, f"its own lattice, group or table ({run.geometry.lattice.name})"
+    own_sampler: Sampler | None = None
+    """One that `sampler=` does not offer."""
+
+    def plan(self, model: Model, settings: Settings) -> Plan:
+        if self.own_sampler is None:
+            raise NotImplementedError(f"task '{self.name}' needs an own_sampler or a plan")
+        sampler, rung = self.own_sampler.for_model(model), Rung((settings[keys.LENGTH],))
+        forecast = sampler.forecast(model.geometry, rung.pieces, Options.of(settings))
+        if forecast is None:
+            raise sampler.refusal(f"it cannot sample N={rung.top} on {model.name}.")
+        target = Target(sampler, rung, 1.0, forecast)
+        return make_plan(model, rung.top, [target], settings, settings.seconds or 0.0)
+
+    def notes(self, result: Sampled, settings: Settings) -> list[str]:
+        """Warnings about how the run met its settings."""
+        found, budget, precision = [], settings[keys.BUDGET], settings[keys.PRECISION]
+        if budget and result.cpu_seconds > 1.2 * budget + 0.5:
+            found.append(
+                f"The run has taken {format_duration(result.cpu_seconds)}, which is over its "
+                "budget. No chain stops before its warm-up and pilot are done."
             )
-        monitor.note(f"{folder} holds this run already. Going on from its checkpoint.")
-    elif folder and (folder / RESULT_FILE).exists():
-        raise LatsawError(f"{folder} holds another run's result. Choose an empty folder.")
-    else:
-        plan = (plan_count if task == "count" else plan_size)(geometry, settings)
-        run = Run(geometry, settings, plan)
-    return _carry_out(run, folder, monitor)
+        if result.finished and precision and result.aim[1] > precision:
+            found.append(
+                f"The budget ran out before {result.aim[0]} reached the precision asked for."
+            )
+        return found
 
+    def show(self, result: Sampled, console: Console) -> None:
+        print_title(result, console)
+        print_lines(console, [(name, text, "") for name, text in self.cells(result).items()])
+        console.print()
 
-def resume(folder: Path, keys: Mapping[str, Any], monitor: Monitor) -> SampledResult:
-    return _carry_out(_reopen(folder, keys, {}), folder, monitor)
+    def cells(self, result: Sampled) -> dict[str, str]:
+        """The result in a printed table of many."""
+        return {name: with_error(estimate) for name, estimate in result.headline().items()}
 
-
-def _reopen(folder: Path, keys: Mapping[str, Any], wanted: Mapping[str, Any]) -> Run:
-    def adjust(stored: Settings) -> Settings:
-        for key, value in wanted.items():
-            if getattr(stored, key) != value:
-                raise _other_run(folder, f"{key}={getattr(stored, key)}")
-        return stored.changed(**{key: keys.get(key) for key in ADJUSTABLE})
-
-    return read_checkpoint(folder / CHECKPOINT_FILE, adjust)
-
-
-def _identity(geometry: Geometry) -> object:
-    return geometry.lattice.steps, geometry.lattice.exact_counts, geometry.order
-
-
-def _other_run(folder: Path, difference: str) -> LatsawError:
-    return LatsawError(
-        f"{folder} holds another run, with {difference}. Choose an empty folder, "
-        f"or go on with that run by resume={folder}."
-    )
-
-
-def _carry_out(run: Run, folder: Path | None, monitor: Monitor) -> SampledResult:
-    def save() -> None:
-        if folder:
-            write_checkpoint(run, folder / CHECKPOINT_FILE)
-            write_json(_result_of(run), folder)
-
-    def error_of_mu() -> float:
-        result = _result_of(run)
-        return result.mu.error if isinstance(result, CountResult) else 0.0
-
-    save()  # a folder that cannot be written shows up before any work is done
-    try:
-        run.execute(monitor, error_of_mu, save if folder else None)
-    except KeyboardInterrupt:
-        save()
-        raise
-    save()
-    return _result_of(run)
-
-
-def _result_of(run: Run) -> SampledResult:
-    settings = run.settings
-    result = SAMPLED[settings.task](
-        lattice=run.geometry.lattice,
-        N=run.plan.length,
-        measurements=run.measurements(),
-        seed=settings.seed,
-        settings=dataclasses.asdict(settings),
-        finished=run.finished,
-    )
-    notes = []
-    if settings.budget and result.cpu_seconds > 1.2 * settings.budget + 0.5:
-        notes.append(
-            f"The run has taken {format_duration(result.cpu_seconds)}, which is over its budget. "
-            "No chain stops before its warm-up and pilot are done."
+    def read(self, data: Mapping[str, Any]) -> list[SampledResult]:
+        own = {key.name: key for key in self.keys}
+        result = self.result_type(
+            lattice=stored_lattice(data["lattice_data"]),
+            N=int(data["N"]),
+            measurements=tuple(map(measurement_from, data["measurements"])),
+            terms={name: own[name].read(value) for name, value in data.get("terms", {}).items()},
+            seed=data["seed"],
+            settings=dict(data["settings"]),
+            finished=bool(data["finished"]),
         )
-    if run.finished and settings.precision and isinstance(result, CountResult):
-        if result.mu.error > settings.precision:
-            notes.append("The budget ran out before μ reached the precision asked for.")
-        elif result.mu.systematic > settings.precision:
-            notes.append("μ's systematic error is over the precision asked for. Use a larger N.")
-    return dataclasses.replace(result, notes=notes)
+        result.estimates()  # fails now, and not in mid-merge, if the parts do not fit together
+        return [result]
+
+    def settings(self, given: Mapping[str, Any]) -> Settings:
+        self.refuse_unused(given)
+        return Settings(self.name, (*RUN_KEYS, *self.keys), given)
+
+    def check_folder(self, folder: Path) -> None:
+        if (folder / RESULT_FILE).exists() and not (folder / CHECKPOINT_FILE).exists():
+            raise occupied(folder)
+
+    def run(self, job: Job) -> Sampled:
+        """Where the folder holds this same run, as after a requeue, it goes on from there."""
+        if job.folder and (job.folder / CHECKPOINT_FILE).exists():
+            run = reopen(job.folder)
+            if difference := _difference(run, job):
+                raise LatsawError(
+                    f"{job.folder} holds another run, with {difference}. Choose an empty folder, "
+                    f"or go on with that run by resume={job.folder}."
+                )
+            run.adjust(run.settings.changed(adjustable(job.settings.given)))
+            job.monitor.note(f"{job.folder} holds this run already. Going on from its checkpoint.")
+        else:
+            run = self.new_run(job.model, job.settings)
+        return self.carry_out(run, job.folder, job.monitor)
+
+    def new_run(self, model: Model, settings: Settings) -> Run:
+        plan = self.plan(model, settings)
+        return Run(model, self._recorded(settings.values), plan, self._sampler_named)
+
+    def stored_run(self, stored: Mapping[str, Any], lattice: Lattice, plan: Plan) -> Run:
+        settings = self._recorded(stored)
+        return Run(Model(lattice, settings.terms), settings, plan, self._sampler_named)
+
+    def carry_out(self, run: Run, folder: Path | None, monitor: Monitor) -> Sampled:
+        def save() -> None:
+            if folder:
+                write_checkpoint(run, folder / CHECKPOINT_FILE)
+                write_json(self._result_of(run).to_json(), folder)
+
+        save()  # a folder that cannot be written shows up before any work is done
+        try:
+            run.execute(monitor, lambda: self._result_of(run).aim[1], save if folder else None)
+        except KeyboardInterrupt:
+            save()
+            raise
+        save()
+        return self._result_of(run)
+
+    def _recorded(self, given: Mapping[str, Any]) -> Settings:
+        recorded = (key for key in (*RUN_KEYS, *self.keys) if key.name not in UNRECORDED)
+        return Settings(self.name, recorded, given)
+
+    def _sampler_named(self, name: str) -> Sampler:
+        own = self.own_sampler
+        return own if own and own.name == name else SAMPLERS.find(name)
+
+    def _result_of(self, run: Run) -> Sampled:
+        result = self.result_type(
+            lattice=run.model.lattice,
+            N=run.plan.length,
+            measurements=run.measurements(),
+            terms=run.model.terms,
+            seed=run.settings[keys.SEED],
+            settings=settings_data(run.settings),
+            finished=run.finished,
+        )
+        return dataclasses.replace(result, notes=self.notes(result, run.settings))
+
+
+def sampled_task(name: str) -> SampledTask[Any]:
+    task = TASKS.find(name)
+    if not isinstance(task, SampledTask):
+        raise LatsawError(f"task={name} runs no chains, so it has nothing to resume.")
+    return task
+
+
+def reopen(folder: Path) -> Run:
+    def make_run(stored: Mapping[str, Any], lattice: Lattice, plan: Plan) -> Run:
+        return sampled_task(stored["task"]).stored_run(stored, lattice, plan)
+
+    return read_checkpoint(folder / CHECKPOINT_FILE, make_run)
+
+
+def adjustable(given: Mapping[str, Any]) -> dict[str, Any]:
+    return {key.name: given.get(key.name) for key in keys.ADJUSTABLE}
+
+
+def _difference(run: Run, job: Job) -> str | None:
+    """What the run has that the job does not ask for. With no seed given, any will do."""
+    stored, wanted = run.settings, job.settings
+    if stored.task != wanted.task:
+        return f"task={stored.task}"
+    free = {*adjustable({}), *({keys.SEED.name} - wanted.given.keys())}
+    for name, value in stored.values.items():
+        if name not in free and value != wanted.values[name]:
+            return f"{name}={value}"
+    ours, theirs = (
+        (model.identity, model.exact_counts, model.geometry.order)
+        for model in (run.model, job.model)
+    )
+    return None if ours == theirs else f"its own lattice, group or table ({run.model.name})"
+
+
+def print_title(result: SampledResult, console: Console) -> None:
+    title = f"{result.model.name}, N = {result.N}"
+    if result.measurements:
+        title += f": {format_duration(result.cpu_seconds)} of CPU time"
+        title += "" if result.seed is None else f", seed {result.seed}"
+    console.print(title + ("" if result.finished else " (unfinished)"), end="\n\n")
+
+
+def summary_cells(result: SampledResult) -> dict[str, str]:
+    """As one printed row of a merge or a sweep."""
+    own = sampled_task(result.task).cells(result)
+    return {"N": str(result.N)} | own | {"CPU": format_duration(result.cpu_seconds)}

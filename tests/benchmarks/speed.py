@@ -14,12 +14,12 @@ import time
 import numpy as np
 
 import latsaw
-from latsaw.analysis.measurement import spread_of
 from latsaw.kernel import Random, Walk, best_instruction_set
 from latsaw.lattices.resolve import resolve
 from latsaw.registry import registry
-from latsaw.running.batches import Batches
 from latsaw.samplers.interface import Options
+from latsaw.statistics.batches import Batches
+from latsaw.statistics.chains import spread_of
 
 CUBIC_STEPS = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
 ATTEMPTS = [

@@ -31,7 +31,7 @@ PATHS = {
     "samplers.warm_up": "WarmingWalk warm_up_seconds",
     "kernel": "Pool PoolSettings Random Walk",
     "cli.main": "main",
-    "cli.schema": "Config register_configs",
+    "cli.schema": "register_configs",
     "cli.sweep": "SweepStart",
     "lattices.geometry": "Geometry",
     "lattices.lattice": "Lattice",

@@ -16,11 +16,11 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from support import SIGMAS, random_stream
 
-from latsaw.analysis.measurement import spread_of
 from latsaw.lattices.resolve import resolve
 from latsaw.registry import registry
-from latsaw.running.batches import Batches
 from latsaw.samplers.interface import Options
+from latsaw.statistics.batches import Batches
+from latsaw.statistics.chains import spread_of
 
 CUBIC = resolve("cubic")
 CASES = [

@@ -1,0 +1,10 @@
+"""The plugins inside the package. Their order is that of `--help`, and of `sampler=auto`."""
+
+from latsaw.lattices import cubic, symmetry
+from latsaw.planning import allocation
+from latsaw.registry import BUILT_IN
+from latsaw.samplers import pivot, pool
+from latsaw.tasks import check, count, enumeration, merge, size, walk
+
+BUILT_IN.extend([cubic, symmetry, allocation, pivot, pool])
+BUILT_IN.extend([count, size, walk, enumeration, merge, check])  # the first is the default task

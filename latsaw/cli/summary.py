@@ -1,0 +1,128 @@
+"""One table and one plot that compare a sweep's jobs, made from the files that they left."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+from rich.console import Console
+
+from latsaw.errors import LatsawError
+from latsaw.files import read_text
+from latsaw.report.exponents import Exponents, plot_exponents, print_exponents
+from latsaw.report.figures import figure_at, log_scale
+from latsaw.report.text import print_cells
+from latsaw.storage.results import RESULT_FILE, write_table
+from latsaw.tasks.families import Source, exponents_of, merge_families
+from latsaw.tasks.result import SampledResult
+from latsaw.tasks.sampling import summary_cells
+from latsaw.tasks.stored import read_results
+
+ERROR_FILE = "error.txt"
+SUMMARY_FILE = "summary.csv"
+MOST_SHOWN = 40
+"""A campaign's thousand jobs go to the file, but not to the screen or a legend."""
+
+
+@dataclass(frozen=True)
+class JobReport:
+    name: str
+    overrides: dict[str, str]
+    status: str
+    result: SampledResult | None
+
+
+def summarise(folder: Path, console: Console) -> bool:
+    """Says whether every job finished."""
+    paths = sorted(folder.glob("**/.hydra/overrides.yaml"), key=lambda p: (len(str(p)), p))
+    jobs = [_read_job(path, folder) for path in paths]
+    if not jobs:
+        return True
+    keys = dict.fromkeys(key for job in jobs for key in job.overrides)
+    varied = [key for key in keys if len({job.overrides.get(key) for job in jobs}) > 1]
+    rows, cells = [], []
+    for job in jobs:
+        first = {"job": job.name} | {key: job.overrides.get(key, "") for key in varied}
+        row: dict[str, Any] = first | {"status": job.status}
+        shown = dict(first)
+        if job.result:
+            row |= job.result.summary_row() | {"cost": job.result.cost}
+            shown |= summary_cells(job.result) | {"cost": f"{job.result.cost:.1e}"}
+        rows.append(row)
+        cells.append(shown | ({} if job.status == "done" else {"status": job.status[:60]}))
+    write_table(rows, folder / SUMMARY_FILE)
+
+    console.print(f"Sweep of {len(jobs)} jobs", style="bold")
+    print_cells(console, cells[:MOST_SHOWN])
+    labelled = [
+        (" ".join(f"{key}={job.overrides.get(key)}" for key in varied) or job.name, job.result)
+        for job in jobs
+        if job.result and job.result.cost > 0
+    ]
+    if labelled:
+        winner = min(labelled, key=lambda each: each[1].cost)[0]
+        of = labelled[0][1].aim[0]
+        comparable = (
+            len({(r.task, r.model.identity, r.N) for _, r in labelled}) == 1 < len(labelled)
+        )
+        verdict = f" Lowest: {winner}." if comparable and set(varied) - {"job", "seed"} else ""
+        console.print(f"Cost is the squared error of {of}, times CPU seconds.{verdict}")
+        _plot(labelled[:MOST_SHOWN], of, folder / "summary.png")
+    fitted = [Source(job.name, job.result) for job in jobs if job.result and job.result.exponent]
+    if exponents := exponents_of(merge_families(fitted, notes=[])[0]):
+        console.print()
+        print_exponents(exponents, console)
+        plot_exponents(exponents, folder)
+        write_table(_fit_rows(exponents), folder / "exponents.csv")
+    return all(job.status == "done" for job in jobs)
+
+
+def _fit_rows(exponents: Exponents) -> list[dict[str, Any]]:
+    details = ("chi_squared", "degrees_of_freedom", "p_value", "shortest_fitted")
+    return [
+        {"lattice": model, name: fit.value, f"{name}_error": fit.error}
+        | {detail: getattr(fit, detail) for detail in details}
+        for name, fits in exponents.items()
+        for model, fit in fits.items()
+    ]
+
+
+def _read_job(overrides_file: Path, sweep: Path) -> JobReport:
+    folder = overrides_file.parent.parent
+    pairs = (str(each).partition("=") for each in yaml.safe_load(read_text(overrides_file)) or [])
+    overrides = {key.lstrip("+"): value.strip("'") for key, _, value in pairs}
+    result, status = None, "no result"
+    try:
+        if (folder / ERROR_FILE).exists():
+            status = f"failed: {read_text(folder / ERROR_FILE).strip()}"
+        elif (folder / RESULT_FILE).exists():
+            result = next(iter(read_results(folder / RESULT_FILE)), None)
+            status = "unfinished" if result and not result.finished else "done"
+    except LatsawError as error:
+        status = f"failed: {error}"
+    return JobReport(str(folder.relative_to(sweep)), overrides, status, result)
+
+
+def _plot(jobs: Sequence[tuple[str, SampledResult]], quantity: str, path: Path) -> None:
+    rungs = [(name, [m for m in r.measurements if m.rung.numerator]) for name, r in jobs]
+    ladders = [(name, ladder) for name, ladder in rungs if len(ladder) > 1][:10]
+    panels = 2 if ladders else 1
+    with figure_at(path, 6 * panels, max(4.2, 0.25 * len(jobs))) as figure:
+        costs = figure.add_subplot(1, panels, 1)
+        values = [result.cost for _, result in jobs]
+        bars = costs.barh(range(len(jobs)), values, tick_label=[name for name, _ in jobs])
+        costs.bar_label(bars, fmt="{:.1e}", padding=3)
+        costs.margins(x=0.2)
+        costs.invert_yaxis()
+        costs.set(xlabel=f"error² of {quantity} × CPU seconds", title="Cost: lower is better")
+        if ladders:
+            taus = figure.add_subplot(1, panels, 2)
+            for name, ladder in ladders:
+                tops, times = [m.rung.top for m in ladder], [m.tau_int() for m in ladder]
+                taus.plot(tops, times, "o-", label=name)
+            log_scale(taus.xaxis)
+            log_scale(taus.yaxis)
+            taus.set(xlabel="N that the rung reaches", ylabel="τ_int, in samples")
+            taus.set_title("Autocorrelation time")
+            taus.legend(fontsize="small")

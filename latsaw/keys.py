@@ -1,0 +1,155 @@
+"""What a key is, and the keys that tasks share. A key that one task alone reads is in its folder.
+
+The settings, the Hydra schema, `--help` and the defaults of the Python functions all come from
+these objects.
+"""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import KW_ONLY, dataclass
+from typing import Any, Generic, Literal, TypeVar, cast
+
+from latsaw.errors import LatsawError
+from latsaw.machine import cores_available
+from latsaw.quantities import Unreadable, duration, one_of, positive, switch, whole
+
+MAX_LENGTH = 200_000_000
+MAX_WORKERS = 4096
+DEFAULT_SECONDS = 10.0
+"""Of sampling, when no limit is given."""
+AUTO = "auto"
+RESERVED = ("defaults", "experiment", "folder", "hydra", "progress")
+"""Names that Hydra or the Python functions use for themselves."""
+
+Value = TypeVar("Value", covariant=True)
+Number = int | float | str
+"""As people type one: 1000000, 1e6 or "1_000_000"."""
+
+
+@dataclass(frozen=True, eq=False)
+class Key(Generic[Value]):
+    """One thing that a user can set, as NAME=VALUE or as a keyword."""
+
+    name: str
+    parser: Callable[[Any], Value]
+    """Raises ValueError for a bad value. It must accept what it returns, which runs store."""
+    default: Any
+    """As a user would give it. None leaves the key unset."""
+    help: str
+    _: KW_ONLY
+    example: str = ""
+    required: bool = False
+    fresh: Callable[[], Value] | None = None
+    """Makes a value where the default is not a constant."""
+    form: Literal["plain", "path", "list"] = "plain"
+    """How the command line reads a value."""
+    choices: str = ""
+    """The catalogue whose names the key takes. Hydra then has a config group for the key."""
+    is_term: bool = False
+    """Whether the key changes what is counted, as an energy does. See `Model.terms`."""
+
+    def __post_init__(self) -> None:
+        if not self.name.isidentifier() or self.name.startswith("_") or self.name in RESERVED:
+            raise ValueError(f"'{self.name}' cannot be the name of a key")
+
+    @property
+    def advice(self) -> str:
+        return f" Try {self.name}={self.example}." if self.example else ""
+
+    def read(self, given: object) -> Value:
+        """The checked value. None stands for the default."""
+        value = self.default if given is None else given
+        if value is None:
+            return self.fresh() if self.fresh else cast(Value, None)
+        try:
+            return self.parser(value)
+        except LatsawError:
+            raise
+        except (ValueError, TypeError) as error:
+            reason = error if isinstance(error, Unreadable) else f"is not valid ({error})"
+            raise LatsawError(f"{self.name}={value} {reason}.{self.advice}") from None
+
+
+def as_given(value: Any) -> Any:
+    """The parser of a key whose value can be checked only beside the lattice."""
+    return value
+
+
+LATTICE = Key(
+    "lattice", as_given, "cubic", "a name from the list below, or a YAML file", choices="lattices"
+)
+LENGTH = Key("N", whole(0, MAX_LENGTH), None, "steps in the walk", example="12", required=True)
+BUDGET: Key[float | None] = Key(
+    "budget",
+    duration,
+    None,
+    f"CPU time over all workers: 30s, 10min, 1.5h (default: warm-up + {DEFAULT_SECONDS:g} s)",
+    example="30s, 10min, 1.5h or 1:30:00",
+)
+SAMPLES: Key[int | None] = Key(
+    "samples",
+    whole(1, 10**20),
+    None,
+    "fixed work in place of budget, repeatable to the bit; 1e6 is about 1 s",
+    example="1e6",
+)
+PRECISION: Key[float | None] = Key(
+    "precision",
+    positive,
+    None,
+    "stop once the statistical error of μ is this small",
+    example="1e-5",
+)
+SAMPLER = Key(
+    "sampler", str, AUTO, "pivot (the paper's method), pool or another", choices="samplers"
+)
+ALLOCATION = Key("allocation", str, "optimal", "how rungs share the time", choices="allocations")
+PIVOT_SITES = Key(
+    "pivot_sites", one_of("scale_free", "uniform"), "scale_free", "scale_free or uniform"
+)
+WARM_UP = Key(
+    "warm_up", one_of(AUTO, "paper"), AUTO, "paper makes 20 N successful pivots at any length"
+)
+SYMMETRY = Key("symmetry", as_given, None, "the group of pivots (default: the lattice's own)")
+EXACT_UP_TO: Key[int | None] = Key(
+    "exact_up_to",
+    whole(0, MAX_LENGTH),
+    None,
+    "ignore exact counts beyond this length, to test an estimate",
+    example="12",
+)
+EXACT_COUNTS = Key(
+    "exact_counts",
+    as_given,
+    None,
+    "your own exact counts: an OEIS b-file or a two-column CSV",
+    form="path",
+)
+SEED = Key(
+    "seed",
+    whole(0, 2**128),
+    None,
+    "fixes the random numbers (default: a fresh one, which is recorded)",
+    example="1",
+    fresh=lambda: secrets.randbits(53),  # so that any reader of JSON keeps every digit
+)
+JOB = Key(
+    "job", whole(0, 2**32 - 1), 0, "tells apart runs with one seed; a sweep sets it", example="0"
+)
+WORKERS = Key(
+    "workers",
+    whole(1, MAX_WORKERS),
+    None,
+    "threads (default: the cores that this process may use)",
+    example="2",
+    fresh=cores_available,
+)
+PLOTS = Key("plots", switch, True, "false skips the plots of a count, which take a second or two")
+
+SHARED: tuple[Key[Any], ...] = tuple(each for each in globals().values() if isinstance(each, Key))
+"""All of the above, in the order of `--help`."""
+LIMITS = (BUDGET, SAMPLES, PRECISION)
+ADJUSTABLE = (*LIMITS, WORKERS)
+"""These may change when a run is resumed."""
+HARMLESS = (SEED, JOB, WORKERS, BUDGET, SAMPLES, PLOTS)
+"""Scripts pass these to every task. One that has no use for them lets them by."""

@@ -1,0 +1,87 @@
+"""The model: which walks are counted, and with what weights."""
+
+import dataclasses
+import hashlib
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from latsaw.kernel import Random
+from latsaw.keys import EXACT_COUNTS, EXACT_UP_TO, LATTICE, SYMMETRY
+from latsaw.lattices.geometry import Geometry
+from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.resolve import geometry_of, resolve
+from latsaw.model.scaling import Scaling, scaling_in
+from latsaw.settings import Settings
+
+TRIVIAL_COUNTS = 2
+"""c_0 to c_2 follow from the number of steps, so `exact_up_to` never hides them."""
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Self-avoiding walks on a lattice. With no terms, each has a weight of 1."""
+
+    lattice: Lattice
+    terms: Mapping[str, Hashable] = field(default_factory=dict)
+    """Whatever else changes the weights, such as an energy, by the name of its key."""
+
+    @classmethod
+    def on(cls, geometry: Geometry, terms: Mapping[str, Hashable] | None = None) -> "Model":
+        """With a geometry that is at hand already, and so need not be derived again."""
+        model = cls(geometry.lattice, terms or {})
+        vars(model)["geometry"] = geometry
+        return model
+
+    @classmethod
+    def of(cls, settings: Settings) -> "Model":
+        """Refuses a lattice that cannot be sampled."""
+        geometry = resolve(settings[LATTICE], settings.get(SYMMETRY), settings.get(EXACT_COUNTS))
+        if (last := settings.get(EXACT_UP_TO)) is not None:
+            geometry = with_table_up_to(geometry, geometry.lattice.exact_counts, last)
+        return cls.on(geometry, settings.terms)
+
+    @cached_property
+    def geometry(self) -> Geometry:
+        """The lattice as samplers take it. Analysing a result does not need it."""
+        return geometry_of(self.lattice)
+
+    @property
+    def identity(self) -> tuple[Any, ...]:
+        """Equal for models that count the same thing: only those resume or merge as one."""
+        return self.lattice.graph, *sorted(self.terms.items())
+
+    def stream(self, seed: int, *labels: object) -> Random:
+        """Independent random numbers for each model, seed and set of labels."""
+        _, *terms = self.identity
+        # A draw picks a step by its place in the list, so here the order of the steps counts too.
+        digest = hashlib.sha256(repr((self.lattice.steps, *terms, *labels)).encode()).digest()
+        return Random(np.random.SeedSequence(seed, spawn_key=np.frombuffer(digest, "<u4").tolist()))
+
+    @property
+    def name(self) -> str:
+        return ", ".join([self.lattice.name, *(f"{k}={v}" for k, v in sorted(self.terms.items()))])
+
+    @property
+    def is_plain(self) -> bool:
+        """Only then do the lattice's exact counts and published values apply."""
+        return not self.terms
+
+    @property
+    def exact_counts(self) -> Sequence[int]:
+        """Z(0), Z(1) and so on, as far as they are known."""
+        return self.lattice.exact_counts if self.is_plain else (1,)
+
+    @property
+    def scaling(self) -> Scaling | None:
+        """None where no form is known: an energy or a wall can change the exponents."""
+        return scaling_in(self.lattice.dimension) if self.is_plain else None
+
+
+def with_table_up_to(geometry: Geometry, counts: Sequence[int], last: int) -> Geometry:
+    table = counts[: max(last, TRIVIAL_COUNTS) + 1]
+    lattice = dataclasses.replace(geometry.lattice, exact_counts=table)
+    return dataclasses.replace(geometry, lattice=lattice)

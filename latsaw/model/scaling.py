@@ -1,0 +1,69 @@
+"""Scaling forms: Z_n ~ A μ^n n^(γ−1) (1 + corrections), and ⟨R²⟩ ~ n^2ν."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from latsaw.arrays import Floats
+from latsaw.estimate import Published
+
+
+@dataclass(frozen=True)
+class Scaling:
+    """The exponents of a model. They are stated inputs."""
+
+    gamma: Published
+    nu: Published
+    correction: float
+    """The leading correction falls as n to minus this power."""
+    oscillation: float
+    """So does the leading term in (−1)^n, from the antiferromagnetic singularity."""
+    log_power: float = 0.0
+    """Z_n has a further factor of log n to this power."""
+    acceptance: float = 0.0
+    """The paper's p: a pivot succeeds with a probability that falls as n^−p."""
+    paper_gamma: Published | None = None
+    """The γ that defines μ*_N, where the paper's Table 2 used another than ours."""
+
+    def singular_part(self, length: float) -> float:
+        """What log Z_n has beyond n log μ, a constant, and terms that vanish."""
+        logarithm = math.log(length)
+        return (self.gamma.value - 1) * logarithm + self.log_power * math.log(logarithm + 1)
+
+    def correction_terms(self, lengths: Sequence[int]) -> Floats:
+        """A column for each term that vanishes, scaled so that its coefficient is of order 1."""
+        n = np.array(lengths, dtype=float)[:, None]
+        # A spread of powers stands for the higher terms, whose exponents are not well known.
+        powers = np.array([0, 0.05, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3])
+        sizes = np.array([1, 0.2, 0.2, 1, 0.5, 1, 1, 2, 2, 4])
+        columns = [
+            0.3 * sizes * n ** -(self.correction + powers),
+            0.3 * (-1) ** n * sizes * n ** -(self.oscillation + powers),
+            self.gamma.error * np.log(n),
+        ]
+        if self.log_power:
+            inverse = 1 / (np.log(n) + 1)
+            columns += [0.3 * inverse ** np.arange(1, 5), 0.1 * inverse * np.log(inverse)]
+        return np.hstack(columns)
+
+
+def scaling_in(dimension: int) -> Scaling:
+    """Of plain walks. Everything else asks `Model.scaling`, which knows whether this holds."""
+    if dimension == 2:
+        source = "Nienhuis's conjecture"
+        gamma, nu = Published(43 / 32, 0, source), Published(3 / 4, 0, source)
+        return Scaling(gamma, nu, correction=1, oscillation=59 / 32, acceptance=0.19)
+    if dimension == 3:
+        gamma = Published(1.15695300, 9.5e-7, "Clisby 2017, arXiv:1701.08415")
+        nu = Published(0.587597, 7e-6, "Clisby 2010, arXiv:1002.0494")
+        paper = Published(1.15696, 1e-5, "as used by Clisby 2013")
+        return Scaling(
+            gamma, nu, correction=0.528, oscillation=1.92, acceptance=0.11, paper_gamma=paper
+        )
+    gamma, nu = Published(1, 0, "mean field"), Published(1 / 2, 0, "mean field")
+    if dimension == 4:
+        return Scaling(gamma, nu, correction=0.5, oscillation=2, log_power=1 / 4)
+    # In six dimensions the correction is log n / n, which a slightly lower power covers.
+    return Scaling(gamma, nu, {5: 0.5, 6: 0.8}.get(dimension, 1), dimension / 2)

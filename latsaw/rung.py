@@ -1,0 +1,111 @@
+"""Rungs, and the families of them that samplers offer.
+
+Z(n) is the sum of the weights of all walks of n steps, which for plain walks is their number. A
+rung is a ratio of such sums, and so a linear relation among the values of L(n) = log Z(n).
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+Pieces = tuple[int, ...]
+"""The steps in each of the walks that a sampler draws."""
+
+MIDDLES_TRIED = 10
+
+
+@dataclass(frozen=True)
+class Rung:
+    """The ratio Π Z(n) over the lengths in `numerator`, to Π Z(n) over those in `denominator`.
+
+    The numerator begins with the longest length of all. With no lengths, the rung only says which
+    walks are sampled, as for their sizes.
+    """
+
+    pieces: Pieces
+    numerator: tuple[int, ...] = ()
+    denominator: tuple[int, ...] = ()
+
+    def __post_init__(self) -> None:
+        if min(self.pieces) < 0 or (self.denominator and not self.numerator):
+            raise ValueError(f"{self} is malformed")
+        if not all(0 <= length < self.top for length, _ in self.footing):
+            raise ValueError(f"the numerator of {self} must begin with its one longest length")
+
+    @cached_property
+    def top(self) -> int:
+        """The length that the rung reaches."""
+        return self.numerator[0] if self.numerator else sum(self.pieces)
+
+    @cached_property
+    def footing(self) -> tuple[tuple[int, int], ...]:
+        """The (length, sign) pairs for which L(top) = log ratio + Σ sign × L(length)."""
+        return (*((n, 1) for n in self.denominator), *((n, -1) for n in self.numerator[1:]))
+
+    @property
+    def degree(self) -> int:
+        """The power of the amplitude A in the ratio. It scales as N^(degree × (γ − 1))."""
+        return len(self.numerator) - len(self.denominator)
+
+    @property
+    def doubles(self) -> bool:
+        """Whether the ratio is the paper's B̃, Z(2n + 1) / Z(n)²."""
+        half = self.top // 2
+        return (self.numerator, self.denominator) == ((2 * half + 1,), (half, half))
+
+
+class RungFamily(ABC):
+    """Rungs of one form. `known` lists the lengths that a ladder has so far, in rising order."""
+
+    reaches_every_length: bool = True
+    """False for a family that needs another sampler to finish its ladders."""
+
+    @abstractmethod
+    def to(self, length: int, known: Sequence[int]) -> Iterable[Rung]:
+        """Rungs that reach a length. The planner reaches in turn any new length they rest on."""
+
+    def above(self, known: Sequence[int]) -> Iterable[Rung]:
+        """Rungs that climb on from the known lengths, and rest on those alone."""
+        return self.to(2 * known[-1] + 1, known)
+
+
+class WholeWalks(RungFamily):
+    """One piece. The ratio is Z(N) itself."""
+
+    def to(self, length: int, known: Sequence[int]) -> list[Rung]:
+        return [Rung((length,), numerator=(length,))]
+
+
+class TwoPieces(RungFamily):
+    """Walks of M and N steps, joined by one more: Z(M + N + 1) / (Z(M) Z(N))."""
+
+    @staticmethod
+    def rung(first: int, second: int) -> Rung:
+        return Rung((first, second), (first + second + 1,), (first, second))
+
+    def to(self, length: int, known: Sequence[int]) -> list[Rung]:
+        longest = max(n for n in known if n < length)
+        return [self.rung(longest, length - longest - 1)]
+
+
+class ThreePieces(RungFamily):
+    """A middle of m steps between arms of a and b: Z(a + m + b) Z(m) / (Z(a + m) Z(m + b))."""
+
+    reaches_every_length = False
+
+    @staticmethod
+    def rung(a: int, m: int, b: int) -> Rung:
+        return Rung((a, m, b), (a + m + b, m), (a + m, m + b))
+
+    def to(self, length: int, known: Sequence[int]) -> list[Rung]:
+        top, lengths = known[-1], set(known)
+        arm = length - top
+        return [self.rung(top - m, m, arm) for m in known[:-1] if m + arm in lengths]
+
+    def above(self, known: Sequence[int]) -> list[Rung]:
+        """Equal arms, which reach from the top to a middle of a quarter to two thirds of it."""
+        top = known[-1]
+        middles = [m for m in known[:-1] if top / 4 <= m <= top * 2 / 3]
+        stride = -(-len(middles) // MIDDLES_TRIED) or 1
+        return [self.rung(top - m, m, top - m) for m in middles[::-stride]]

@@ -1,0 +1,1 @@
+"""From batches of sums to estimates with errors. Nothing here knows of walks."""

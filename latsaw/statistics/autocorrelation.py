@@ -1,0 +1,41 @@
+"""The error of a mean over correlated data, by Wolff's Γ method (hep-lat/0306017)."""
+
+import math
+from typing import NamedTuple
+
+from latsaw.arrays import Floats
+
+WINDOW_FACTOR = 2.0
+"""Wolff's S: how many times slower than τ_int the slowest mode is taken to be."""
+
+
+class Correlation(NamedTuple):
+    variance: float
+    """Of one term, with its correlations: the variance of the mean, times the length."""
+    tau_int: float
+    """½ + Σ ρ(t), in terms."""
+
+
+def correlation_of(series: Floats) -> Correlation:
+    length = len(series)
+    deviations = series - series.mean()
+
+    def autocovariance(lag: int) -> float:
+        # Exact summation gives the same bits on any processor.
+        return math.fsum((deviations[lag:] * deviations[: length - lag]).tolist()) / (length - lag)
+
+    if length < 2 or (plain := autocovariance(0)) == 0:
+        return Correlation(0.0, 0.5)
+    total, window = plain, 0
+    for window in range(1, length // 2 + 1):
+        total += 2 * autocovariance(window)
+        tau_int = total / (2 * plain)
+        if tau_int <= 0.5:
+            break
+        # Stop where the tail that is left out has fallen below the noise that more lags add.
+        slowest = WINDOW_FACTOR / math.log((2 * tau_int + 1) / (2 * tau_int - 1))
+        if math.exp(-window / slowest) < slowest / math.sqrt(window * length):
+            break
+    # The factor makes up for the estimated mean. A negative correlation here can only be noise.
+    total = max(total * (1 + (2 * window + 1) / length), plain * length / (length - 1))
+    return Correlation(total, total / (2 * plain))

@@ -1,0 +1,170 @@
+"""What chains found, in the small form that files hold, and the estimates that follow from it."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, overload
+
+import numpy as np
+
+from latsaw.arrays import Floats
+from latsaw.errors import LatsawError
+from latsaw.estimate import UNKNOWN, ArrayEstimate, Estimate
+from latsaw.statistics.autocorrelation import correlation_of
+from latsaw.statistics.batches import Sums
+from latsaw.statistics.functions import FunctionOfMeans, Linearised, Observable, Shapes
+
+FEW_BATCHES = 10
+"""With fewer independent batches than this, an error is itself uncertain by over 20%."""
+RATIO = "ratio"
+"""The observable that is meant where none is named."""
+
+
+@dataclass(frozen=True)
+class Spread:
+    """Of one function within one chain. For an `Observable`, it is that of the logarithm."""
+
+    variance: float
+    uncorrelated_variance: float
+    """What the variance would be if the samples were independent."""
+    independent_batches: float
+
+
+NO_SPREAD = Spread(0.0, 0.0, 0.0)
+"""Of a chain that cannot give an error of its own yet."""
+
+
+def spread_of(observable: Observable, batches: Floats, sums: Sums) -> Spread:
+    totals = sums.totals
+    if any(power and not total for power, total in zip(observable.powers, totals, strict=True)):
+        return NO_SPREAD
+    halfway = observable.influence(sums.products, totals)
+    uncorrelated = max(0, float(observable.influence(halfway[None], totals)[0]))
+    return _spread(observable.influence(batches, totals), batches, float(totals[0]), uncorrelated)
+
+
+def _spread(influence: Floats, batches: Floats, weight: float, uncorrelated: float) -> Spread:
+    if len(batches) < 2:
+        return NO_SPREAD
+    correlation = correlation_of(influence)
+    # The last, unfinished batch counts in the totals, and is taken to be like the others.
+    batches_in_all = weight / math.fsum(batches[:, 0].tolist()) * len(batches)
+    return Spread(
+        variance=correlation.variance * batches_in_all,
+        uncorrelated_variance=uncorrelated,
+        independent_batches=len(batches) / max(1.0, 2 * correlation.tau_int),
+    )
+
+
+@dataclass(frozen=True)
+class ChainRecord:
+    stream: str
+    """Names the random stream. Of two records with one name, one contains the other."""
+    samples: int
+    cpu_seconds: float
+    warm_up_seconds: float
+    sums: tuple[float, ...]
+    spreads: Mapping[str, Spread]
+    """For each observable."""
+    batches: Sequence[Sequence[float]] = ()
+    """Kept where the means have names, so that any function of them can be formed later."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chains:
+    """Independent chains that sample the same thing.
+
+    They add up by their sums. Weights from their own errors would bring a bias.
+    """
+
+    observables: Mapping[str, Observable]
+    chains: tuple[ChainRecord, ...]
+    means: Shapes = field(default_factory=dict)
+
+    @property
+    def samples(self) -> int:
+        return sum(chain.samples for chain in self.chains)
+
+    @property
+    def cpu_seconds(self) -> float:
+        return math.fsum(chain.cpu_seconds for chain in self.chains)
+
+    @property
+    def warm_up_seconds(self) -> float:
+        return math.fsum(chain.warm_up_seconds for chain in self.chains)
+
+    @overload
+    def estimate(self, name: str = RATIO) -> Estimate: ...
+    @overload
+    def estimate(self, name: FunctionOfMeans) -> Any: ...
+    def estimate(self, name: str | FunctionOfMeans = RATIO) -> Estimate | ArrayEstimate:
+        """Of an observable by its name, or of any smooth function of the named means."""
+        if isinstance(name, str):
+            logarithm = self.log_estimate(name)
+            value = math.exp(logarithm.value)
+            return Estimate(value, value * logarithm.error)
+        values, spreads = self._function(name)
+        errors = np.sqrt([self._pooled(each) for each in spreads]).reshape(values.shape)
+        values = np.where(np.isnan(errors), math.nan, values)
+        if values.ndim:
+            return ArrayEstimate(values, errors)
+        return Estimate(float(values), float(errors))
+
+    def log_estimate(self, name: str = RATIO) -> Estimate:
+        # A chain without an error of its own still counts. It may be one in which nothing fitted.
+        variance = self._pooled(self._spreads(name))
+        value = math.nan if math.isnan(variance) else self.observables[name].log_value(self._totals)
+        return UNKNOWN if math.isnan(value) else Estimate(value, math.sqrt(variance))
+
+    def tau_int(self, name: str = RATIO) -> float:
+        """In samples."""
+        spreads = self._spreads(name)
+        uncorrelated = self._pooled(spreads, "uncorrelated_variance")
+        return self._pooled(spreads) / (2 * uncorrelated) if uncorrelated else math.nan
+
+    def cost(self, name: str = RATIO) -> float:
+        """The relative error squared, times CPU seconds."""
+        return self.log_estimate(name).error ** 2 * self.cpu_seconds
+
+    def is_too_short(self, name: str | FunctionOfMeans = RATIO) -> bool:
+        """Whether the chains are, by weight, too short to have seen their own correlations."""
+        for spreads in [self._spreads(name)] if isinstance(name, str) else self._function(name)[1]:
+            batches = [spread.independent_batches for spread in spreads]
+            pairs = zip(self.chains, batches, strict=True)
+            short = sum(chain.samples for chain, count in pairs if 0 < count < FEW_BATCHES / 2)
+            if sum(batches) < FEW_BATCHES or short > self.samples / 2:
+                return True
+        return False
+
+    @property
+    def _totals(self) -> list[float]:
+        return [math.fsum(sums) for sums in zip(*(c.sums for c in self.chains), strict=True)]
+
+    def _spreads(self, name: str) -> list[Spread]:
+        return [chain.spreads[name] for chain in self.chains]
+
+    def _function(self, function: FunctionOfMeans) -> tuple[Floats, list[list[Spread]]]:
+        """Its value, and for each entry of that, its spread in each chain."""
+        if not self.means:
+            raise LatsawError("The sampler names no means, so no batches were kept for a function.")
+        weight, *totals = self._totals
+        series = [np.reshape(chain.batches, (-1, 1 + len(totals))) for chain in self.chains]
+        rows = np.concatenate(series)
+        means = np.array(totals) / (weight or math.nan)
+        errors = np.sqrt(np.sum((rows[:, 1:] - means * rows[:, :1]) ** 2, axis=0)) / (weight or 1)
+        linear = Linearised(function, self.means, means, errors)
+        return linear.value, [
+            [
+                _spread(linear.influence(entry, own, chain.sums[0]), own, chain.sums[0], math.nan)
+                for chain, own in zip(self.chains, series, strict=True)
+            ]
+            for entry in range(linear.value.size)
+        ]
+
+    def _pooled(self, spreads: Sequence[Spread], variance: str = "variance") -> float:
+        """NaN where no chain has a spread yet."""
+        pairs = zip(self.chains, spreads, strict=True)
+        usable = [(chain.sums[0], spread) for chain, spread in pairs if spread.independent_batches]
+        whole = math.fsum(weight for weight, _ in usable)
+        parts = [(weight / whole) ** 2 * getattr(spread, variance) for weight, spread in usable]
+        return math.fsum(parts) if usable else math.nan

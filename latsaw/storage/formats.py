@@ -1,0 +1,124 @@
+"""Settings, plans and measurements as plain data, and the numbers of their formats.
+
+A file gets the lowest number that can hold it, so that earlier releases still read what they can.
+Results of format 2 and checkpoints of format 3 may have the fields in `EXTENSIONS`. The formats
+before them have none, and leave a rung's relation to be told from its pieces.
+"""
+
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from latsaw.planning.plan import Assignment
+from latsaw.rung import Pieces, Rung, ThreePieces, TwoPieces
+from latsaw.running.measurement import Measurement
+from latsaw.settings import Settings, storable
+from latsaw.statistics.chains import ChainRecord, Spread
+from latsaw.statistics.functions import Observable, width_of
+
+RESULT_FORMAT = 2
+CHECKPOINT_FORMAT = 3
+EXTENSIONS = frozenset({"terms", "relation", "means"})
+
+Data = Mapping[str, Any]
+
+
+def lowest_format(newest: int, records: Iterable[Data]) -> int:
+    return newest if any(EXTENSIONS & record.keys() for record in records) else newest - 1
+
+
+def settings_data(settings: Settings) -> dict[str, Any]:
+    return {"task": settings.task} | storable(settings.values)
+
+
+def _implied_rung(pieces: Pieces) -> Rung:
+    """The migration of files with no `relation`. These were the only rungs that there were."""
+    match pieces:
+        case first, second:
+            return TwoPieces.rung(first, second)
+        case arm, middle, other_arm:
+            return ThreePieces.rung(arm, middle, other_arm)
+    return Rung(pieces)
+
+
+def _rung_data(rung: Rung) -> dict[str, Any]:
+    try:
+        if rung == _implied_rung(rung.pieces):
+            return {"pieces": rung.pieces}
+    except ValueError:  # these pieces imply no rung
+        pass
+    relation = {"numerator": rung.numerator, "denominator": rung.denominator}
+    return {"pieces": rung.pieces, "relation": relation}
+
+
+def _rung_from(data: Data) -> Rung:
+    pieces = tuple(map(int, data["pieces"]))
+    if "relation" not in data:
+        return _implied_rung(pieces)
+    return Rung(pieces, **{side: tuple(map(int, each)) for side, each in data["relation"].items()})
+
+
+def assignment_data(assignment: Assignment) -> dict[str, Any]:
+    fields = dict(vars(assignment))
+    return _rung_data(fields.pop("rung")) | fields
+
+
+def assignment_from(data: Data) -> Assignment:
+    made = Assignment(
+        sampler=str(data["sampler"]),
+        rung=_rung_from(data),
+        weight=float(data["weight"]),
+        chains=int(data["chains"]),
+        block=int(data["block"]),
+        sample_seconds=float(data["sample_seconds"]),
+        warm_up_seconds=float(data["warm_up_seconds"]),
+    )
+    if min(made.chains, made.block, made.sample_seconds) <= 0:
+        raise ValueError("a stored plan is malformed")
+    return made
+
+
+def measurement_data(measurement: Measurement) -> dict[str, Any]:
+    chains = [
+        {name: value for name, value in vars(chain).items() if name != "batches" or value}
+        for chain in measurement.chains
+    ]
+    return {
+        "sampler": measurement.sampler,
+        **_rung_data(measurement.rung),
+        "observables": measurement.observables,
+        # A list, since the order of the means is that of the sums.
+        **({"means": list(measurement.means.items())} if measurement.means else {}),
+        "chains": chains,
+    }
+
+
+def measurement_from(data: Data) -> Measurement:
+    made = Measurement(
+        sampler=str(data["sampler"]),
+        rung=_rung_from(data),
+        observables={
+            name: Observable(tuple(map(int, each["powers"])), float(each["log_scale"]))
+            for name, each in data["observables"].items()
+        },
+        means={str(name): tuple(map(int, shape)) for name, shape in data.get("means", ())},
+        chains=tuple(map(_chain_from, data["chains"])),
+    )
+    widths = {len(row) for chain in made.chains for row in (chain.sums, *chain.batches)}
+    if made.means and widths != {width_of(made.means)}:
+        raise ValueError("stored batches do not match their names")
+    return made
+
+
+def _chain_from(data: Data) -> ChainRecord:
+    return ChainRecord(
+        stream=str(data["stream"]),
+        samples=int(data["samples"]),
+        cpu_seconds=float(data["cpu_seconds"]),
+        warm_up_seconds=float(data["warm_up_seconds"]),
+        sums=tuple(map(float, data["sums"])),
+        spreads={
+            name: Spread(**{key: float(value) for key, value in spread.items()})
+            for name, spread in data["spreads"].items()
+        },
+        batches=tuple(tuple(map(float, row)) for row in data.get("batches", ())),
+    )

@@ -1,0 +1,67 @@
+"""`task=check`: whether a lattice is sound, for the author of its plugin."""
+
+import time
+from collections.abc import Sequence
+
+from rich.console import Console
+
+from latsaw import keys
+from latsaw.hooks import hookimpl
+from latsaw.keys import Number
+from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.resolve import LatticeLike, PathLike, amended
+from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.running.monitor import Monitor
+from latsaw.settings import Settings
+from latsaw.tasks.check.findings import findings_on
+from latsaw.tasks.check.result import CheckResult
+from latsaw.tasks.interface import Job, Task
+
+
+class CheckTask(Task[CheckResult]):
+    result_type = CheckResult
+    keys = (keys.LATTICE, keys.SYMMETRY, keys.EXACT_COUNTS, keys.SEED, keys.WORKERS)
+    description = "whether a lattice can be sampled, and its exact counts are right"
+    examples = (("task=check lattice=mine.yaml", "whether your own lattice is sound"),)
+
+    def check_input(self, job: Job) -> None:
+        _lattice_of(job.settings)  # an unsound one is a finding, and no reason to refuse
+
+    def run(self, job: Job) -> CheckResult:
+        lattice, seed = _lattice_of(job.settings), job.settings[keys.SEED]
+        start, findings = time.process_time(), []
+        for finding in findings_on(lattice, seed=seed, workers=job.settings[keys.WORKERS]):
+            findings.append(finding)
+            if job.monitor.should_stop():
+                raise KeyboardInterrupt
+        seconds = time.process_time() - start
+        return CheckResult(lattice=lattice, findings=findings, seed=seed, cpu_seconds=seconds)
+
+    def show(self, result: CheckResult, console: Console) -> None:
+        for check, passed, detail in result.findings:
+            verdict = "ok" if passed else "FAILED"
+            console.print(f"  {verdict:<6} {check:<14} {detail}", style=None if passed else "red")
+        console.print(f"\n{result.lattice.name} is {'sound' if result.passed else 'not sound'}.")
+
+
+def _lattice_of(settings: Settings) -> Lattice:
+    return amended(settings[keys.LATTICE], settings[keys.SYMMETRY], settings[keys.EXACT_COUNTS])
+
+
+def check(
+    lattice: LatticeLike,
+    *,
+    exact_counts: PathLike | Sequence[int] | None = None,
+    symmetry: SymmetryGroup | str | None = None,
+    seed: Number | None = None,
+    workers: Number | None = None,
+    folder: PathLike | None = None,
+    progress: Monitor | bool = False,
+) -> CheckResult:
+    """Whether a lattice can be sampled correctly, and its exact counts are right."""
+    return CheckTask().perform(**locals())
+
+
+@hookimpl
+def latsaw_tasks() -> list[CheckTask]:
+    return [CheckTask()]

@@ -1,0 +1,81 @@
+"""`task=count`: the number of walks c_N, and the connective constant μ."""
+
+from collections.abc import Sequence
+
+from latsaw import keys
+from latsaw.hooks import hookimpl
+from latsaw.keys import Number
+from latsaw.lattices.resolve import LatticeLike, PathLike
+from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.running.monitor import Monitor
+from latsaw.samplers.interface import SAMPLERS
+from latsaw.settings import Settings
+from latsaw.tasks.count import plots, text
+from latsaw.tasks.count.plan import LENGTH_OR_AUTO, plan_count
+from latsaw.tasks.count.result import CountResult
+from latsaw.tasks.sampling import SampledTask
+
+KEYS = (
+    *(keys.LATTICE, keys.SYMMETRY, keys.EXACT_COUNTS, keys.EXACT_UP_TO, LENGTH_OR_AUTO),
+    *(*keys.LIMITS, keys.SAMPLER, keys.ALLOCATION, keys.PIVOT_SITES, keys.WARM_UP),
+    *(keys.SEED, keys.JOB, keys.WORKERS, keys.PLOTS),
+)
+
+
+class CountTask(SampledTask[CountResult]):
+    result_type = CountResult
+    keys = KEYS
+    description = "the number of walks c_N, and the connective constant μ"
+    examples = (
+        ("lattice=cubic N=73", "c_73, in a few seconds"),
+        ("lattice=fcc budget=10min", "the best μ for ten CPU minutes"),
+        ("N=30 exact_up_to=12", "an estimate to test against the exact c_30"),
+        ("-m N=73,147 allocation=optimal,uniform", "a sweep, with a summary"),
+    )
+    plan = staticmethod(plan_count)
+    show = staticmethod(text.show)
+    cells = staticmethod(text.cells)
+    plot = staticmethod(plots.plot)
+
+    def notes(self, result: CountResult, settings: Settings) -> list[str]:
+        found, precision = super().notes(result, settings), settings[keys.PRECISION]
+        if result.finished and precision and result.mu.error <= precision < result.mu.systematic:
+            found.append("μ's systematic error is over the precision asked for. Use a larger N.")
+        named = SAMPLERS.get(settings[keys.SAMPLER])
+        used = {each.sampler for each in result.measurements}
+        if named and used and named.name not in used:
+            found.append(
+                f"Sampler '{named.name}' can measure no rung on the way to N={result.N}, "
+                f"so '{min(used)}' measured them all."
+            )
+        return found
+
+
+def count(
+    lattice: LatticeLike = keys.LATTICE.default,
+    N: Number = LENGTH_OR_AUTO.default,
+    *,
+    budget: Number | None = None,
+    samples: Number | None = None,
+    precision: Number | None = None,
+    sampler: str = keys.SAMPLER.default,
+    allocation: str = keys.ALLOCATION.default,
+    pivot_sites: str = keys.PIVOT_SITES.default,
+    warm_up: str = keys.WARM_UP.default,
+    exact_up_to: Number | None = None,
+    exact_counts: PathLike | Sequence[int] | None = None,
+    symmetry: SymmetryGroup | str | None = None,
+    seed: Number | None = None,
+    job: Number = keys.JOB.default,
+    workers: Number | None = None,
+    folder: PathLike | None = None,
+    plots: bool = keys.PLOTS.default,
+    progress: Monitor | bool = False,
+) -> CountResult:
+    """The number of walks c_N, and the connective constant μ."""
+    return CountTask().perform(**locals())
+
+
+@hookimpl
+def latsaw_tasks() -> list[CountTask]:
+    return [CountTask()]

@@ -1,0 +1,83 @@
+"""The plots of a count: each rung's a_N, and μ converging."""
+
+from pathlib import Path
+
+import numpy as np
+
+from latsaw.model.scaling import Scaling
+from latsaw.report.exponents import plot_exponent
+from latsaw.report.figures import figure_at, log_scale
+from latsaw.tasks.count.result import CountResult
+
+FEWEST_TO_FIT = 4
+
+
+def plot(result: CountResult, folder: Path) -> None:
+    if not result.log_count.known:
+        return
+    if result.model.scaling:
+        plot_convergence(result, folder / "mu.png")
+    if result.measurements:
+        plot_rung_errors(result, folder / "a_N.png")
+    if result.gamma:
+        plot_exponent(result.gamma, result.model.name, folder / "gamma.png")
+
+
+def predicted_slope(scaling: Scaling) -> float:
+    """Of log a_N against log N, for ratios that scale as B̃: a_N ~ N^(−1 + (p + γ − 1) / 2)."""
+    return -1 + (scaling.acceptance + scaling.gamma.value - 1) / 2
+
+
+def plot_rung_errors(result: CountResult, path: Path) -> None:
+    points = [
+        (each.sampler, max(each.pieces), row["a_N"], each.rung.degree)
+        for each, row in zip(result.measurements, result.rows(), strict=False)
+        if row["a_N"] > 0 and max(each.pieces) > 0
+    ]
+    with figure_at(path) as figure:
+        axes = figure.subplots()
+        for sampler in dict.fromkeys(point[0] for point in points):
+            own = [point for point in points if point[0] == sampler]
+            axes.plot([p[1] for p in own], [p[2] for p in own], "o", label=sampler)
+        paired = [(length, error) for _, length, error, degree in points if degree == -1]
+        if paired and result.model.scaling:
+            lengths, errors = np.array(paired).T
+            slope = predicted_slope(result.model.scaling)
+            height = np.exp(np.mean(np.log(errors) - slope * np.log(lengths)))
+            span = np.array([lengths.min() / 1.5, lengths.max() * 1.5])
+            label = f"slope {slope:.2f}, predicted for two pieces"
+            axes.plot(span, height * span**slope, "--", color="grey", label=label)
+            if len(set(lengths)) >= FEWEST_TO_FIT:
+                slope, intercept = np.polyfit(np.log(lengths), np.log(errors), 1)
+                label = f"slope {slope:.2f}, fitted to two pieces"
+                axes.plot(span, np.exp(intercept) * span**slope, color="grey", lw=0.8, label=label)
+        if points:
+            log_scale(axes.xaxis)
+            log_scale(axes.yaxis)
+            axes.legend()
+        axes.set(xlabel="N, the steps in a rung's longest piece", ylabel="a_N  (√s)")
+        axes.set_title(f"{result.model.name}: the error of (log ratio) / N after one second")
+
+
+def plot_convergence(result: CountResult, path: Path) -> None:
+    table_end = len(result.model.exact_counts) - 1
+    lengths = [n for n in result.solution.lengths if n >= max(table_end, 1)]
+    mus = [result.mu_at(n) for n in lengths]
+    with figure_at(path) as figure:
+        axes = figure.subplots()
+        stars = [star for n in lengths if (star := result.mu_star_at(n))]
+        if stars:
+            values, errors = [s.value for s in stars], [s.error for s in stars]
+            axes.errorbar(
+                lengths, values, errors, fmt="o-", label="μ*_N, with its statistical error"
+            )
+        values, errors = [mu.value for mu in mus], [mu.total_error for mu in mus]
+        axes.errorbar(
+            lengths, values, errors, fmt="s", label="μ from lengths up to N, with both errors"
+        )
+        if result.model.is_plain and (published := result.lattice.mu):
+            axes.axhline(published.value, color="grey", linewidth=0.8, label="published μ")
+        log_scale(axes.xaxis)
+        axes.set(xlabel="N", ylabel="connective constant")
+        axes.set_title(f"{result.model.name}: convergence to μ")
+        axes.legend()

@@ -1,0 +1,65 @@
+"""A count as it is printed."""
+
+from typing import Any
+
+from rich.console import Console
+
+from latsaw.estimate import Estimate
+from latsaw.report.exponents import exponent_line
+from latsaw.report.numbers import (
+    comparison,
+    count_from_log,
+    percent,
+    rough,
+    with_error,
+    with_systematic,
+)
+from latsaw.report.text import print_lines, print_table
+from latsaw.tasks.count.result import CountResult
+from latsaw.tasks.sampling import print_title
+
+
+def show(result: CountResult, console: Console) -> None:
+    print_title(result, console)
+    lines, mu = [_count_line(result)], result.mu
+    if result.model.scaling:
+        published = result.lattice.mu if result.model.is_plain else None
+        remark = comparison(mu, published, with_error(published)) if published else ""
+        lines.append(("μ", with_systematic(mu), remark))
+    if result.gamma:
+        lines.append(exponent_line("γ", result.gamma))
+    print_lines(console, lines)
+    of_mu = "μ has two: (statistical)(systematic)."
+    if not result.model.scaling:
+        of_mu = "No scaling form is known for this model, so there is no μ."
+    console.print(f"\n  Errors are one standard error. {of_mu}")
+    if mu.systematic > 2 * mu.error:
+        console.print("  The systematic error falls with N; N=auto gives the best μ for the time.")
+    if result.measurements:
+        headers = ("N", "pieces", "sampler", "ratio", "τ_int", "time", "variance")
+        print_table(console, headers, map(_rung_cells, result.rows()))
+
+
+def _count_line(result: CountResult) -> tuple[str, str, str]:
+    name, log_count = f"c_{result.N}", result.log_count
+    if result.exact_count is not None:
+        return name, str(result.exact_count), "exact"
+    published = result.lattice.published_log_counts.get(result.N) if result.model.is_plain else None
+    remark = comparison(log_count, published, count_from_log(published)) if published else ""
+    return name, count_from_log(log_count), remark
+
+
+def _rung_cells(row: dict[str, Any]) -> tuple[str, ...]:
+    return (
+        str(row["N"]),
+        row["pieces"].replace(" ", ", "),
+        row["sampler"],
+        with_error(Estimate(row["ratio"], row["ratio_error"])),
+        rough(row["tau_int"]),
+        percent(row["time_share"]),
+        percent(row["error_share"]),
+    )
+
+
+def cells(result: CountResult) -> dict[str, str]:
+    return {"c_N": count_from_log(result.log_count), "μ": with_systematic(result.mu)}

@@ -1,0 +1,67 @@
+"""Results that belong together. A *family* is all those of one task on one model."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from latsaw.analysis.combining import combine, under
+from latsaw.analysis.exponents import ExponentFit
+from latsaw.errors import LatsawError
+from latsaw.tasks.result import SampledResult
+
+
+class Source(NamedTuple):
+    name: str
+    """What messages call the run."""
+    result: SampledResult
+
+
+def _families(sources: Iterable[Source]) -> list[list[Source]]:
+    families: dict[object, list[Source]] = {}
+    for source in sources:
+        families.setdefault((source.result.task, source.result.model.identity), []).append(source)
+    return list(families.values())
+
+
+def merge_families(
+    sources: Iterable[Source], notes: list[str]
+) -> tuple[list[SampledResult], float]:
+    """A result for each family and length, and their CPU seconds. Warnings go into `notes`."""
+    results, cpu_seconds = [], 0.0
+    for family in _families(sources):
+        combined = combine([(name, result.measurements) for name, result in family], notes)
+        cpu_seconds += sum(each.cpu_seconds + each.warm_up_seconds for each in combined)
+        longest = _with_longest_table(family)
+        for length in sorted({result.N for _, result in family}):
+            own = {each.rung for _, r in family if length == r.N for each in r.measurements}
+            results.append(
+                type(longest)(
+                    lattice=longest.lattice,
+                    terms=longest.terms,
+                    N=length,
+                    measurements=under(combined, own),
+                )
+            )
+    return results, cpu_seconds
+
+
+def _with_longest_table(family: Sequence[Source]) -> SampledResult:
+    longest = max((result for _, result in family), key=lambda r: len(r.model.exact_counts))
+    for name, result in family:
+        counts = result.model.exact_counts
+        if counts != longest.model.exact_counts[: len(counts)]:
+            raise LatsawError(
+                f"{name} used other exact counts for '{result.lattice.name}' than the other runs. "
+                "Leave out the runs whose table is wrong."
+            )
+    return longest
+
+
+def exponents_of(merged: Iterable[SampledResult]) -> dict[str, dict[str, ExponentFit]]:
+    """What each family's lengths give, by the name of the exponent and then of the model."""
+    exponents: dict[str, dict[str, ExponentFit]] = {}
+    for family in _families(Source(result.model.name, result) for result in merged):
+        name, first = family[0]
+        if fit := first.fit_exponent([result for _, result in family]):
+            fits = exponents.setdefault(first.exponent, {})
+            fits[f"{name} ({len(fits) + 1})" if name in fits else name] = fit
+    return exponents

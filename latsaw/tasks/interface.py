@@ -1,0 +1,131 @@
+"""What a task supplies, and what the framework does around it."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from rich.console import Console
+
+from latsaw.errors import LatsawError
+from latsaw.keys import HARMLESS, LATTICE, PLOTS, Key
+from latsaw.lattices.resolve import PathLike
+from latsaw.model.model import Model
+from latsaw.registry import Catalogue
+from latsaw.report.progress import watching
+from latsaw.report.text import print_cells
+from latsaw.running.monitor import Monitor
+from latsaw.settings import Settings
+from latsaw.storage.folder import claimed
+from latsaw.storage.results import RESULT_FILE, TABLE_FILE, stored_task, write_json, write_table
+from latsaw.tasks.result import Result, SampledResult
+
+OwnResult = TypeVar("OwnResult", bound=Result)
+
+
+@dataclass
+class Job:
+    """One performance of a task."""
+
+    settings: Settings
+    folder: Path | None
+    """Where its files go, if anywhere. No other process writes there meanwhile."""
+    monitor: Monitor
+
+    @cached_property
+    def model(self) -> Model:
+        """For a task that has the key `lattice`."""
+        return Model.of(self.settings)
+
+
+class Task(ABC, Generic[OwnResult]):
+    """A value of `task=`. It needs a `result_type`, its `keys` and `run`; the rest has defaults."""
+
+    result_type: type[OwnResult]
+    keys: Sequence[Key[Any]] = ()
+    description: str = ""
+    """A few words for `--help`."""
+    examples: Sequence[tuple[str, str]] = ()
+    """For `--help`: the arguments of a command, and what it gives."""
+
+    @property
+    def name(self) -> str:
+        return self.result_type.task
+
+    @abstractmethod
+    def run(self, job: Job) -> OwnResult:
+        """A long task tells `job.monitor` how far it is, and asks it whether to stop."""
+
+    def check_input(self, job: Job) -> None:
+        """Refuses what it can before the folder is made."""
+        if LATTICE.name in job.settings.keys:
+            _ = job.model
+
+    def check_folder(self, folder: Path) -> None:
+        """A task with no checkpoint may replace a result of its own kind."""
+        if stored_task(folder / RESULT_FILE) not in (None, self.name):
+            raise occupied(folder)
+
+    def show(self, result: OwnResult, console: Console) -> None:
+        rows = result.rows()
+        print_cells(console, [{name: str(value) for name, value in row.items()} for row in rows])
+
+    def export(self, result: OwnResult, folder: Path) -> None:
+        """Writes any files that go beside result.json and table.csv."""
+
+    def plot(self, result: OwnResult, folder: Path) -> None:
+        """Draws any figures."""
+
+    def read(self, data: Mapping[str, Any]) -> list[SampledResult]:
+        """The results that can be merged, in a result.json of this task."""
+        return []
+
+    def settings(self, given: Mapping[str, Any]) -> Settings:
+        self.refuse_unused(given)
+        return Settings(self.name, self.keys, given)
+
+    def refuse_unused(self, given: Mapping[str, Any]) -> None:
+        """A key that was set, and then ignored in silence, would mislead."""
+        usable = {key.name for key in (*self.keys, *HARMLESS)}
+        for name, value in given.items():
+            if value is not None and name not in usable:
+                raise LatsawError(f"task={self.name} has no use for {name}. Leave it out.")
+
+    def perform(
+        self, folder: PathLike | None = None, progress: Monitor | bool = False, **given: Any
+    ) -> OwnResult:
+        """Checks the keys, runs, and saves if there is a folder."""
+        settings, path = self.settings(given), None if folder is None else Path(folder).expanduser()
+        with ExitStack() as stack:
+            job = Job(settings, path, stack.enter_context(watching(progress)))
+            self.check_input(job)
+            if path:
+                stack.enter_context(claimed(path))
+                self.check_folder(path)
+            result = self.run(job)
+            if path:
+                self.save(result, path, settings.get(PLOTS) is not False)
+        return result
+
+    def print(self, result: OwnResult, console: Console) -> None:
+        self.show(result, console)
+        for warning in result.warnings:
+            console.print(f"Warning: {warning}", style="yellow")
+
+    def save(self, result: OwnResult, folder: Path, plots: bool = True) -> None:
+        write_json(result.to_json(), folder)
+        write_table(result.rows(), folder / TABLE_FILE)
+        self.export(result, folder)
+        # A run that was told to stop has only a moment left, and plots are slow.
+        if plots and result.finished:
+            self.plot(result, folder)
+
+
+TASKS = Catalogue[Task[Any]]("task", "latsaw_tasks", Task)
+
+
+def occupied(folder: Path) -> LatsawError:
+    return LatsawError(f"{folder} holds another run's result. Choose an empty folder.")

@@ -1,0 +1,107 @@
+"""`task=merge`: runs combined, from their results or their folders."""
+
+import os
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+
+from latsaw.errors import LatsawError
+from latsaw.hooks import hookimpl
+from latsaw.keys import Key
+from latsaw.lattices.resolve import PathLike
+from latsaw.report.exponents import plot_exponents, print_exponents
+from latsaw.report.text import print_cells
+from latsaw.storage.results import RESULT_FILE
+from latsaw.tasks.families import Source, merge_families
+from latsaw.tasks.interface import Job, Task
+from latsaw.tasks.merge.result import MergeResult
+from latsaw.tasks.result import Result, SampledResult
+from latsaw.tasks.sampling import sampled_task, summary_cells
+from latsaw.tasks.stored import read_results, results_in
+
+Runs = PathLike | Iterable[PathLike | SampledResult | MergeResult]
+
+
+def _listed(runs: Any) -> list[PathLike | Result]:
+    return [runs] if isinstance(runs, str) or not isinstance(runs, Iterable) else list(runs)
+
+
+RUNS = Key(
+    "runs",
+    _listed,
+    None,
+    "a folder to search, or [FOLDER,FOLDER]",
+    example="FOLDER",
+    required=True,
+    form="list",
+)
+
+
+class MergeTask(Task[MergeResult]):
+    result_type = MergeResult
+    keys = (RUNS,)
+    description = "runs combined, rung by rung"
+    examples = (("task=merge runs=FOLDER", "combine every run below a folder"),)
+
+    def run(self, job: Job) -> MergeResult:
+        sources, problems = _sources(job.settings[RUNS])
+        if not sources:
+            nothing = "No runs to merge were found. Give runs=FOLDER, or runs=[FOLDER,FOLDER]."
+            raise problems[0] if problems else LatsawError(nothing)
+        notes = [f"Left out: {problem}" for problem in problems]
+        results, cpu_seconds = merge_families(sources, notes)
+        runs = list(dict.fromkeys(source.name for source in sources))
+        return MergeResult(results=results, runs=runs, cpu_seconds=cpu_seconds, notes=notes)
+
+    def read(self, data: Mapping[str, Any]) -> list[SampledResult]:
+        return [result for part in data["results"] for result in results_in(part)]
+
+    def show(self, result: MergeResult, console: Console) -> None:
+        console.print(f"Runs merged: {len(result.runs)}", end="\n\n")
+        first, *others = result.results
+        if others:
+            rows = [{"lattice": part.model.name} | summary_cells(part) for part in result.results]
+            print_cells(console, rows)
+            print_exponents(result.exponents, console)
+        else:
+            sampled_task(first.task).show(first, console)
+
+    def plot(self, result: MergeResult, folder: Path) -> None:
+        plot_exponents(result.exponents, folder)
+        first, *others = result.results
+        if not others:
+            sampled_task(first.task).plot(first, folder)
+
+
+def _sources(runs: Iterable[PathLike | Result]) -> tuple[list[Source], list[LatsawError]]:
+    sources, problems = [], []
+    for number, run in enumerate(runs, start=1):
+        if not isinstance(run, str | os.PathLike):
+            sources += [Source(f"result {number}", part) for part in run.parts()]
+            continue
+        for path in _result_files(Path(run).expanduser()):
+            # One bad file among a thousand should not hold up the rest.
+            try:
+                name = str(path.parent if path.name == RESULT_FILE else path)
+                sources += [Source(name, result) for result in read_results(path)]
+            except LatsawError as error:
+                problems.append(error)
+    return sources, problems
+
+
+def _result_files(path: Path) -> list[Path]:
+    if not path.exists():
+        raise LatsawError(f"There is no folder {path}. Check the path in runs=.")
+    return [path] if path.is_file() else sorted(path.rglob(RESULT_FILE))
+
+
+def merge(runs: Runs, *, folder: PathLike | None = None) -> MergeResult:
+    """Combines results, or the runs in and below some folders."""
+    return MergeTask().perform(**locals())
+
+
+@hookimpl
+def latsaw_tasks() -> list[MergeTask]:
+    return [MergeTask()]

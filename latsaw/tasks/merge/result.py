@@ -1,0 +1,56 @@
+"""The result of `task=merge`."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from latsaw.analysis.exponents import ExponentFit
+from latsaw.tasks.families import exponents_of
+from latsaw.tasks.result import Result, SampledResult
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class MergeResult(Result):
+    """A result for each task, model and length among the runs."""
+
+    task = "merge"
+    results: Sequence[SampledResult]
+    runs: Sequence[str]
+    cpu_seconds: float
+    notes: Sequence[str] = ()
+
+    @property
+    def warnings(self) -> list[str]:
+        own = [warning for result in self.results for warning in result.warnings]
+        return list(dict.fromkeys([*self.notes, *own]))
+
+    @cached_property
+    def exponents(self) -> dict[str, dict[str, ExponentFit]]:
+        return exponents_of(self.results)
+
+    @property
+    def nu(self) -> dict[str, ExponentFit]:
+        """By model, for those with sizes at four or more lengths."""
+        return self.exponents.get("nu", {})
+
+    def parts(self) -> Sequence[SampledResult]:
+        return self.results
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [result.summary_row() for result in self.results]
+
+    def contents(self) -> dict[str, Any]:
+        parts, names = [r.to_json() for r in self.results], {r.lattice.name for r in self.results}
+        # With one model and length, the file reads like that of a run.
+        alone = self.results[0].estimates() | {"N": self.results[0].N} if len(parts) == 1 else {}
+        return {
+            "format": max(part["format"] for part in parts),
+            "lattice": names.pop() if len(names) == 1 else None,
+            **alone,
+            "cpu_seconds": self.cpu_seconds,
+            "runs": self.runs,
+            "nu": self.nu,
+            **self.exponents,
+            "results": parts,
+        }

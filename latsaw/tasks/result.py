@@ -1,0 +1,165 @@
+"""What every task returns, and what every result.json holds."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from latsaw.analysis.exponents import ExponentFit
+from latsaw.estimate import Estimate
+from latsaw.lattices.description import describe
+from latsaw.lattices.lattice import Lattice
+from latsaw.model.model import Model
+from latsaw.running.measurement import Measurement
+from latsaw.settings import storable
+from latsaw.storage.formats import RESULT_FORMAT, lowest_format, measurement_data
+from latsaw.storage.results import plain
+from latsaw.version import VERSION
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Result(ABC):
+    task: ClassVar[str]
+    """The name of the task that gives it."""
+    finished = True
+
+    @property
+    def warnings(self) -> list[str]:
+        return []
+
+    @property
+    def failure(self) -> str | None:
+        """A reason for the command to exit with status 1, once the result is shown and saved."""
+        return None
+
+    def parts(self) -> Sequence[SampledResult]:
+        """What it adds to a merge."""
+        return []
+
+    @abstractmethod
+    def rows(self) -> list[dict[str, Any]]:
+        """The rows of table.csv."""
+
+    def contents(self) -> dict[str, Any]:
+        """The task's own part of result.json."""
+        return {"rows": self.rows()}
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        import pandas as pd  # slow to load, and many callers never ask
+
+        return pd.DataFrame(self.rows())
+
+    def to_json(self) -> dict[str, Any]:
+        common = {"format": lowest_format(RESULT_FORMAT, []), "version": VERSION, "task": self.task}
+        empty = {"lattice": None, "N": None, "seed": None, "cpu_seconds": 0.0}
+        return dict(plain(common | empty | {"warnings": self.warnings} | self.contents()))
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SampledResult(Result):
+    """The result of chains. It holds all that merging needs, and the estimates follow from that."""
+
+    lattice: Lattice
+    N: int
+    measurements: Sequence[Measurement]
+    terms: Mapping[str, Hashable] = field(default_factory=dict)
+    seed: int | None = None
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    finished: bool = True
+    notes: Sequence[str] = ()
+    """Warnings that the measurements themselves do not show."""
+
+    exponent: ClassVar[str] = ""
+    """The name of what `fit_exponent` gives, for a task that has one."""
+    slowest: ClassVar[str] = ""
+    """The observable by which a run is judged too short, if not the leading one."""
+
+    @cached_property
+    def model(self) -> Model:
+        return Model(self.lattice, self.terms)
+
+    @property
+    def cpu_seconds(self) -> float:
+        return math.fsum(each.cpu_seconds + each.warm_up_seconds for each in self.measurements)
+
+    def parts(self) -> Sequence[SampledResult]:
+        return [self]
+
+    @abstractmethod
+    def estimates(self) -> dict[str, Any]:
+        """The fields of result.json that people read."""
+
+    def headline(self) -> dict[str, Estimate]:
+        """The estimates that stand for the result in a table of many."""
+        found = self.estimates().items()
+        return {name: value for name, value in found if isinstance(value, Estimate)}
+
+    @property
+    def aim(self) -> tuple[str, float]:
+        """What `precision` and the cost refer to: its name, and its statistical error."""
+        errors = ((name, estimate.error) for name, estimate in self.headline().items())
+        return next(errors, ("", math.nan))
+
+    @property
+    def cost(self) -> float:
+        return self.aim[1] ** 2 * self.cpu_seconds
+
+    @classmethod
+    def fit_exponent(cls, results: Sequence[Self]) -> ExponentFit | None:
+        """From the results of one model at several lengths."""
+        return None
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.notes, *self.doubts()]
+
+    def doubts(self) -> list[str]:
+        """What the measurements show to be wrong with them."""
+        if not all(each.samples for each in self.measurements):
+            return ["There are no samples yet, so there is no estimate."]
+        if any(each.is_too_short(self.slowest or each.leading) for each in self.measurements):
+            return [
+                "Too short to trust: the run is not long beside the autocorrelation time. "
+                "The errors may be too small; give it more time."
+            ]
+        return []
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [{"N": self.N} | self.columns()]
+
+    def summary_row(self) -> dict[str, Any]:
+        """As one row of a merge or a sweep."""
+        what = {"task": self.task, "lattice": self.lattice.name, **self.terms, "N": self.N}
+        return what | self.columns() | {"cpu_seconds": self.cpu_seconds}
+
+    def columns(self) -> dict[str, float]:
+        """The headline, as a table holds it."""
+        columns: dict[str, float] = {}
+        for name, estimate in self.headline().items():
+            columns |= {name: estimate.value, f"{name}_error": estimate.error}
+        return columns
+
+    def contents(self) -> dict[str, Any]:
+        terms = {"terms": storable(self.terms)} if self.terms else {}
+        measurements = [measurement_data(each) for each in self.measurements]
+        return {
+            "format": lowest_format(RESULT_FORMAT, [terms, *measurements]),
+            "lattice": self.lattice.name,
+            "N": self.N,
+            "seed": self.seed,
+            "cpu_seconds": self.cpu_seconds,
+            "finished": self.finished,
+            **terms,
+            **self.estimates(),
+            "settings": self.settings,
+            "lattice_data": describe(self.lattice),
+            "measurements": measurements,
+        }

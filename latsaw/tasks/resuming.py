@@ -1,0 +1,79 @@
+"""Going on with the run in a folder, whatever its task."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from latsaw import keys
+from latsaw.errors import LatsawError
+from latsaw.keys import Key, Number
+from latsaw.lattices.resolve import PathLike, amended, find_lattice, geometry_of
+from latsaw.model.model import Model
+from latsaw.report.progress import watching
+from latsaw.running.monitor import Monitor
+from latsaw.running.run import Run
+from latsaw.storage.checkpoint import CHECKPOINT_FILE
+from latsaw.storage.folder import claimed
+from latsaw.tasks.result import SampledResult
+from latsaw.tasks.sampling import adjustable, reopen, sampled_task
+
+RESUME: Key[str | None] = Key(
+    "resume", str, None, "a run folder to go on with; a new budget is the total", form="path"
+)
+
+
+def resume(
+    folder: PathLike,
+    *,
+    budget: Number | None = None,
+    samples: Number | None = None,
+    precision: Number | None = None,
+    workers: Number | None = None,
+    plots: bool = keys.PLOTS.default,
+    progress: Monitor | bool = False,
+) -> SampledResult:
+    """Goes on with the run in a folder. A new budget is the total, with what is spent already."""
+    return resume_with(**locals())
+
+
+def resume_with(folder: PathLike, progress: Monitor | bool, **given: Any) -> SampledResult:
+    """Takes any key at its stored value: people add resume= to the command that they first ran."""
+    path, plots = Path(folder).expanduser(), keys.PLOTS.read(given.pop(keys.PLOTS.name, None))
+    if not (path / CHECKPOINT_FILE).exists():
+        raise LatsawError(
+            f"There is no {CHECKPOINT_FILE} in {path}. Give the folder of one run that sampled."
+        )
+    with watching(progress) as monitor, claimed(path):
+        run = reopen(path)
+        task, changes = sampled_task(run.settings.task), adjustable(given)
+        _refuse_changes(run, {name: given[name] for name in given if name not in changes})
+        task.refuse_unused(changes)
+        run.adjust(run.settings.changed(changes))
+        result: SampledResult = task.carry_out(run, path, monitor)
+        task.save(result, path, plots)
+    return result
+
+
+def _refuse_changes(run: Run, given: Mapping[str, Any]) -> None:
+    for name, value in given.items():
+        # A sweep numbers its jobs itself.
+        if name != keys.JOB.name and not _is_as_stored(run, name, value):
+            *others, last = (key.name for key in keys.ADJUSTABLE)
+            raise LatsawError(
+                f"{name} cannot change when a run is resumed. "
+                f"Give only {', '.join(others)} or {last} beside resume."
+            )
+
+
+def _is_as_stored(run: Run, name: str, value: Any) -> bool:
+    model, settings = run.model, run.settings
+    match name:
+        case "task":
+            return bool(value == settings.task)
+        case keys.LATTICE.name:
+            return Model(find_lattice(value), model.terms).identity == model.identity
+        case keys.SYMMETRY.name:
+            return geometry_of(amended(model.lattice, value, None)).order == model.geometry.order
+        case keys.EXACT_COUNTS.name:
+            return amended(model.lattice, None, str(value)) is model.lattice  # it adds nothing
+    return name in settings.keys and settings.keys[name].read(value) == settings.values[name]

@@ -1,0 +1,31 @@
+"""Reads result.json back, by way of the task that wrote it."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from latsaw.errors import LatsawError
+from latsaw.lattices.resolve import PathLike
+from latsaw.storage.results import RESULT_FILE, MissingPlugin, read_json
+from latsaw.tasks.interface import TASKS
+from latsaw.tasks.result import SampledResult
+
+
+def load(folder: PathLike) -> SampledResult:
+    """The stored result of one run, or of a merge with one lattice and length."""
+    path = Path(folder).expanduser()
+    results = read_results(path / RESULT_FILE if path.is_dir() else path)
+    if len(results) != 1:
+        raise LatsawError(f"{path} holds {len(results)} sampled results. Read it with merge().")
+    return results[0]
+
+
+def read_results(path: Path) -> list[SampledResult]:
+    """The sampled results in a file. It may hold one, several or none."""
+    return read_json(path, results_in)
+
+
+def results_in(data: Mapping[str, Any]) -> list[SampledResult]:
+    if task := TASKS.get(data["task"]):
+        return task.read(data)
+    raise MissingPlugin(f"is from task={data['task']}. Install that task's plugin to read it.")

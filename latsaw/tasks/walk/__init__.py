@@ -1,0 +1,91 @@
+"""`task=walk`: equilibrated walks, as arrays, files and a picture."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import cast
+
+from rich.console import Console
+
+from latsaw import keys
+from latsaw.arrays import Integers
+from latsaw.hooks import hookimpl
+from latsaw.keys import Key, Number
+from latsaw.lattices.resolve import LatticeLike, PathLike
+from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.quantities import whole
+from latsaw.running.monitor import Monitor
+from latsaw.tasks.interface import Job, Task
+from latsaw.tasks.walk import exports
+from latsaw.tasks.walk.drawing import draw_walks
+from latsaw.tasks.walk.picture import plot_walk
+from latsaw.tasks.walk.result import WalkResult
+
+WALKS = Key("walks", whole(1, 10**9), 1, "how many", example="10")
+FORMATS = Key(
+    "formats",
+    keys.as_given,
+    None,
+    f"from [{','.join(exports.WRITERS)}] (default: the first three)",
+    form="list",
+)
+
+
+class WalkTask(Task[WalkResult]):
+    result_type = WalkResult
+    keys = (
+        *(keys.LATTICE, keys.SYMMETRY, keys.LENGTH, WALKS, FORMATS, keys.WARM_UP),
+        *(keys.SEED, keys.JOB, keys.WORKERS),
+    )
+    description = "equilibrated walks, drawn and exported"
+    examples = (("task=walk N=1e6", "a picture of a walk, and its sites"),)
+    export = staticmethod(exports.export)
+
+    def check_input(self, job: Job) -> None:
+        exports.checked_formats(job.settings[FORMATS], job.model.geometry)
+
+    def run(self, job: Job) -> WalkResult:
+        formats = exports.checked_formats(job.settings[FORMATS], job.model.geometry)
+        return draw_walks(job, job.settings[WALKS], formats)
+
+    def show(self, result: WalkResult, console: Console) -> None:
+        walks = "one walk" if len(result.sites) == 1 else f"{len(result.sites)} walks"
+        name, formats = result.geometry.lattice.name, ", ".join(result.formats)
+        console.print(f"{name}, N = {result.N}: {walks}, seed {result.seed}")
+        console.print(f"Drawn in walk.png, and saved as {formats or 'nothing else'}.")
+
+    def plot(self, result: WalkResult, folder: Path) -> None:
+        plot_walk(result, folder / "walk.png")
+
+
+def walks(
+    lattice: LatticeLike,
+    N: Number,
+    walks: Number = WALKS.default,
+    *,
+    formats: str | Sequence[str] | None = None,
+    warm_up: str = keys.WARM_UP.default,
+    symmetry: SymmetryGroup | str | None = None,
+    seed: Number | None = None,
+    job: Number = keys.JOB.default,
+    workers: Number | None = None,
+    folder: PathLike | None = None,
+    progress: Monitor | bool = False,
+) -> WalkResult:
+    """Independent, equilibrated walks. With a folder, also a picture and files in `formats`."""
+    return WalkTask().perform(**locals())
+
+
+def walk(
+    lattice: LatticeLike,
+    N: Number,
+    *,
+    seed: Number | None = None,
+    warm_up: str = keys.WARM_UP.default,
+) -> Integers:
+    """The N + 1 sites of one equilibrated walk, in the lattice's own integer coordinates."""
+    return cast(Integers, walks(lattice, N, seed=seed, warm_up=warm_up).sites[0])
+
+
+@hookimpl
+def latsaw_tasks() -> list[WalkTask]:
+    return [WalkTask()]

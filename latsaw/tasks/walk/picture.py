@@ -1,0 +1,55 @@
+"""A picture of a walk, coloured from its first step to its last."""
+
+from pathlib import Path
+
+import numpy as np
+
+from latsaw.arrays import Floats
+from latsaw.report.figures import figure_at
+from latsaw.tasks.walk.result import WalkResult
+
+MOST_SEGMENTS = 60_000
+"""A longer walk's steps are far below a pixel, so it is drawn through every k-th site."""
+VIEW = (0.45, 0.35)
+"""Turns about the vertical and the horizontal, in radians, so that no axis hides another."""
+
+
+def _seen(positions: Floats) -> Floats:
+    """As across, up and toward the eye. Above three dimensions, the three widest directions."""
+    positions = positions - positions.mean(axis=0)
+    if positions.shape[1] == 2:
+        return np.pad(positions, ((0, 0), (0, 1)))
+    if positions.shape[1] > 3 or len(positions) > 2000:
+        positions = positions @ np.linalg.eigh(positions.T @ positions)[1][:, :-4:-1]
+    (cos_a, cos_b), (sin_a, sin_b) = np.cos(VIEW), np.sin(VIEW)
+    about_vertical = np.array([[cos_a, 0, -sin_a], [0, 1, 0], [sin_a, 0, cos_a]])
+    about_horizontal = np.array([[1, 0, 0], [0, cos_b, sin_b], [0, -sin_b, cos_b]])
+    return np.asarray(positions @ about_vertical @ about_horizontal)
+
+
+def plot_walk(result: WalkResult, path: Path) -> None:
+    from matplotlib import colormaps
+    from matplotlib.collections import LineCollection
+
+    shown = np.linspace(0, result.N, min(result.N, MOST_SEGMENTS) + 1).round().astype(int)
+    points = _seen(result.cartesian()[shown])
+    segments = np.stack([points[:-1], points[1:]], axis=1)
+    colours = colormaps["turbo"](np.linspace(0.05, 0.95, len(segments)))
+    # Far segments are drawn first and darker, which gives the eye its depth.
+    depth = segments[:, :, 2].mean(axis=1)
+    if len(depth) and np.ptp(depth) > 0:
+        colours[:, :3] *= (0.5 + 0.5 * (depth - depth.min()) / np.ptp(depth))[:, None]
+    order = np.argsort(depth, kind="stable")
+    width, height = np.ptp(points[:, :2], axis=0) + 1
+    line_width = np.clip(170 / max(width, height), 0.55, 6)
+
+    with figure_at(path, 9, 0.5 + 9 * float(np.clip(height / width, 0.4, 1))) as figure:
+        axes = figure.subplots()
+        lines = LineCollection(
+            list(segments[order, :, :2]), colors=colours[order], lw=line_width, capstyle="round"
+        )
+        axes.add_collection(lines)
+        axes.plot(*points[[0, -1], :2].T, "o", color="black", markersize=2 + 1.5 * line_width)
+        axes.set_aspect("equal")
+        axes.set_axis_off()
+        axes.set_title(f"{result.geometry.lattice.name}, N = {result.N:,}")

@@ -1,0 +1,52 @@
+"""The result of `task=walk`."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from latsaw.arrays import Floats, Integers
+from latsaw.lattices.geometry import Geometry
+from latsaw.tasks.result import Result
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class WalkResult(Result):
+    task = "walk"
+    geometry: Geometry
+    sites: Integers
+    """As [walk][site][coordinate], in the lattice's own coordinates."""
+    seed: int
+    cpu_seconds: float
+    formats: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"WalkResult({self.geometry.lattice.name!r}, sites of shape {self.sites.shape})"
+
+    @property
+    def N(self) -> int:
+        return int(self.sites.shape[1]) - 1
+
+    def cartesian(self, walk: int = 0) -> Floats:
+        """One walk's sites, with every bond of length 1."""
+        return np.asarray(self.sites[walk] @ self.geometry.basis)
+
+    def rows(self) -> list[dict[str, Any]]:
+        return [
+            {
+                "walk": number,
+                "end_to_end_squared": float(np.sum(positions[-1] ** 2)),
+                "gyration_squared": float(positions.var(axis=0).sum()),
+            }
+            for number, positions in enumerate(map(self.cartesian, range(len(self.sites))))
+        ]
+
+    def contents(self) -> dict[str, Any]:
+        return {
+            "lattice": self.geometry.lattice.name,
+            "N": self.N,
+            "seed": self.seed,
+            "cpu_seconds": self.cpu_seconds,
+            "walks": len(self.sites),
+            "basis": self.geometry.basis.tolist(),
+        }
