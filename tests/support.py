@@ -72,6 +72,12 @@ def all_walks(geometry, length):
     return [steps for steps in every if avoids_itself(naive_sites(geometry, steps))]
 
 
+def weighted_walks(geometry, length, turn):
+    """Every walk, and its weight where each turn has the weight exp(turn)."""
+    walks = np.array(all_walks(geometry, length))
+    return walks, np.exp(turn * np.count_nonzero(np.diff(walks), axis=1))
+
+
 def exact_log_ratio(geometry, pieces):
     """Written out again here, so that it owes nothing to the product's rungs."""
     logs = [math.log(count) for count in geometry.lattice.exact_counts]

@@ -8,7 +8,7 @@ import pytest
 from support import command
 
 import latsaw
-from latsaw.keys import BUDGET, LENGTH, MAX_LENGTH
+from latsaw.keys import BUDGET, LENGTH, LIMITS, MAX_LENGTH, SEED
 from latsaw.lattices.counts_file import read_counts
 from latsaw.lattices.cubic import EXACT_COUNTS
 from latsaw.report.text import plain_console
@@ -133,3 +133,12 @@ def test_names_stay_text(tmp_path, capsys):
     assert name in capsys.readouterr().out
     latsaw.merge([result], folder=tmp_path / "b")
     assert f",'{name}," in (tmp_path / "b" / "table.csv").read_text()
+
+
+@pytest.mark.parametrize("limit", ["budget", "samples", "precision"])
+def test_a_new_limit_replaces_all_the_old_ones(limit):
+    old = latsaw.CountTask().settings({"budget": 60, "precision": 1e-3, "seed": 1})
+    new = old.changed({limit: 5})
+    assert [key.name for key in LIMITS if new[key] is not None] == [limit]
+    assert old.changed({"workers": 1}).limits == old.limits
+    assert new[SEED] == 1

@@ -1,9 +1,12 @@
 """One chain, with its random stream, its batches and its share of the clock."""
 
 import dataclasses
+import math
 import time
 from collections.abc import Callable, Mapping
 from typing import Any
+
+import numpy as np
 
 from latsaw.keys import JOB, SAMPLES, SEED
 from latsaw.model.model import Model
@@ -29,6 +32,7 @@ class Track:
     ) -> None:
         geometry, pieces, options = model.geometry, assignment.rung.pieces, Options.of(settings)
         self.assignment = assignment
+        self._sampler = sampler
         self.observables = sampler.observables(geometry, pieces)
         self.means = sampler.named_means(geometry, pieces)
         if assignment.rung.numerator and RATIO not in self.observables:
@@ -80,7 +84,10 @@ class Track:
         while self.due and now - start < SLICE_SECONDS and not interrupted():
             before = now
             if self.warm:
-                self._batches.add(chain.sample(self.assignment.block))
+                block = chain.sample(self.assignment.block)
+                if not math.isfinite(np.sum(block.totals)):  # one such block would spoil the run
+                    raise self._sampler.refusal("a sample is infinite or not a number.")
+                self._batches.add(block)
                 self.cpu_seconds += (now := time.thread_time()) - before
             else:
                 self.warm = chain.warm_up()

@@ -1,5 +1,6 @@
 """What a task supplies, and what the framework does around it."""
 
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
@@ -11,8 +12,8 @@ from typing import Any, Generic, TypeVar
 from rich.console import Console
 
 from latsaw.errors import LatsawError
-from latsaw.keys import HARMLESS, LATTICE, PLOTS, Key
-from latsaw.lattices.resolve import PathLike
+from latsaw.keys import HARMLESS, LATTICE, LENGTH, PLOTS, SEED, Key
+from latsaw.lattices.resolve import PathLike, find_lattice
 from latsaw.model.model import Model
 from latsaw.registry import Catalogue
 from latsaw.report.progress import watching
@@ -39,6 +40,11 @@ class Job:
     def model(self) -> Model:
         """For a task that has the key `lattice`."""
         return Model.of(self.settings)
+
+    def origin(self) -> dict[str, Any]:
+        lattice, length, seed = map(self.settings.get, (LATTICE, LENGTH, SEED))
+        name = None if lattice is None else find_lattice(lattice).name
+        return {"lattice": name, "N": length, "seed": seed}
 
 
 class Task(ABC, Generic[OwnResult]):
@@ -105,7 +111,9 @@ class Task(ABC, Generic[OwnResult]):
             if path:
                 stack.enter_context(claimed(path))
                 self.check_folder(path)
+            origin, start = job.origin(), time.process_time()
             result = self.run(job)
+            result.origin.update(origin, cpu_seconds=time.process_time() - start)
             if path:
                 self.save(result, path, settings.get(PLOTS) is not False)
         return result

@@ -30,6 +30,11 @@ class Result(ABC):
     """The name of the task that gives it."""
     finished = True
 
+    @cached_property
+    def origin(self) -> dict[str, Any]:
+        """The fields that every result.json has. `Task.perform` fills them in."""
+        return {"lattice": None, "N": None, "seed": None, "cpu_seconds": 0.0}
+
     @property
     def warnings(self) -> list[str]:
         return []
@@ -59,8 +64,7 @@ class Result(ABC):
 
     def to_json(self) -> dict[str, Any]:
         common = {"format": lowest_format(RESULT_FORMAT, []), "version": VERSION, "task": self.task}
-        empty = {"lattice": None, "N": None, "seed": None, "cpu_seconds": 0.0}
-        return dict(plain(common | empty | {"warnings": self.warnings} | self.contents()))
+        return dict(plain(common | self.origin | {"warnings": self.warnings} | self.contents()))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

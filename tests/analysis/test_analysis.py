@@ -2,7 +2,6 @@ import dataclasses
 import math
 
 import pytest
-from latsaw.analysis.measurement import ChainRecord, Measurement, Spread
 from support import LATTICES
 
 import latsaw

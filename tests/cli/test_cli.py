@@ -124,7 +124,8 @@ def test_experiments_compose(name):
     assert TASKS.find(config.task.name).settings(keys | {"N": keys["N"] or 10}).seconds > 1
 
 
-def test_a_typed_limit_replaces_that_of_an_experiment(tmp_path):
-    run_cli(tmp_path, "experiment=paper", "N=73", "samples=1000", "hydra.run.dir=run")
+@pytest.mark.parametrize(("limit", "value"), [("samples", 1000), ("precision", 0.5)])
+def test_a_typed_limit_replaces_that_of_an_experiment(tmp_path, limit, value):
+    run_cli(tmp_path, "experiment=paper", "N=73", f"{limit}={value}", "hydra.run.dir=run")
     settings = read_json(tmp_path / "run")["settings"]
-    assert (settings["budget"], settings["samples"]) == (None, 1000)
+    assert (settings["budget"], settings[limit]) == (None, value)

@@ -1,0 +1,61 @@
+"""Results of format 2 and checkpoints of format 3, which hold terms, relations and named means.
+
+To store a run in a new format, add it to `STORED` and run this file with PYTHONPATH=tests.
+"""
+
+import shutil
+
+import outside
+import pytest
+from support import DATA, clockless, read_json
+
+import latsaw
+from latsaw.storage.checkpoint import CHECKPOINT_FILE
+
+COMMON = {"lattice": "square", "turn": -0.5, "N": 3, "seed": 1, "workers": 1, "plots": False}
+STORED = {"format-3/stiff": "stiff", "format-3/ends": "ends"}
+FIRST, LONGER = 4000, 20_000
+
+pytestmark = pytest.mark.usefixtures("with_outside")
+
+
+def formats_in(folder):
+    title = (folder / CHECKPOINT_FILE).read_bytes().partition(b"\n")[0]
+    return read_json(folder)["format"], int(title.split()[-1])
+
+
+@pytest.mark.parametrize("name", STORED)
+def test_a_stored_run_loads_whole(name):
+    assert formats_in(DATA / name) == (2, 3)
+    stored, loaded = read_json(DATA / name), latsaw.load(DATA / name).to_json()
+    for field in ("terms", "settings", "lattice_data", "measurements"):
+        assert loaded[field] == stored[field]
+
+
+@pytest.mark.parametrize(("name", "task"), STORED.items())
+def test_it_resumes_and_merges_as_a_new_one_does(name, task, tmp_path):
+    old = shutil.copytree(DATA / name, tmp_path / "old")
+    latsaw.run(task, **COMMON, samples=FIRST, folder=tmp_path / "new")
+    resumed = [latsaw.resume(f, samples=LONGER, plots=False) for f in (old, tmp_path / "new")]
+    assert clockless(resumed[0]) == clockless(resumed[1])
+    assert resumed[0].measurements[0].samples > latsaw.load(DATA / name).measurements[0].samples
+    (merged,) = latsaw.merge([DATA / name, old]).results
+    assert merged.headline() == resumed[0].headline()
+
+
+def test_a_file_gets_the_lowest_format_that_holds_it(tmp_path):
+    keys = {"N": 9, "exact_up_to": 3, "samples": 1e3, "plots": False}
+    for sampler in ("pool", "simple"):
+        latsaw.count(sampler=sampler, folder=tmp_path / sampler, **keys)
+    assert formats_in(tmp_path / "pool") == (1, 2)
+    assert formats_in(tmp_path / "simple") == (2, 3)
+    assert latsaw.merge(tmp_path).to_json()["format"] == 2
+
+
+if __name__ == "__main__":
+    latsaw.register(outside)
+    for name, task in STORED.items():
+        if not (DATA / name).exists():
+            latsaw.run(task, **COMMON, samples=FIRST, folder=DATA / name)
+            for extra in (".lock", "table.csv"):
+                (DATA / name / extra).unlink()
