@@ -5,14 +5,17 @@ rung is a ratio of such sums, and so a linear relation among the values of L(n) 
 """
 
 from abc import ABC, abstractmethod
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import lru_cache
 
 Pieces = tuple[int, ...]
 """The steps in each of the walks that a sampler draws."""
 
 MIDDLES_TRIED = 10
+_remembered = lru_cache(maxsize=20_000)
+"""A planner asks for the same rungs many times over."""
 
 
 @dataclass(frozen=True)
@@ -26,22 +29,20 @@ class Rung:
     pieces: Pieces
     numerator: tuple[int, ...] = ()
     denominator: tuple[int, ...] = ()
+    top: int = field(init=False, repr=False, compare=False)
+    """The length that the rung reaches."""
+    footing: tuple[tuple[int, int], ...] = field(init=False, repr=False, compare=False)
+    """The (length, sign) pairs for which L(top) = log ratio + Σ sign × L(length)."""
 
     def __post_init__(self) -> None:
-        if min(self.pieces) < 0 or (self.denominator and not self.numerator):
+        top, *others = self.numerator or (sum(self.pieces),)
+        below = [*self.denominator, *others]
+        if min(*self.pieces, *below, 0) < 0 or (self.denominator and not self.numerator):
             raise ValueError(f"{self} is malformed")
-        if not all(0 <= length < self.top for length, _ in self.footing):
+        if below and max(below) >= top:
             raise ValueError(f"the numerator of {self} must begin with its one longest length")
-
-    @cached_property
-    def top(self) -> int:
-        """The length that the rung reaches."""
-        return self.numerator[0] if self.numerator else sum(self.pieces)
-
-    @cached_property
-    def footing(self) -> tuple[tuple[int, int], ...]:
-        """The (length, sign) pairs for which L(top) = log ratio + Σ sign × L(length)."""
-        return (*((n, 1) for n in self.denominator), *((n, -1) for n in self.numerator[1:]))
+        footing = [(n, 1) for n in self.denominator] + [(n, -1) for n in others]
+        vars(self).update(top=top, footing=tuple(footing))
 
     @property
     def degree(self) -> int:
@@ -81,11 +82,12 @@ class TwoPieces(RungFamily):
     """Walks of M and N steps, joined by one more: Z(M + N + 1) / (Z(M) Z(N))."""
 
     @staticmethod
+    @_remembered
     def rung(first: int, second: int) -> Rung:
         return Rung((first, second), (first + second + 1,), (first, second))
 
     def to(self, length: int, known: Sequence[int]) -> list[Rung]:
-        longest = max(n for n in known if n < length)
+        longest = known[bisect_left(known, length) - 1]
         return [self.rung(longest, length - longest - 1)]
 
 
@@ -95,6 +97,7 @@ class ThreePieces(RungFamily):
     reaches_every_length = False
 
     @staticmethod
+    @_remembered
     def rung(a: int, m: int, b: int) -> Rung:
         return Rung((a, m, b), (a + m + b, m), (a + m, m + b))
 

@@ -6,8 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Callable
-from contextlib import suppress
-from unittest import mock
+from contextlib import ExitStack, suppress
 
 import hydra
 
@@ -55,8 +54,12 @@ def _run_hydra() -> int:
     sys.argv[1:] = normalise(sys.argv[1:])
     os.environ["HYDRA_FULL_ERROR"] = "1"  # so that errors reach us, and are not printed first
     program = hydra.main(f"pkg://{CONFIG_PACKAGE}", "config", version_base="1.3")(run_job)
-    # From Python 3.14, argparse checks help texts, and fails on the lazy one of Hydra 1.3.
-    with mock.patch.object(argparse.ArgumentParser, "_check_help", create=True):
+    with ExitStack() as stack:
+        # From Python 3.14, argparse checks help texts, and fails on the lazy one of Hydra 1.3.
+        if hasattr(argparse.ArgumentParser, "_check_help"):
+            from unittest import mock  # slow to load
+
+            stack.enter_context(mock.patch.object(argparse.ArgumentParser, "_check_help"))
         program()
     return 0
 

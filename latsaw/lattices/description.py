@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import yaml
 
 from latsaw.errors import LatsawError, LatticeError
 from latsaw.estimate import Published
@@ -77,6 +76,8 @@ def _published(data: Any) -> Published:
 
 
 def read_lattice(path: Path) -> Lattice:
+    import yaml  # slow to load, and most lattices come by name
+
     try:
         data = yaml.safe_load(read_text(path))
     except yaml.YAMLError as error:

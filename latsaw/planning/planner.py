@@ -129,7 +129,8 @@ class Planner:
     def _error_to_climb(self, spine: Ladder) -> float:
         """Compares spines of different heights, by the error of the slope that comes next."""
         top = self._top(spine)
-        foot = min(self._known(spine), key=lambda known: abs(known - 0.4 * top))
+        near = [min(round(0.4 * top), self._table_end), *(offer.rung.top for offer in spine)]
+        foot = min(near, key=lambda known: abs(known - 0.4 * top))
         return self._error(spine, foot) / math.log(top / max(self._table_end, 0.5))
 
     def _finishes(self, spine: Ladder, length: int) -> Iterator[Ladder]:

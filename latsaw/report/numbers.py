@@ -3,8 +3,6 @@
 import math
 import warnings
 
-from uncertainties import ufloat
-
 from latsaw.analysis.exponents import POOR_FIT, ExponentFit
 from latsaw.estimate import Estimate, Extrapolation, Published
 
@@ -16,6 +14,8 @@ def with_error(estimate: Estimate) -> str:
         return MISSING
     if estimate.error < 1e-15 * abs(estimate.value) or estimate.error == 0:
         return f"{estimate.value:.15g}"
+    from uncertainties import ufloat  # slow to load, and many callers print nothing
+
     with warnings.catch_warnings(action="ignore"):
         return f"{ufloat(estimate.value, estimate.error):.2ufS}"
 

@@ -5,14 +5,16 @@ import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from typing import TYPE_CHECKING
 
-from rich.live import Live
-from rich.progress_bar import ProgressBar
 from rich.table import Table
 
 from latsaw.quantities import format_duration
 from latsaw.report.text import plain_console
 from latsaw.running.monitor import Monitor, Progress
+
+if TYPE_CHECKING:
+    from rich.live import Live
 
 FIRST_LINE_SECONDS = 2.0
 LONGEST_GAP_SECONDS = 600.0
@@ -41,16 +43,22 @@ class ProgressDisplay(Monitor):
             text += f", about {format_duration(max(1, round(seconds)))} left"
 
         if self._use_bar:
-            row = Table.grid(padding=(0, 1))
-            row.add_row(progress.activity, ProgressBar(1, fraction, width=36), text)
-            if self._live is None:
-                self._live = Live(row, console=self._console, auto_refresh=False, transient=True)
-                self._live.start()
-            self._live.update(row, refresh=True)
+            self._draw_bar(progress.activity, fraction, text)
         elif elapsed >= self._next_line:
             # Ever further apart, so that a week's log stays short.
             self._next_line = elapsed + min(max(elapsed / 2, 2), LONGEST_GAP_SECONDS)
             self._console.print(f"{progress.activity}: {text.strip()}")
+
+    def _draw_bar(self, activity: str, fraction: float, text: str) -> None:
+        from rich.live import Live  # only a terminal needs these
+        from rich.progress_bar import ProgressBar
+
+        row = Table.grid(padding=(0, 1))
+        row.add_row(activity, ProgressBar(1, fraction, width=36), text)
+        if self._live is None:
+            self._live = Live(row, console=self._console, auto_refresh=False, transient=True)
+            self._live.start()
+        self._live.update(row, refresh=True)
 
     def note(self, message: str) -> None:
         self._console.print(message)

@@ -1,6 +1,7 @@
 """Bringing one walk to equilibrium, in short steps that a checkpoint can fall between."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -23,6 +24,7 @@ def attempt_seconds(geometry: Geometry, steps: int) -> float:
     return seconds * (2 if geometry.lanes.shape[1] > 8 else 1)
 
 
+@lru_cache(maxsize=1024)  # a planner asks about the same lengths many times over
 def warm_up_seconds(geometry: Geometry, steps: int, mode: str) -> float:
     acceptance = (steps + 1) ** {2: -0.19, 3: -0.11}.get(geometry.dimension, -0.03)
     dimerizing = 25 * steps * attempt_seconds(geometry, 32) / 2
