@@ -10,6 +10,8 @@ from setuptools import Extension, setup
 from setuptools.command.build_ext import build_ext
 
 KERNEL = Path("csrc")
+# What Python sees. cffi follows no #include, so each header comes after those that it includes.
+HEADERS = ["latsaw.h", "enumerate/enumerate.h", "tree/tree.h", "pool/pool.h"]
 # Fused multiply-adds would round differently from one processor to the next.
 FLAGS = ["-std=c11", "-O3", "-g0", "-ffp-contract=off", "-Wno-psabi"]
 USER_FLAGS = os.environ.get("LATSAW_CFLAGS", "").split()
@@ -20,12 +22,13 @@ def kernel_files(*patterns: str) -> list[str]:
 
 
 def kernel_builder() -> FFI:
-    header = (KERNEL / "latsaw.h").read_text(encoding="utf-8").splitlines()
     builder = FFI()
-    builder.cdef("\n".join(line for line in header if not line.startswith("#")))
+    for header in HEADERS:
+        lines = (KERNEL / header).read_text(encoding="utf-8").splitlines()
+        builder.cdef("\n".join(line for line in lines if not line.startswith("#")))
     builder.set_source(
         "_latsaw_core",
-        '#include "latsaw.h"',
+        "\n".join(f'#include "{header}"' for header in HEADERS),
         sources=kernel_files("*.c"),
         depends=kernel_files("*.h", "*.inc"),
         include_dirs=[str(KERNEL)],

@@ -1,4 +1,4 @@
-#include "pool.h"
+#include "state.h"
 
 #if LSW_X86
 #include <immintrin.h>

@@ -1,4 +1,4 @@
-#include "pool.h"
+#include "state.h"
 
 #define ROUND lsw_pool_round_portable
 #include "simd_portable.h"

@@ -2,6 +2,8 @@
 #include "pool.h"
 
 #include "../memory.h"
+#include "../tree/tree.h"
+#include "state.h"
 
 enum { FILTER_BITS_A_SITE = 16, SITES_A_BUCKET = 6 };
 

@@ -1,86 +1,68 @@
-/* The state of the three-piece sampler, shared by its builds. docs/pool.md derives the method. */
+/* Rungs of three pieces, from pools of walks. */
 #ifndef LSW_POOL_H
 #define LSW_POOL_H
 
-#include <stddef.h>
-#include <string.h>
-
-#include "../lattice.h"
+#include "../latsaw.h"
 
 enum {
-    CHAINS = LSW_POOL_CHAINS,
-    POOL = LSW_POOL_SIZE,
-    DRAWS = POOL / CHAINS,
-    MAX_AXES = LSW_POOL_MAX_DIMENSION,
-    MAX_WORDS = 2,
-    BUCKET_SLOTS = 8,
-    STEP_TABLE = LSW_MAX_COORDINATION
+    LSW_POOL_SIZE = 64,
+    LSW_POOL_CHAINS = 32,
+    LSW_POOL_MAX_STEPS = 4096, /* in one piece */
+    LSW_POOL_MAX_DIMENSION = 8,
+    LSW_POOL_MAX_WINDOW_SITES = 1 << 24
 };
 
-/* The layout of a table is DENSE, or else the number of words in its hashed keys. */
-enum { DENSE = 0 };
+/* The middle is two halves, rooted together at its centre. An arm is rooted at each end. */
+enum { LSW_PROBED_ARM, LSW_FIRST_HALF, LSW_SECOND_HALF, LSW_OTHER_ARM, LSW_POOL_PIECES };
 
-/* One value for each chain. Chains advance together, a vector lane each. */
+/* Over all middles and pairs of arms: the trials, and those in which the probed arm, the other
+ * arm, and the whole walk fit. */
+enum { LSW_TRIALS, LSW_PROBED_ARM_FITS, LSW_OTHER_ARM_FITS, LSW_WHOLE_FITS, LSW_POOL_SUMS };
+
+/* How often a full test is made: of every `members`, `candidates` are looked at, and a typical one
+ * is tested with a probability of rate / (1 + r^2 / range_squared)^2. For an arm, that includes
+ * the chance of its middle among the candidates. */
 typedef struct {
-    _Alignas(64) uint32_t of[CHAINS];
-} chain_values;
+    uint32_t candidates; /* a multiple of 8 */
+    float rate;
+    float range_squared; /* in the units of `basis` */
+} lsw_effort;
 
+/* A site's key is the sum of its steps' keys, word by word, modulo 2^32. The caller chooses them
+ * so that no two sites of a whole walk share a key, and the top bits of word 0 are well mixed. */
 typedef struct {
-    _Alignas(32) uint32_t of[STEP_TABLE];
-} step_table;
+    uint32_t steps[LSW_POOL_PIECES];
+    uint32_t words;
+    const uint32_t *step_keys; /* [words][coordination] */
+    uint32_t dimension;
+    const int8_t *step_coordinates; /* [dimension][coordination] */
 
-/* The chains of one piece, and the pool that is drawn from them. */
-typedef struct {
-    uint32_t steps;
-    bool is_arm;
-    uint32_t root_parity; /* on two sublattices, the one that holds the root */
-    uint64_t octaves;
-    chain_values *step_indices;     /* [step] */
-    chain_values *sites[MAX_WORDS]; /* [site]: keys, from an origin that drifts */
+    /* Pools whose walks together span less than this, along every axis, use dense tables. Others
+     * use hashed ones, which are slower and give the same sums. */
+    uint32_t window;
 
-    chain_values *drawn[DRAWS];              /* [step]: the members' step indices */
-    uint32_t extent[MAX_AXES];               /* how far any member gets from its root */
-    _Alignas(64) float mark[MAX_AXES][POOL]; /* near an arm's centroid, at a half's end */
-    uint32_t stride;                         /* steps, rounded up to whole vectors */
-    uint32_t *keys[MAX_WORDS]; /* [member][stride]: every site but the root, then the last again */
-} piece_pool;
+    /* The rest sets the effort, and has no effect on the expected sums. */
+    uint32_t pivots[LSW_POOL_PIECES]; /* attempts for each new member of a pool */
+    uint32_t members;                 /* of a pool, in use: a multiple of 8 */
+    uint32_t middle_pools;            /* pools of halves for each pool of arms */
+    lsw_effort middles;               /* r lies between a middle's ends */
+    lsw_effort arms;                  /* r lies between an arm's mark and the other root */
+    /* Guesses: of the arms that avoid their near half, the part that avoid both. There is one for
+     * each end, and one for pairs of arms. */
+    double survival[3];
+    const float *basis; /* [dimension][dimension]: row k gives the k-th Cartesian coordinate */
+} lsw_pool_settings;
 
-/* From a site to its row: bit k says that member k of a pool visits it. */
-typedef struct {
-    uint64_t *dense_rows; /* indexed by the signed key; all 0 when not in use */
+typedef struct lsw_pool lsw_pool;
 
-    /* A hashed table has a bit filter, which turns most sites away from the buckets. */
-    uint32_t *filter;
-    uint32_t filter_shift;
-    uint32_t buckets;
-    uint8_t *used;                  /* [bucket] */
-    uint32_t *slot_keys[MAX_WORDS]; /* [bucket][slot] */
-    uint64_t *rows;                 /* [bucket][slot] */
-} site_table;
+/* A pool's chains are stored as step indices: [chain][piece][step]. */
+lsw_status lsw_pool_create(const lsw_lattice *lattice, const lsw_pool_settings *settings,
+                           const uint8_t *chains, lsw_pool **pool);
+void lsw_pool_free(lsw_pool *pool);
+void lsw_pool_save(const lsw_pool *pool, uint8_t *chains);
+uint64_t lsw_pool_bytes(const lsw_pool_settings *settings);
 
-struct lsw_pool {
-    const lsw_lattice *lattice;
-    lsw_pool_settings settings; /* its pointers are not kept */
-    size_t bytes;
-    step_table step_keys[MAX_WORDS];
-    step_table window_keys; /* the coordinates, as digits in base `window` */
-    step_table step_coordinates[MAX_AXES];
-    float basis[MAX_AXES][MAX_AXES];
-    piece_pool pieces[LSW_POOL_PIECES];
-    site_table arm_tables[2];             /* the probed arms, and the others */
-    site_table half_table;                /* the first halves */
-    chain_values *trial_sites[MAX_WORDS]; /* [site]: scratch for one piece */
-    chain_values *trial_steps;            /* [step] */
-};
-
-/* All ones where the step that leaves a site is negated. */
-LSW_INLINE uint32_t negation_at(const lsw_lattice *lattice, uint32_t site) {
-    return -(site & lattice->alternating);
-}
-
-void lsw_pool_round_portable(lsw_pool *pool, lsw_random *random, double *sums);
-#if LSW_X86
-void lsw_pool_round_avx2(lsw_pool *pool, lsw_random *random, double *sums);
-#endif
+/* Each round renews the pools, and yields LSW_POOL_SUMS sums: [round][sum]. */
+void lsw_pool_sample(lsw_pool *pool, lsw_random *random, uint32_t rounds, double *sums);
 
 #endif

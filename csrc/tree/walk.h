@@ -6,6 +6,7 @@
 #include <string.h>
 
 #include "../lattice.h"
+#include "tree.h"
 
 enum { LEAF_SITES = 32 };
 

@@ -22,7 +22,7 @@ class Effort(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PoolSettings:
-    """The fields of `lsw_pool_settings`, which latsaw.h explains."""
+    """The fields of `lsw_pool_settings`, which csrc/pool/pool.h explains."""
 
     steps: tuple[int, int, int, int]
     step_keys: Integers

@@ -1,8 +1,9 @@
 /* Exact counts, by backtracking from a given start. */
+#include "enumerate.h"
+
 #include <stdlib.h>
 
-#include "compiler.h"
-#include "latsaw.h"
+#include "../compiler.h"
 
 enum { SLOT_BITS = 12, SLOTS = 1 << SLOT_BITS };
 

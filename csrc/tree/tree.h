@@ -1,0 +1,49 @@
+/* Walks in a SAW-tree: pivots, sizes, and rungs of two pieces. */
+#ifndef LSW_TREE_H
+#define LSW_TREE_H
+
+#include "../latsaw.h"
+
+enum { LSW_MAX_STEPS = 250000000 }; /* times LSW_MAX_LANE_STEP, this fits 31 bits */
+
+typedef struct lsw_walk lsw_walk;
+
+/* A zigzag. With `near_root`, the tree is shaped so that sites near site 0 cost O(1). */
+lsw_status lsw_walk_create(const lsw_lattice *lattice, uint32_t steps, bool near_root,
+                           lsw_walk **walk);
+void lsw_walk_free(lsw_walk *walk);
+uint64_t lsw_walk_bytes(const lsw_lattice *lattice, uint32_t steps);
+
+/* Pseudo-dimerization, at most `parts` leaves or joints at a time. Returns how many are left.
+ * Until that is 0 the walk can only be saved, loaded or dimerized further. */
+uint32_t lsw_walk_dimerize(lsw_walk *walk, lsw_random *random, uint32_t parts);
+
+/* A walk is stored as the index of each step, and the parts left to dimerize.
+ * A load that fails leaves the zigzag. */
+uint32_t lsw_walk_save(const lsw_walk *walk, uint8_t *steps);
+lsw_status lsw_walk_load(lsw_walk *walk, const uint8_t *steps, uint32_t parts_left);
+
+/* Turns the sites after `site` by the symmetry of that number, if the walk stays self-avoiding. */
+lsw_status lsw_walk_pivot(lsw_walk *walk, uint32_t site, uint32_t symmetry, bool *accepted);
+
+/* Pivot attempts at uniform sites. */
+lsw_status lsw_walk_attempt(lsw_walk *walk, lsw_random *random, uint64_t attempts,
+                            uint64_t *accepted);
+
+/* The same attempts, with a sample after each: 1, whether it succeeded, and two squared sizes,
+ * as sums over the even lanes. `products` is the sum of each entry times each other. */
+enum { LSW_ATTEMPTS, LSW_ACCEPTED, LSW_END_TO_END, LSW_GYRATION, LSW_SIZE_SUMS };
+lsw_status lsw_walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t samples,
+                                double *products);
+
+/* Whether two walks avoid each other, each turned about its root. The first is rooted at the
+ * origin. The second is inverted, and rooted one step (step 0) away. */
+lsw_status lsw_pair_fits(const lsw_walk *first, uint32_t first_symmetry, const lsw_walk *second,
+                         uint32_t second_symmetry, bool *fits);
+
+/* The paper's sampling loop, which makes `pivots` attempts for each sample. Counts the
+ * samples in which the walks fit, among orientations in which neither starts across the joint. */
+lsw_status lsw_pair_sample(lsw_walk *first, lsw_walk *second, lsw_random *random, bool scale_free,
+                           uint32_t pivots, uint64_t samples, uint64_t *fits);
+
+#endif
