@@ -1,11 +1,14 @@
 #include "state.h"
 
 #if LSW_X86
-#include <immintrin.h>
+#include <immintrin.h> /* system headers must stay outside the target's region */
 
-#define ROUND lsw_pool_round_avx2
+#define LSW_BUILD_AVX2 /* read by simd.h */
 LSW_TARGET_BEGIN("avx2,bmi,bmi2,popcnt")
-#include "simd_avx2.h"
 #include "round.inc"
+
+void lsw_pool_round_avx2(lsw_pool_sampler *sampler, lsw_random *random, double *sums) {
+    run_round(sampler, random, sums);
+}
 LSW_TARGET_END
 #endif

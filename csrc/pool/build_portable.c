@@ -1,5 +1,6 @@
+#include "round.inc"
 #include "state.h"
 
-#define ROUND lsw_pool_round_portable
-#include "simd_portable.h"
-#include "round.inc"
+void lsw_pool_round_portable(lsw_pool_sampler *sampler, lsw_random *random, double *sums) {
+    run_round(sampler, random, sums);
+}

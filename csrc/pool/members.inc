@@ -1,79 +1,87 @@
-/* The pools of pieces, drawn from the chains.
+/* The members of each pool, drawn from its walkers.
  *
- * The members of one pool are not independent, because their chains share moves. They need not
- * be: each is a uniform walk, and the four pools are independent of each other. */
+ * The members of one pool are not independent, because their walkers share moves. Equation (4)
+ * needs only that each is a uniform walk, and that the four pools are independent of each other. */
+#ifndef LSW_POOL_MEMBERS_INC
+#define LSW_POOL_MEMBERS_INC
+
+#include "simd.h"
+#include "state.h"
+#include "walkers.inc"
 
 /* Of the points between an arm's root and its centroid, this one best predicts its meetings. */
 static const float ARM_MARK = 0.83f;
 
 /* Along one axis: widens the pool's extent, and gives each member's mark. */
-LSW_INLINE void measure_axis(const lsw_pool *pool, piece_pool *piece, chain_values *indices,
-                             uint32_t axis, reals marks[PARTS]) {
-    const lsw_lattice *lattice = pool->lattice;
-    words position[PARTS] = {{0}}, total[PARTS] = {{0}}, extent = {0};
-    for (uint32_t i = 0; i < piece->steps; i++) {
-        const uint32_t negation = negation_at(lattice, piece->root_parity + i);
-        FOR_PARTS(p) {
-            words index = parts_of(&indices[i])[p];
-            position[p] += signed_entry(lattice, &pool->step_coordinates[axis], index, negation);
-            total[p] += position[p];
-            extent = greatest(extent, magnitude(position[p]));
+LSW_INLINE void measure_axis(const lsw_pool_sampler *sampler, walk_pool *pool,
+                             walker_values *indices, uint32_t axis, floats marks[VECTORS]) {
+    const lsw_lattice *lattice = sampler->lattice;
+    uints position[VECTORS] = {{0}}, total[VECTORS] = {{0}}, extent = {0};
+    for (uint32_t i = 0; i < pool->steps; i++) {
+        const uint32_t negation = negation_at(lattice, pool->root_parity + i);
+        FOR_VECTORS(v) {
+            uints index = vectors_of(&indices[i])[v];
+            position[v] += signed_entry(lattice, &sampler->step_coordinates[axis], index, negation);
+            total[v] += position[v];
+            extent = greatest(extent, magnitude(position[v]));
         }
     }
-    for (int lane = 0; lane < WIDTH; lane++) {
-        if (extent[lane] > piece->extent[axis]) piece->extent[axis] = extent[lane];
+    for (int i = 0; i < WIDTH; i++) {
+        if (extent[i] > pool->extent[axis]) pool->extent[axis] = extent[i];
     }
-    const float scale = piece->is_arm ? ARM_MARK / (float)piece->steps : 1;
-    FOR_PARTS(p) {
-        integers sum = (integers)(piece->is_arm ? total[p] : position[p]);
-        marks[p] = scale * __builtin_convertvector(sum, reals);
+    const float scale = pool->is_arm ? ARM_MARK / (float)pool->steps : 1;
+    FOR_VECTORS(v) {
+        ints sum = (ints)(pool->is_arm ? total[v] : position[v]);
+        marks[v] = scale * __builtin_convertvector(sum, floats);
     }
 }
 
-LSW_INLINE void measure_members(const lsw_pool *pool, piece_pool *piece, uint32_t draw) {
-    const uint32_t axes = pool->settings.dimension;
-    reals marks[MAX_AXES][PARTS];
+LSW_INLINE void measure_members(const lsw_pool_sampler *sampler, walk_pool *pool, uint32_t draw) {
+    const uint32_t axes = sampler->dimension;
+    floats marks[MAX_AXES][VECTORS];
     for (uint32_t axis = 0; axis < axes; axis++) {
-        measure_axis(pool, piece, piece->drawn[draw], axis, marks[axis]);
+        measure_axis(sampler, pool, pool->drawn[draw], axis, marks[axis]);
     }
     for (uint32_t axis = 0; axis < axes; axis++) {
-        reals cartesian[PARTS] = {{0}};
+        floats cartesian[VECTORS] = {{0}};
         for (uint32_t k = 0; k < axes; k++) {
-            FOR_PARTS(p) cartesian[p] += pool->basis[axis][k] * marks[k][p];
+            FOR_VECTORS(v) cartesian[v] += sampler->basis[axis][k] * marks[k][v];
         }
-        FOR_PARTS(p) ((reals *)&piece->mark[axis][draw * CHAINS])[p] = cartesian[p];
+        floats *drawn_marks = (floats *)&pool->mark[axis][draw * WALKERS];
+        FOR_VECTORS(v) drawn_marks[v] = cartesian[v];
     }
 }
 
-/* Each draw copies the chains under a fresh symmetry, which makes each member isotropic. */
-static void draw_members(lsw_pool *pool, int index, lsw_random *random) {
-    piece_pool *piece = &pool->pieces[index];
-    const uint32_t coordination = pool->lattice->coordination, steps = piece->steps;
-    memset(piece->extent, 0, sizeof piece->extent);
-    for (uint32_t draw = 0; draw * CHAINS < pool->settings.members; draw++) {
-        advance_chains(pool, index, random);
+/* Each draw copies the walkers under a fresh symmetry, which makes each member isotropic. */
+static void draw_members(lsw_pool_sampler *sampler, int index, lsw_random *random) {
+    walk_pool *pool = &sampler->pools[index];
+    const uint32_t coordination = sampler->lattice->coordination, steps = pool->steps;
+    memset(pool->extent, 0, sizeof pool->extent);
+    for (uint32_t draw = 0; draw * WALKERS < sampler->tuning.K; draw++) {
+        advance_walkers(sampler, index, random);
         step_table images;
-        step_images(pool->lattice, random_symmetry(pool->lattice, random), &images);
-        chain_values *from = piece->step_indices, *to = piece->drawn[draw];
+        step_images(sampler->lattice, random_symmetry(sampler->lattice, random), &images);
+        walker_values *from = pool->walkers.step_indices, *to = pool->drawn[draw];
         for (uint32_t i = 0; i < steps; i++) {
-            FOR_PARTS(p)
-                parts_of(&to[i])[p] = look_up(images.of, coordination, parts_of(&from[i])[p]);
+            FOR_VECTORS(v) {
+                vectors_of(&to[i])[v] = look_up(images.of, coordination, vectors_of(&from[i])[v]);
+            }
         }
-        measure_members(pool, piece, draw);
+        measure_members(sampler, pool, draw);
     }
 }
 
-/* The keys of one vector of members, turned from a lane each to a row each. */
-LSW_INLINE void trace_part(const lsw_lattice *lattice, const piece_pool *piece,
-                           const step_table *step_keys, chain_values *indices, int part,
-                           uint32_t *keys) {
-    const uint32_t steps = piece->steps, stride = piece->stride, parity = piece->root_parity;
-    words position = {0};
+/* The keys of one vector of members, transposed so that each member's are consecutive. */
+LSW_INLINE void trace_vector(const lsw_lattice *lattice, const walk_pool *pool,
+                             const step_table *step_keys, walker_values *indices, int v,
+                             uint32_t *keys) {
+    const uint32_t steps = pool->steps, stride = pool->stride, parity = pool->root_parity;
+    uints position = {0};
     for (uint32_t i = 0; i < stride; i += WIDTH) {
-        words square[WIDTH];
+        uints square[WIDTH];
         LSW_UNROLL for (uint32_t k = 0; k < WIDTH; k++) {
             if (i + k < steps) {
-                words index = parts_of(&indices[i + k])[part];
+                uints index = vectors_of(&indices[i + k])[v];
                 position +=
                     signed_entry(lattice, step_keys, index, negation_at(lattice, parity + k));
             }
@@ -81,38 +89,39 @@ LSW_INLINE void trace_part(const lsw_lattice *lattice, const piece_pool *piece,
         }
         transpose(square);
         LSW_UNROLL for (size_t k = 0; k < WIDTH; k++) {
-            *(words *)(keys + k * stride + i) = square[k];
+            *(uints *)(keys + k * stride + i) = square[k];
         }
     }
 }
 
 /* Gives the members the keys that tables of this layout take. */
-static void trace_members(lsw_pool *pool, int index, int layout) {
-    piece_pool *piece = &pool->pieces[index];
+static void trace_members(lsw_pool_sampler *sampler, int index, int layout) {
+    walk_pool *pool = &sampler->pools[index];
     for (int word = 0; word < (layout == DENSE ? 1 : layout); word++) {
-        const step_table *step_keys = layout == DENSE ? &pool->window_keys : &pool->step_keys[word];
-        for (uint32_t member = 0; member < pool->settings.members; member += WIDTH) {
-            trace_part(pool->lattice, piece, step_keys, piece->drawn[member / CHAINS],
-                       member % CHAINS / WIDTH, piece->keys[word] + member * piece->stride);
+        const step_table *step_keys =
+            layout == DENSE ? &sampler->window_keys : &sampler->step_keys[word];
+        for (uint32_t member = 0; member < sampler->tuning.K; member += WIDTH) {
+            trace_vector(sampler->lattice, pool, step_keys, pool->drawn[member / WALKERS],
+                         member % WALKERS / WIDTH, pool->keys[word] + member * pool->stride);
         }
     }
 }
 
-/* Two sites share a dense key only if they are a whole window apart along some axis. */
-static int layout_for_members(const lsw_pool *pool) {
-    for (uint32_t axis = 0; axis < pool->settings.dimension; axis++) {
-        uint32_t extents[LSW_POOL_PIECES];
-        for (int index = 0; index < LSW_POOL_PIECES; index++) {
-            extents[index] = pool->pieces[index].extent[axis];
-        }
-        uint32_t first = extents[LSW_FIRST_HALF], second = extents[LSW_SECOND_HALF];
-        uint32_t arms = extents[LSW_PROBED_ARM] + extents[LSW_OTHER_ARM];
+/* Equation (10): two sites share a dense key only if they are W apart along some axis. */
+static int layout_for_members(const lsw_pool_sampler *sampler) {
+    const walk_pool *pools = sampler->pools;
+    const uint32_t W = sampler->tuning.window;
+    for (uint32_t axis = 0; axis < sampler->dimension; axis++) {
+        const uint32_t arm_a = pools[LSW_ARM_A].extent[axis], arm_b = pools[LSW_ARM_B].extent[axis];
+        const uint32_t half_a = pools[LSW_HALF_A].extent[axis];
+        const uint32_t half_b = pools[LSW_HALF_B].extent[axis];
         /* From a site of a half to its end can be twice the half's extent. */
-        const uint32_t spans[] = {arms + first + second, extents[LSW_PROBED_ARM] + 2 * first,
-                                  extents[LSW_OTHER_ARM] + 2 * second};
-        for (int i = 0; i < 3; i++) {
-            if (spans[i] >= pool->settings.window) return (int)pool->settings.words;
+        if (arm_a + half_a + half_b + arm_b >= W || arm_a + 2 * half_a >= W ||
+            arm_b + 2 * half_b >= W) {
+            return (int)sampler->key_words;
         }
     }
     return DENSE;
 }
+
+#endif

@@ -1,14 +1,19 @@
-/* Which middles and arms get a full test. The choice is random, with a known probability that
- * the test's result is divided by, so it sets the variance and never the mean. */
+/* Which middles and arms get a full test: equations (8) and (9). The choice is random, with a known
+ * probability that the test's result is divided by, so it sets the variance and never the mean. */
+#ifndef LSW_POOL_PICKING_INC
+#define LSW_POOL_PICKING_INC
 
+#include "simd.h"
+#include "state.h"
+
+/* A chance is p0 or q0, in units of 1 / CERTAIN. */
 enum { CHANCE_BITS = 16, CERTAIN = 1 << CHANCE_BITS, CREDITS = 8 };
 
-/* Three axes need no test, because the marks of those that a lattice lacks are 0. */
-/* clang-format off */
-#define FOR_AXES(axis, pool)                                                                       \
-    LSW_UNROLL for (uint32_t axis = 0; axis < MAX_AXES; axis++)                                    \
-        if (axis >= 3 && axis >= (pool)->settings.dimension) break; else
-/* clang-format on */
+/* Ends an unrolled loop over the axes. The first three need no test, because marks are 0 along the
+ * axes that a lattice lacks. */
+LSW_INLINE bool is_past_last_axis(const lsw_pool_sampler *sampler, uint32_t axis) {
+    return axis >= 3 && axis >= sampler->dimension;
+}
 
 /* Systematic sampling: a member is picked when its chance carries a credit past CERTAIN. That
  * picks it with just that probability, and keeps the number picked from fluctuating. */
@@ -18,7 +23,7 @@ typedef struct {
 } picker;
 
 /* Tests wait in a list and are made together, so that none waits on the one before. */
-enum { BATCH = 256, PICKS_AT_ONCE = 4, PICK_ROOM = BATCH + POOL + PICKS_AT_ONCE };
+enum { FULL_LIST = 256, PICKS_AT_ONCE = 4, PICK_ROOM = FULL_LIST + MAX_K + PICKS_AT_ONCE };
 
 typedef struct {
     uint32_t count;
@@ -27,61 +32,63 @@ typedef struct {
     uint32_t chance[PICK_ROOM];
 } pick_list;
 
-LSW_INLINE uint32_t count_bits(uint64_t bits) { return (uint32_t)__builtin_popcountll(bits); }
-
-static void start_picker(picker *picking, uint32_t members, lsw_random *random) {
+static void start_picker(picker *picking, uint32_t K, lsw_random *random) {
     for (int i = 0; i < CREDITS; i++) picking->credit[i] = random_below(random, CERTAIN);
-    picking->next_candidate = CREDITS * random_below(random, members / CREDITS);
+    picking->next_candidate = CREDITS * random_below(random, K / CREDITS);
 }
 
-/* A picked member stands for this many, over its chance. */
-LSW_INLINE double pick_weight(const lsw_pool *pool, lsw_effort effort) {
-    return (double)CERTAIN * pool->settings.members / effort.candidates;
+/* Over the chance of a pick, this is 1 / p or 1 / q. */
+LSW_INLINE double pick_weight(const lsw_pool_sampler *sampler, lsw_effort effort) {
+    return (double)CERTAIN * sampler->tuning.K / effort.candidates;
 }
 
-/* Picks among the eligible members, favouring those whose marks lie near a point: see
- * lsw_effort. Unless it is NULL, `favour` has a further factor for each member. */
-LSW_INLINE void pick(const lsw_pool *pool, const piece_pool *piece, uint64_t eligible,
+/* Picks among the eligible members. A candidate's chance is rate / (1 + R^2 / L^2)^2, where R is
+ * the distance from its mark to the point, times its `favour` unless that is NULL. */
+LSW_INLINE void pick(const lsw_pool_sampler *sampler, const walk_pool *pool, member_set eligible,
                      const float *point, const float *favour, lsw_effort effort, picker *picking,
                      uint32_t owner, pick_list *list) {
-    const reals certain = (reals){0} + CERTAIN;
-    const reals scale =
-        (reals){0} + CERTAIN * effort.rate * effort.range_squared * effort.range_squared;
-    _Alignas(32) uint32_t chance[POOL];
-    uint64_t picked = 0;
+    const floats certain = (floats){0} + CERTAIN;
+    const floats scale =
+        (floats){0} + CERTAIN * effort.rate * effort.range_squared * effort.range_squared;
+    _Alignas(32) uint32_t chance[MAX_K];
+    member_set picked = 0;
     uint32_t member = picking->next_candidate;
-    chance[POOL - 1] = 0;
+    chance[MAX_K - 1] = 0;
     for (uint32_t tried = 0; tried < effort.candidates; tried += CREDITS) {
-        LSW_UNROLL for (uint32_t lane = 0; lane < CREDITS; lane += WIDTH, member += WIDTH) {
-            reals spread = (reals){0} + effort.range_squared;
-            FOR_AXES(axis, pool) {
-                reals offset = *(const reals *)&piece->mark[axis][member] - point[axis];
+        LSW_UNROLL for (uint32_t i = 0; i < CREDITS; i += WIDTH, member += WIDTH) {
+            floats spread = (floats){0} + effort.range_squared; /* L^2 + R^2 */
+            LSW_UNROLL for (uint32_t axis = 0; axis < MAX_AXES; axis++) {
+                if (is_past_last_axis(sampler, axis)) break;
+                floats offset = *(const floats *)&pool->mark[axis][member] - point[axis];
                 spread += offset * offset;
             }
-            reals wanted = scale;
-            if (favour) wanted *= *(const reals *)&favour[member];
+            floats wanted = scale;
+            if (favour) wanted *= *(const floats *)&favour[member];
+            /* The added 1 keeps every chance above 0. */
             wanted = least(wanted / (spread * spread) + 1.0f, certain);
-            words chances = (words) __builtin_convertvector(wanted, integers);
-            *(words *)&chance[member] = chances;
+            uints chances = (uints) __builtin_convertvector(wanted, ints);
+            *(uints *)&chance[member] = chances;
 
-            words *credit = (words *)&picking->credit[lane];
-            words total = *credit + (chances & lanes_of_bits((uint32_t)(eligible >> member)));
-            picked |= (uint64_t)top_bits(total << (31 - CHANCE_BITS)) << member;
+            uints *credit = (uints *)&picking->credit[i];
+            uints total = *credit + (chances & mask_of_bits((uint32_t)(eligible >> member)));
+            picked |= (member_set)top_bits(total << (31 - CHANCE_BITS)) << member;
             *credit = total & (CERTAIN - 1);
         }
-        member = member < pool->settings.members ? member : 0;
+        member = member < sampler->tuning.K ? member : 0;
     }
     picking->next_candidate = member;
 
     /* A few entries are written whether or not they are wanted, which saves a hard branch. */
     size_t at = list->count;
-    list->count += count_bits(picked);
+    list->count += count_members(picked);
     do {
         LSW_UNROLL for (int i = 0; i < PICKS_AT_ONCE; i++, at++, picked &= picked - 1) {
-            uint32_t next = (uint32_t)__builtin_ctzll(picked | (uint64_t)1 << (POOL - 1));
+            uint32_t next = (uint32_t)__builtin_ctzll(picked | (member_set)1 << (MAX_K - 1));
             list->member[at] = next;
             list->owner[at] = owner;
             list->chance[at] = chance[next];
         }
     } while (picked);
 }
+
+#endif

@@ -1,68 +1,45 @@
-/* Rungs of three pieces, from pools of walks. */
+/* Rungs of three pieces, from pools of walks. docs/pool.md derives the method, and its symbols and
+ * equation numbers are used throughout this folder. */
 #ifndef LSW_POOL_H
 #define LSW_POOL_H
 
 #include "../latsaw.h"
 
 enum {
-    LSW_POOL_SIZE = 64,
-    LSW_POOL_CHAINS = 32,
-    LSW_POOL_MAX_STEPS = 4096, /* in one piece */
-    LSW_POOL_MAX_DIMENSION = 8,
-    LSW_POOL_MAX_WINDOW_SITES = 1 << 24
+    LSW_POOL_WALKERS = 32,     /* behind each pool */
+    LSW_POOL_MAX_STEPS = 4096, /* in an arm or a half */
+    LSW_POOL_MAX_DIMENSION = 8
 };
 
-/* The middle is two halves, rooted together at its centre. An arm is rooted at each end. */
-enum { LSW_PROBED_ARM, LSW_FIRST_HALF, LSW_SECOND_HALF, LSW_OTHER_ARM, LSW_POOL_PIECES };
+/* The four pools. The two halves are rooted together, and make a middle of m steps. The arm of
+ * a steps is rooted at the end of half A, and the arm of b steps at the end of half B. */
+enum { LSW_ARM_A, LSW_HALF_A, LSW_HALF_B, LSW_ARM_B, LSW_POOLS };
 
-/* Over all middles and pairs of arms: the trials, and those in which the probed arm, the other
- * arm, and the whole walk fit. */
-enum { LSW_TRIALS, LSW_PROBED_ARM_FITS, LSW_OTHER_ARM_FITS, LSW_WHOLE_FITS, LSW_POOL_SUMS };
-
-/* How often a full test is made: of every `members`, `candidates` are looked at, and a typical one
- * is tested with a probability of rate / (1 + r^2 / range_squared)^2. For an arm, that includes
- * the chance of its middle among the candidates. */
-typedef struct {
-    uint32_t candidates; /* a multiple of 8 */
-    float rate;
-    float range_squared; /* in the units of `basis` */
-} lsw_effort;
+/* The sums of equation (3). */
+enum { LSW_S0, LSW_S1, LSW_S2, LSW_S3, LSW_POOL_SUMS };
 
 /* A site's key is the sum of its steps' keys, word by word, modulo 2^32. The caller chooses them
  * so that no two sites of a whole walk share a key, and the top bits of word 0 are well mixed. */
 typedef struct {
-    uint32_t steps[LSW_POOL_PIECES];
-    uint32_t words;
-    const uint32_t *step_keys; /* [words][coordination] */
+    uint32_t steps[LSW_POOLS];
+    uint32_t key_words;
+    const uint32_t *step_keys; /* [key_words][coordination] */
     uint32_t dimension;
     const int8_t *step_coordinates; /* [dimension][coordination] */
+} lsw_pool_rung;
 
-    /* Pools whose walks together span less than this, along every axis, use dense tables. Others
-     * use hashed ones, which are slower and give the same sums. */
-    uint32_t window;
+typedef struct lsw_pool_tuning lsw_pool_tuning; /* see tuning.h */
+typedef struct lsw_pool_sampler lsw_pool_sampler;
 
-    /* The rest sets the effort, and has no effect on the expected sums. */
-    uint32_t pivots[LSW_POOL_PIECES]; /* attempts for each new member of a pool */
-    uint32_t members;                 /* of a pool, in use: a multiple of 8 */
-    uint32_t middle_pools;            /* pools of halves for each pool of arms */
-    lsw_effort middles;               /* r lies between a middle's ends */
-    lsw_effort arms;                  /* r lies between an arm's mark and the other root */
-    /* Guesses: of the arms that avoid their near half, the part that avoid both. There is one for
-     * each end, and one for pairs of arms. */
-    double survival[3];
-    const float *basis; /* [dimension][dimension]: row k gives the k-th Cartesian coordinate */
-} lsw_pool_settings;
-
-typedef struct lsw_pool lsw_pool;
-
-/* A pool's chains are stored as step indices: [chain][piece][step]. */
-lsw_status lsw_pool_create(const lsw_lattice *lattice, const lsw_pool_settings *settings,
-                           const uint8_t *chains, lsw_pool **pool);
-void lsw_pool_free(lsw_pool *pool);
-void lsw_pool_save(const lsw_pool *pool, uint8_t *chains);
-uint64_t lsw_pool_bytes(const lsw_pool_settings *settings);
+/* A sampler's state is its walkers, stored as step indices: [walker][pool][step]. */
+lsw_status lsw_pool_create(const lsw_lattice *lattice, const lsw_pool_rung *rung,
+                           const lsw_pool_tuning *tuning, const uint8_t *walkers,
+                           lsw_pool_sampler **sampler);
+void lsw_pool_free(lsw_pool_sampler *sampler);
+void lsw_pool_save(const lsw_pool_sampler *sampler, uint8_t *walkers);
+uint64_t lsw_pool_bytes(const lsw_pool_rung *rung, const lsw_pool_tuning *tuning);
 
 /* Each round renews the pools, and yields LSW_POOL_SUMS sums: [round][sum]. */
-void lsw_pool_sample(lsw_pool *pool, lsw_random *random, uint32_t rounds, double *sums);
+void lsw_pool_sample(lsw_pool_sampler *sampler, lsw_random *random, uint32_t rounds, double *sums);
 
 #endif

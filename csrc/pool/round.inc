@@ -1,239 +1,262 @@
-/* One round of the three-piece sampler: fresh pools, and the sums over their combinations.
+/* One round: fresh pools, and the sums S0 to S3 over their combinations, by equations (5) to (7).
  *
- * Index 0 is the end of the first half, where the probed arms are rooted; index 1 is the end of
- * the second. Each arm table has its own root at the origin. */
-#include "chains.inc"
-#include "members.inc"
-#include "table.inc"
-#include "picking.inc"
+ * F' and G' are found for every half, and summed over every middle. Picked middles are then tested
+ * in full for F and G, and their picked arms for H. */
+#ifndef LSW_POOL_ROUND_INC
+#define LSW_POOL_ROUND_INC
 
+#include "members.inc"
+#include "picking.inc"
+#include "state.h"
+#include "table.inc"
+
+/* The sums on the right of equations (5) to (7), so far. */
 typedef struct {
-    /* Over every middle, with each arm tested against its own half alone. */
-    uint64_t middles;
-    uint64_t near_fits[2];
-    uint64_t near_fit_pairs;
-    /* What the full tests change, from the picked middles and arms, each over its chance. */
-    double far_fits[2];
-    double far_fit_pairs;
-    double meetings;
+    /* Over every middle: 1, F', G' and F'G'. */
+    uint64_t middles, F_prime, G_prime, FG_prime;
+    /* Over the picks, each divided by its chance: F - s1 F', G - s2 G', F G - s3 F'G' and h. */
+    double F_remainder, G_remainder, FG_remainder, H;
     picker of_middles;
     picker of_arms;
 } tally;
 
-LSW_INLINE uint64_t all_members(const lsw_pool *pool) {
-    return UINT64_MAX >> (64 - pool->settings.members);
-}
-
-/* The part of a half's favour that is in proportion to its fitting arms. */
+/* The share of phi, in equation (8), that is in proportion to F' or G'. */
 static const float FAVOUR = 0.8f;
 
-/* What each half contributes, whatever its partner. */
+/* What each half of one pool contributes, whatever its partner. */
 typedef struct {
-    site_key to_root[POOL];  /* moves the half's end to the origin */
-    uint64_t near_fit[POOL]; /* the arms at that end which avoid this half */
-    /* The variance of a test grows with the arms that fit, so its chance does too. */
-    _Alignas(32) float favour[POOL];
-    float typical_fits;
+    site_key to_root[MAX_K];    /* moves the half's end to the origin */
+    member_set near_fit[MAX_K]; /* the arms at that end which avoid this half: F' or G' of them */
+    _Alignas(32) float phi[MAX_K]; /* a test's variance grows with F' or G', so its chance does */
+    float typical_fits;            /* 1 + the mean of F' or G' */
 } half_summary;
 
-LSW_INLINE void summarize_halves(const lsw_pool *pool, int end, half_summary *summary, int layout) {
-    const piece_pool *halves = &pool->pieces[LSW_FIRST_HALF + end];
-    const site_table *arms = &pool->arm_tables[end];
-    const uint32_t members = pool->settings.members;
-    uint32_t fits = members; /* so that typical_fits is never 0 */
-    for (uint32_t member = 0; member < members; member++) {
+LSW_INLINE void summarize_halves(const walk_pool *halves, const site_table *arms, uint32_t K,
+                                 half_summary *summary, int layout) {
+    uint32_t fits = K;
+    for (uint32_t member = 0; member < K; member++) {
         site_key shift = key_negated(key_at(halves, member, halves->steps - 1, layout));
-        uint64_t met = table_row(arms, shift, layout) | /* at the centre */
-                       table_probe(arms, halves, member, shift, layout);
+        member_set met = table_row(arms, shift, layout) | /* at the half's root */
+                         table_probe(arms, halves, member, shift, layout);
         summary->to_root[member] = shift;
-        summary->near_fit[member] = all_members(pool) & ~met;
-        fits += count_bits(summary->near_fit[member]);
-        summary->favour[member] = (float)count_bits(summary->near_fit[member]);
+        summary->near_fit[member] = all_members(K) & ~met;
+        fits += count_members(summary->near_fit[member]);
+        summary->phi[member] = (float)count_members(summary->near_fit[member]);
     }
-    summary->typical_fits = (float)fits / (float)members;
+    summary->typical_fits = (float)fits / (float)K;
     const float share = FAVOUR / summary->typical_fits;
-    for (uint32_t member = 0; member < members; member++) {
-        summary->favour[member] = 1 - FAVOUR + share * summary->favour[member];
+    for (uint32_t member = 0; member < K; member++) {
+        summary->phi[member] = 1 - FAVOUR + share * summary->phi[member];
     }
 }
+
+typedef struct {
+    half_summary a, b;
+} both_halves;
 
 /* A picked middle, once it is tested in full. */
 typedef struct {
-    uint64_t fitting[2];
-    site_key across; /* from the other arm's root to the probed arm's */
-    double weight;
-} middle;
+    member_set fit_a, fit_b; /* the F arms and the G arms */
+    site_key across;         /* moves an arm A into the frame of the arms B */
+    double weight;           /* 1 / its chance */
+} tested_middle;
 
-/* Adds how each picked middle differs from what its halves alone suggested. */
-LSW_INLINE void test_middles(const lsw_pool *pool, const half_summary summaries[2],
-                             const pick_list *picks, middle *middles, tally *sums, int layout) {
-    const piece_pool *halves = &pool->pieces[LSW_FIRST_HALF];
-    const double *survival = pool->settings.survival;
+/* Finds F and G by testing each far half, and adds the remainders of equations (5) and (6). */
+LSW_INLINE void test_middles(const lsw_pool_sampler *sampler, const both_halves *halves,
+                             const pick_list *picks, tested_middle *middles, tally *sums,
+                             int layout) {
+    const lsw_pool_tuning *tuning = &sampler->tuning;
     for (uint32_t i = 0; i < picks->count; i++) {
-        const uint32_t members[2] = {picks->member[i], picks->owner[i]};
+        const uint32_t half_a = picks->member[i], half_b = picks->owner[i];
         const double weight = middles[i].weight = 1.0 / picks->chance[i];
-        site_key to_root[2];
-        double fits[2], near_fits[2];
-        LSW_UNROLL for (int end = 0; end < 2; end++) {
-            const int far = 1 - end;
-            const uint64_t near_fit = summaries[end].near_fit[members[end]];
-            to_root[end] = summaries[end].to_root[members[end]];
-            uint64_t met = table_probe(&pool->arm_tables[end], &halves[far], members[far],
-                                       to_root[end], layout);
-            middles[i].fitting[end] = near_fit & ~met;
-            fits[end] = count_bits(near_fit & ~met);
-            near_fits[end] = count_bits(near_fit);
-            sums->far_fits[end] += weight * (fits[end] - survival[end] * near_fits[end]);
-        }
-        sums->far_fit_pairs +=
-            weight * (fits[0] * fits[1] - survival[2] * near_fits[0] * near_fits[1]);
-        middles[i].across = key_add(key_negated(to_root[0]), to_root[1]);
+
+        const site_key to_root_a = halves->a.to_root[half_a];
+        const member_set near_a = halves->a.near_fit[half_a];
+        middles[i].fit_a = near_a & ~table_probe(&sampler->arms_a, &sampler->pools[LSW_HALF_B],
+                                                 half_b, to_root_a, layout);
+        const double F = count_members(middles[i].fit_a), F_prime = count_members(near_a);
+        sums->F_remainder += weight * (F - tuning->s1 * F_prime);
+
+        const site_key to_root_b = halves->b.to_root[half_b];
+        const member_set near_b = halves->b.near_fit[half_b];
+        middles[i].fit_b = near_b & ~table_probe(&sampler->arms_b, &sampler->pools[LSW_HALF_A],
+                                                 half_a, to_root_b, layout);
+        const double G = count_members(middles[i].fit_b), G_prime = count_members(near_b);
+        sums->G_remainder += weight * (G - tuning->s2 * G_prime);
+
+        sums->FG_remainder += weight * (F * G - tuning->s3 * F_prime * G_prime);
+        middles[i].across = key_add(key_negated(to_root_a), to_root_b);
     }
 }
 
-/* Adds the pairs in which a picked arm meets a fitting arm at the other end. */
-LSW_INLINE void test_arms(const lsw_pool *pool, const middle *middles, pick_list *picks,
-                          tally *sums, int layout) {
-    const piece_pool *arms = &pool->pieces[LSW_PROBED_ARM];
+/* Equation (7): each picked arm meets h of the G arms at the other end. Empties the list. */
+LSW_INLINE void test_arms(const lsw_pool_sampler *sampler, const tested_middle *middles,
+                          pick_list *picks, tally *sums, int layout) {
     for (uint32_t i = 0; i < picks->count; i++) {
-        const middle *between = &middles[picks->owner[i]];
-        uint64_t met =
-            table_probe(&pool->arm_tables[1], arms, picks->member[i], between->across, layout);
-        sums->meetings +=
-            between->weight / picks->chance[i] * count_bits(met & between->fitting[1]);
+        const tested_middle *middle = &middles[picks->owner[i]];
+        member_set met = table_probe(&sampler->arms_b, &sampler->pools[LSW_ARM_A], picks->member[i],
+                                     middle->across, layout);
+        const uint32_t h = count_members(met & middle->fit_b);
+        sums->H += middle->weight / picks->chance[i] * h;
     }
     picks->count = 0;
 }
 
-LSW_INLINE void test_picks(const lsw_pool *pool, const half_summary summaries[2], pick_list *picks,
-                           tally *sums, int layout) {
-    const piece_pool *halves = &pool->pieces[LSW_FIRST_HALF];
-    middle middles[PICK_ROOM];
-    test_middles(pool, summaries, picks, middles, sums, layout);
+/* Tests the picked middles, and picks among the F arms of each by equation (9). Empties the list.
+ */
+LSW_INLINE void test_picks(const lsw_pool_sampler *sampler, const both_halves *halves,
+                           pick_list *picks, tally *sums, int layout) {
+    const walk_pool *pools = sampler->pools;
+    tested_middle middles[PICK_ROOM];
+    test_middles(sampler, halves, picks, middles, sums, layout);
     pick_list arms;
     arms.count = 0;
-    lsw_effort effort = pool->settings.arms;
-    const float rate = effort.rate * CERTAIN / summaries[1].typical_fits;
+    lsw_effort effort = sampler->tuning.arms;
+    const float rate = effort.rate * CERTAIN / halves->b.typical_fits;
     for (uint32_t i = 0; i < picks->count; i++) {
-        float other_root[MAX_AXES] = {0};
-        FOR_AXES(axis, pool) {
-            other_root[axis] =
-                halves[1].mark[axis][picks->owner[i]] - halves[0].mark[axis][picks->member[i]];
+        float root_b[MAX_AXES] = {0}; /* as seen from the root of the arms A */
+        LSW_UNROLL for (uint32_t axis = 0; axis < MAX_AXES; axis++) {
+            if (is_past_last_axis(sampler, axis)) break;
+            root_b[axis] = pools[LSW_HALF_B].mark[axis][picks->owner[i]] -
+                           pools[LSW_HALF_A].mark[axis][picks->member[i]];
         }
-        /* The rate is that of the middle and the arm together. */
-        effort.rate =
-            rate * (float)middles[i].weight * (float)(count_bits(middles[i].fitting[1]) + 1);
-        pick(pool, &pool->pieces[LSW_PROBED_ARM], middles[i].fitting[0], other_root, NULL, effort,
-             &sums->of_arms, i, &arms);
-        if (arms.count >= BATCH || i + 1 == picks->count)
-            test_arms(pool, middles, &arms, sums, layout);
+        const uint32_t G = count_members(middles[i].fit_b);
+        effort.rate = rate * (float)middles[i].weight * (float)(G + 1);
+        pick(sampler, &pools[LSW_ARM_A], middles[i].fit_a, root_b, NULL, effort, &sums->of_arms, i,
+             &arms);
+        if (arms.count >= FULL_LIST || i + 1 == picks->count) {
+            test_arms(sampler, middles, &arms, sums, layout);
+        }
     }
     picks->count = 0;
+}
+
+/* A count for each member, stored bit by bit so that any set of them adds up at once. */
+enum { COUNT_BITS = 7 };
+_Static_assert(MAX_K < 1 << COUNT_BITS, "a count can reach K");
+
+typedef struct {
+    member_set with_bit[COUNT_BITS];
+} sliced_counts;
+
+LSW_INLINE sliced_counts slice_counts(const member_set *sets, uint32_t K) {
+    sliced_counts counts = {{0}};
+    for (uint32_t member = 0; member < K; member++) {
+        const member_set count = count_members(sets[member]);
+        LSW_UNROLL for (int bit = 0; bit < COUNT_BITS; bit++) {
+            counts.with_bit[bit] |= (count >> bit & 1) << member;
+        }
+    }
+    return counts;
+}
+
+LSW_INLINE uint64_t sum_over(member_set members, const sliced_counts *counts) {
+    uint64_t sum = 0;
+    LSW_UNROLL for (int bit = 0; bit < COUNT_BITS; bit++) {
+        sum += (uint64_t)count_members(members & counts->with_bit[bit]) << bit;
+    }
+    return sum;
 }
 
 /* The pairs of halves that avoid each other are uniform middles. Their number is random, but it
- * is a factor of every sum, and cancels in the ratio. */
-LSW_INLINE void add_middles(lsw_pool *pool, tally *sums, int layout) {
-    enum { COUNT_BITS = 7 };
-    const lsw_pool_settings *settings = &pool->settings;
-    const piece_pool *halves = &pool->pieces[LSW_FIRST_HALF];
-    half_summary summaries[2];
-    for (int end = 0; end < 2; end++) {
-        trace_members(pool, LSW_FIRST_HALF + end, layout);
-        summarize_halves(pool, end, &summaries[end], layout);
-    }
-    /* The first halves' numbers of fitting arms, bit-sliced, to add up any set of them at once. */
-    uint64_t count_planes[COUNT_BITS] = {0};
-    for (uint32_t first = 0; first < settings->members; first++) {
-        uint64_t count = count_bits(summaries[0].near_fit[first]);
-        LSW_UNROLL for (int bit = 0; bit < COUNT_BITS; bit++) {
-            count_planes[bit] |= (count >> bit & 1) << first;
-        }
-    }
+ * is a factor of every sum, and cancels in equation (4). */
+LSW_INLINE void add_middles(lsw_pool_sampler *sampler, tally *sums, int layout) {
+    const uint32_t K = sampler->tuning.K;
+    const walk_pool *pool_a = &sampler->pools[LSW_HALF_A], *pool_b = &sampler->pools[LSW_HALF_B];
+    both_halves halves;
+    trace_members(sampler, LSW_HALF_A, layout);
+    summarize_halves(pool_a, &sampler->arms_a, K, &halves.a, layout);
+    trace_members(sampler, LSW_HALF_B, layout);
+    summarize_halves(pool_b, &sampler->arms_b, K, &halves.b, layout);
+    const sliced_counts F_primes = slice_counts(halves.a.near_fit, K);
 
     pick_list picks;
     picks.count = 0;
-    table_fill(&pool->half_table, &halves[0], settings->members, layout);
-    for (uint32_t second = 0; second < settings->members; second++) {
-        const uint64_t partners = all_members(pool) & ~table_probe(&pool->half_table, &halves[1],
-                                                                   second, (site_key){{0}}, layout);
-        uint64_t first_fits = 0, second_fits = count_bits(summaries[1].near_fit[second]);
-        LSW_UNROLL for (int bit = 0; bit < COUNT_BITS; bit++) {
-            first_fits += (uint64_t)count_bits(partners & count_planes[bit]) << bit;
-        }
-        sums->middles += count_bits(partners);
-        sums->near_fits[0] += first_fits;
-        sums->near_fits[1] += second_fits * count_bits(partners);
-        sums->near_fit_pairs += first_fits * second_fits;
+    table_fill(&sampler->halves_a, pool_a, K, layout);
+    for (uint32_t half_b = 0; half_b < K; half_b++) {
+        const member_set partners = all_members(K) & ~table_probe(&sampler->halves_a, pool_b,
+                                                                  half_b, (site_key){{0}}, layout);
+        const uint64_t F_prime_sum = sum_over(partners, &F_primes);
+        const uint64_t G_prime = count_members(halves.b.near_fit[half_b]);
+        sums->middles += count_members(partners);
+        sums->F_prime += F_prime_sum;
+        sums->G_prime += G_prime * count_members(partners);
+        sums->FG_prime += F_prime_sum * G_prime;
 
-        float end[MAX_AXES] = {0};
-        FOR_AXES(axis, pool) end[axis] = halves[1].mark[axis][second];
-        lsw_effort effort = settings->middles;
-        effort.rate *= summaries[1].favour[second];
-        pick(pool, &halves[0], partners, end, summaries[0].favour, effort, &sums->of_middles,
-             second, &picks);
-        if (picks.count >= BATCH || second + 1 == settings->members) {
-            test_picks(pool, summaries, &picks, sums, layout);
+        /* Equation (8). */
+        float end_b[MAX_AXES] = {0};
+        LSW_UNROLL for (uint32_t axis = 0; axis < MAX_AXES; axis++) {
+            if (is_past_last_axis(sampler, axis)) break;
+            end_b[axis] = pool_b->mark[axis][half_b];
+        }
+        lsw_effort effort = sampler->tuning.middles;
+        effort.rate *= halves.b.phi[half_b];
+        pick(sampler, pool_a, partners, end_b, halves.a.phi, effort, &sums->of_middles, half_b,
+             &picks);
+        if (picks.count >= FULL_LIST || half_b + 1 == K) {
+            test_picks(sampler, &halves, &picks, sums, layout);
         }
     }
-    if (layout == DENSE) empty_dense_table(&pool->half_table, &halves[0], settings->members);
+    if (layout == DENSE) empty_dense_table(&sampler->halves_a, pool_a, K);
 }
 
-static const int ARMS[2] = {LSW_PROBED_ARM, LSW_OTHER_ARM};
 enum { UNFILLED = -1 };
 
-static void empty_arm_tables(lsw_pool *pool, int layout) {
-    for (int end = 0; end < 2 && layout == DENSE; end++) {
-        empty_dense_table(&pool->arm_tables[end], &pool->pieces[ARMS[end]], pool->settings.members);
-    }
+static void empty_arm_tables(lsw_pool_sampler *sampler, int layout) {
+    if (layout != DENSE) return;
+    empty_dense_table(&sampler->arms_a, &sampler->pools[LSW_ARM_A], sampler->tuning.K);
+    empty_dense_table(&sampler->arms_b, &sampler->pools[LSW_ARM_B], sampler->tuning.K);
 }
 
 /* `filled` is the layout that the arms are in so far. */
-LSW_INLINE void add_pool_of_middles(lsw_pool *pool, tally *sums, int filled, int layout) {
+LSW_INLINE void add_pool_of_middles(lsw_pool_sampler *sampler, tally *sums, int filled,
+                                    int layout) {
     if (filled != layout) {
-        empty_arm_tables(pool, filled);
-        for (int end = 0; end < 2; end++) {
-            trace_members(pool, ARMS[end], layout);
-            table_fill(&pool->arm_tables[end], &pool->pieces[ARMS[end]], pool->settings.members,
-                       layout);
-        }
+        empty_arm_tables(sampler, filled);
+        trace_members(sampler, LSW_ARM_A, layout);
+        table_fill(&sampler->arms_a, &sampler->pools[LSW_ARM_A], sampler->tuning.K, layout);
+        trace_members(sampler, LSW_ARM_B, layout);
+        table_fill(&sampler->arms_b, &sampler->pools[LSW_ARM_B], sampler->tuning.K, layout);
     }
-    add_middles(pool, sums, layout);
+    add_middles(sampler, sums, layout);
 }
 
-static void write_sums(const lsw_pool *pool, const tally *sums, double *result) {
-    const lsw_pool_settings *settings = &pool->settings;
-    const double members = settings->members, *survival = settings->survival;
-    const double middle_weight = pick_weight(pool, settings->middles);
-    for (int end = 0; end < 2; end++) {
-        double fits =
-            survival[end] * (double)sums->near_fits[end] + middle_weight * sums->far_fits[end];
-        result[LSW_PROBED_ARM_FITS + end] = fits * members;
-    }
-    result[LSW_TRIALS] = (double)sums->middles * members * members;
-    double far_pairs = sums->far_fit_pairs - pick_weight(pool, settings->arms) * sums->meetings;
-    result[LSW_WHOLE_FITS] = survival[2] * (double)sums->near_fit_pairs + middle_weight * far_pairs;
+/* S0 by equation (3), S1 and S2 by (5), and S3 by (6) and (7). */
+static void write_sums(const lsw_pool_sampler *sampler, const tally *sums, double *S) {
+    const lsw_pool_tuning *tuning = &sampler->tuning;
+    const double K = tuning->K, s1 = tuning->s1, s2 = tuning->s2, s3 = tuning->s3;
+    const double over_p = pick_weight(sampler, tuning->middles);
+    const double over_q = pick_weight(sampler, tuning->arms);
+    S[LSW_S0] = (double)sums->middles * K * K;
+    S[LSW_S1] = K * (s1 * (double)sums->F_prime + over_p * sums->F_remainder);
+    S[LSW_S2] = K * (s2 * (double)sums->G_prime + over_p * sums->G_remainder);
+    S[LSW_S3] = s3 * (double)sums->FG_prime + over_p * (sums->FG_remainder - over_q * sums->H);
 }
 
-void ROUND(lsw_pool *pool, lsw_random *random, double *result) {
+LSW_INLINE void run_round(lsw_pool_sampler *sampler, lsw_random *random, double *S) {
     tally sums = {0};
-    start_picker(&sums.of_middles, pool->settings.members, random);
-    start_picker(&sums.of_arms, pool->settings.members, random);
-    for (int end = 0; end < 2; end++) draw_members(pool, ARMS[end], random);
+    start_picker(&sums.of_middles, sampler->tuning.K, random);
+    start_picker(&sums.of_arms, sampler->tuning.K, random);
+    draw_members(sampler, LSW_ARM_A, random);
+    draw_members(sampler, LSW_ARM_B, random);
 
     int filled = UNFILLED;
-    for (uint32_t i = 0; i < pool->settings.middle_pools; i++) {
-        for (int end = 0; end < 2; end++) draw_members(pool, LSW_FIRST_HALF + end, random);
-        const int layout = layout_for_members(pool);
+    for (uint32_t i = 0; i < sampler->tuning.middle_pools; i++) {
+        draw_members(sampler, LSW_HALF_A, random);
+        draw_members(sampler, LSW_HALF_B, random);
+        /* Each branch is compiled for its own constant layout. */
+        const int layout = layout_for_members(sampler);
         if (layout == DENSE) {
-            add_pool_of_middles(pool, &sums, filled, DENSE);
+            add_pool_of_middles(sampler, &sums, filled, DENSE);
         } else if (layout == 1) {
-            add_pool_of_middles(pool, &sums, filled, 1);
+            add_pool_of_middles(sampler, &sums, filled, 1);
         } else {
-            add_pool_of_middles(pool, &sums, filled, MAX_WORDS);
+            add_pool_of_middles(sampler, &sums, filled, MAX_KEY_WORDS);
         }
         filled = layout;
     }
-    empty_arm_tables(pool, filled);
-    write_sums(pool, &sums, result);
+    empty_arm_tables(sampler, filled);
+    write_sums(sampler, &sums, S);
 }
+
+#endif

@@ -1,14 +1,19 @@
 /* Site tables. OR-ing the rows along a walk tests it against a whole pool, at a load a site.
  *
  * `layout` is a constant wherever these are inlined. */
+#ifndef LSW_POOL_TABLE_INC
+#define LSW_POOL_TABLE_INC
+
+#include "simd.h"
+#include "state.h"
 
 typedef struct {
-    uint32_t word[MAX_WORDS];
+    uint32_t word[MAX_KEY_WORDS];
 } site_key;
 
-LSW_INLINE site_key key_at(const piece_pool *piece, uint32_t member, uint32_t index, int layout) {
-    size_t at = (size_t)member * piece->stride + index;
-    return (site_key){{piece->keys[0][at], layout == 2 ? piece->keys[1][at] : 0}};
+LSW_INLINE site_key key_at(const walk_pool *pool, uint32_t member, uint32_t index, int layout) {
+    size_t at = (size_t)member * pool->stride + index;
+    return (site_key){{pool->keys[0][at], layout == 2 ? pool->keys[1][at] : 0}};
 }
 
 LSW_INLINE site_key key_add(site_key a, site_key b) {
@@ -23,9 +28,9 @@ LSW_INLINE uint32_t matching_slot(const site_table *table, size_t bucket, site_k
     uint32_t slots = 0;
     LSW_UNROLL for (int first = 0; first < BUCKET_SLOTS; first += WIDTH) {
         size_t at = bucket * BUCKET_SLOTS + (size_t)first;
-        integers same = *(const words *)(table->slot_keys[0] + at) == key.word[0];
-        if (layout == 2) same &= *(const words *)(table->slot_keys[1] + at) == key.word[1];
-        slots |= top_bits((words)same) << first;
+        ints same = *(const uints *)(table->slot_keys[0] + at) == key.word[0];
+        if (layout == 2) same &= *(const uints *)(table->slot_keys[1] + at) == key.word[1];
+        slots |= top_bits((uints)same) << first;
     }
     return slots & (((uint32_t)1 << table->used[bucket]) - 1);
 }
@@ -43,50 +48,50 @@ LSW_INLINE size_t find_slot(const site_table *table, site_key key, int layout, b
     }
 }
 
-LSW_INLINE uint64_t table_row(const site_table *table, site_key key, int layout) {
+LSW_INLINE member_set table_row(const site_table *table, site_key key, int layout) {
     if (layout == DENSE) return table->dense_rows[(int32_t)key.word[0]];
     bool found;
     size_t slot = find_slot(table, key, layout, &found);
-    return table->rows[slot & -(size_t)found] &
-           -(uint64_t)found; /* a miss reads no new cache line */
+    /* A miss reads slot 0, and so no new cache line. */
+    return table->rows[slot & -(size_t)found] & -(member_set)found;
 }
 
-LSW_INLINE void insert_hashed(const site_table *table, site_key key, uint64_t bit, int layout) {
+LSW_INLINE void insert_hashed(const site_table *table, site_key key, member_set bit, int layout) {
     bool found;
     size_t slot = find_slot(table, key, layout, &found);
-    table->rows[slot] = (table->rows[slot] & -(uint64_t)found) | bit;
+    table->rows[slot] = (table->rows[slot] & -(member_set)found) | bit;
     for (int word = 0; word < layout; word++) table->slot_keys[word][slot] = key.word[word];
     table->used[slot / BUCKET_SLOTS] = (uint8_t)(table->used[slot / BUCKET_SLOTS] + !found);
     uint32_t place = key.word[0] >> table->filter_shift;
     table->filter[place / 32] |= (uint32_t)1 << 31 >> place % 32;
 }
 
-LSW_INLINE void table_fill(const site_table *shared, const piece_pool *piece, uint32_t members,
+LSW_INLINE void table_fill(const site_table *shared, const walk_pool *pool, uint32_t K,
                            int layout) {
     const site_table table = *shared; /* a copy, which the stores below cannot alias */
-    const uint32_t steps = piece->steps;
+    const uint32_t steps = pool->steps;
     if (layout != DENSE) {
         memset(table.filter, 0, ((size_t)(UINT32_MAX >> table.filter_shift) + 1) / 8);
         memset(table.used, 0, table.buckets);
     }
-    for (uint32_t member = 0; member < members; member++) {
-        const uint64_t bit = (uint64_t)1 << member;
+    for (uint32_t member = 0; member < K; member++) {
+        const member_set bit = (member_set)1 << member;
         if (layout == DENSE) {
-            const int32_t *keys = (const int32_t *)piece->keys[0] + member * piece->stride;
+            const int32_t *keys = (const int32_t *)pool->keys[0] + member * pool->stride;
             LSW_PRAGMA(GCC unroll 4)
             for (uint32_t i = 0; i < steps; i++) table.dense_rows[keys[i]] |= bit;
         } else {
             for (uint32_t i = 0; i < steps; i++) {
-                insert_hashed(&table, key_at(piece, member, i, layout), bit, layout);
+                insert_hashed(&table, key_at(pool, member, i, layout), bit, layout);
             }
         }
     }
 }
 
 /* A dense table is too large to clear whole, so this undoes its filling. */
-static void empty_dense_table(const site_table *table, const piece_pool *piece, uint32_t members) {
-    uint64_t *rows = table->dense_rows;
-    const int32_t *key = (const int32_t *)piece->keys[0], *end = key + members * piece->stride;
+static void empty_dense_table(const site_table *table, const walk_pool *pool, uint32_t K) {
+    member_set *rows = table->dense_rows;
+    const int32_t *key = (const int32_t *)pool->keys[0], *end = key + K * pool->stride;
     while (key < end) {
         LSW_UNROLL for (int i = 0; i < 8; i++) rows[*key++] = 0;
     }
@@ -97,19 +102,19 @@ LSW_INLINE uint64_t filter_sites(const site_table *table, const uint32_t *keys, 
                                  uint32_t shift) {
     uint64_t passed = 0;
     for (uint32_t i = 0; i < count; i += WIDTH) {
-        words place = (*(const words *)(keys + i) + shift) >> table->filter_shift;
+        uints place = (*(const uints *)(keys + i) + shift) >> table->filter_shift;
         passed |= (uint64_t)top_bits(gather(table->filter, place >> 5) << (place & 31)) << i;
     }
     return passed & (UINT64_MAX >> (64 - count));
 }
 
 /* The members of the table's pool that meet a walk, less its root, once it is moved by `shift`. */
-LSW_INLINE uint64_t table_probe(const site_table *table, const piece_pool *piece, uint32_t member,
-                                site_key shift, int layout) {
-    const uint32_t *keys = piece->keys[0] + (size_t)member * piece->stride, count = piece->steps;
-    uint64_t met = 0;
+LSW_INLINE member_set table_probe(const site_table *table, const walk_pool *pool, uint32_t member,
+                                  site_key shift, int layout) {
+    const uint32_t *keys = pool->keys[0] + (size_t)member * pool->stride, count = pool->steps;
+    member_set met = 0;
     if (layout == DENSE) {
-        const uint64_t *rows = table->dense_rows + (int32_t)shift.word[0];
+        const member_set *rows = table->dense_rows + (int32_t)shift.word[0];
         const int32_t *key = (const int32_t *)keys, *end = key + count;
         LSW_KEEP_SCALAR(rows);
         do {
@@ -125,8 +130,10 @@ LSW_INLINE uint64_t table_probe(const site_table *table, const piece_pool *piece
         uint64_t passed = filter_sites(table, keys + first, block, shift.word[0]);
         for (; passed; passed &= passed - 1) {
             uint32_t i = first + (uint32_t)__builtin_ctzll(passed);
-            met |= table_row(table, key_add(key_at(piece, member, i, layout), shift), layout);
+            met |= table_row(table, key_add(key_at(pool, member, i, layout), shift), layout);
         }
     }
     return met;
 }
+
+#endif

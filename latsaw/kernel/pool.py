@@ -1,5 +1,7 @@
 """The three-piece sampler's pools."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -8,8 +10,9 @@ import numpy as np
 from latsaw.arrays import Bytes, Floats, Integers
 from latsaw.kernel.binding import LatticeTables, Random, c_array, check, ffi, lib
 
-POOL_SIZE: int = lib.LSW_POOL_SIZE
-POOL_CHAINS: int = lib.LSW_POOL_CHAINS
+POOL_SIZE: int = lib.LSW_POOL_MAX_K
+POOL_CHAINS: int = lib.LSW_POOL_WALKERS
+"""The walkers behind each pool."""
 
 
 class Effort(NamedTuple):
@@ -22,7 +25,10 @@ class Effort(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PoolSettings:
-    """The fields of `lsw_pool_settings`, which csrc/pool/pool.h explains."""
+    """The fields of `lsw_pool_rung` and `lsw_pool_tuning`, which csrc/pool/ explains.
+
+    In the symbols of docs/pool.md, `members` is K and `survival` is (s₁, s₂, s₃).
+    """
 
     steps: tuple[int, int, int, int]
     step_keys: Integers
@@ -46,24 +52,35 @@ class PoolSettings:
         }
 
 
+@contextmanager
+def _rung_and_tuning(settings: PoolSettings) -> Iterator[tuple[Any, Any]]:
+    """The kernel's two structs. The arrays that they point to live as long as the context."""
+    fields = settings.fields()
+    of_rung = "steps", "step_keys", "dimension", "step_coordinates"
+    rung = {name: fields.pop(name) for name in of_rung}
+    rung["key_words"] = fields.pop("words")
+    fields["K"] = fields.pop("members")
+    fields["s1"], fields["s2"], fields["s3"] = fields.pop("survival")
+    yield ffi.new("lsw_pool_rung *", rung), ffi.new("lsw_pool_tuning *", fields)
+
+
 class Pool:
-    """`chains` holds the step indices of every chain, a row each, one piece after another."""
+    """`chains` holds the step indices of the walkers: a row has one from each pool in turn."""
 
     def __init__(self, tables: LatticeTables, settings: PoolSettings, chains: Bytes) -> None:
         self._tables = tables  # the kernel's pool points into them
         self._shape = POOL_CHAINS, sum(settings.steps)
         if chains.shape != self._shape or chains.dtype != np.uint8:
             raise ValueError("a stored pool has the wrong size")
-        fields, made = settings.fields(), ffi.new("lsw_pool **")
-        c_settings = ffi.new("lsw_pool_settings *", fields)
-        steps = c_array("uint8_t", chains, np.uint8)
-        check(lib.lsw_pool_create(tables.handle, c_settings, steps, made))
+        walkers, made = c_array("uint8_t", chains, np.uint8), ffi.new("lsw_pool_sampler **")
+        with _rung_and_tuning(settings) as (rung, tuning):
+            check(lib.lsw_pool_create(tables.handle, rung, tuning, walkers, made))
         self._handle = ffi.gc(made[0], lib.lsw_pool_free)
 
     @staticmethod
     def bytes_reserved(settings: PoolSettings) -> int:
-        fields = settings.fields()
-        return int(lib.lsw_pool_bytes(ffi.new("lsw_pool_settings *", fields)))
+        with _rung_and_tuning(settings) as (rung, tuning):
+            return int(lib.lsw_pool_bytes(rung, tuning))
 
     def save(self) -> Bytes:
         chains = np.empty(self._shape, dtype=np.uint8)
@@ -71,7 +88,7 @@ class Pool:
         return chains
 
     def sample(self, random: Random, rounds: int) -> Floats:
-        """For each round: the trials, the fits of each arm, and the fits of the whole."""
+        """For each round: the sums S₀ to S₃ of equation (3) in docs/pool.md."""
         sums = np.empty((rounds, lib.LSW_POOL_SUMS))
         lib.lsw_pool_sample(self._handle, random.handle, rounds, ffi.from_buffer("double[]", sums))
         return sums
