@@ -4,6 +4,9 @@ VENV := .venv
 BIN := $(VENV)/bin
 KERNEL := $(shell find csrc -type f) setup.py pyproject.toml
 C_SOURCES := $(filter %.c,$(KERNEL))
+POOL_INCLUDES := $(filter csrc/pool/%.h csrc/pool/%.inc,$(KERNEL))
+CHECK_C = $(CC) -std=c11 -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror \
+  -Wno-psabi
 ARGS ?= lattice=cubic N=73
 
 .PHONY: run test lint lint-c sanitize benchmark results clean
@@ -26,12 +29,15 @@ lint: $(VENV)/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
 
-# The second pass compiles what a processor other than x86 would.
+# The second pass compiles what a processor other than x86 would. The next two compile each
+# included file of the pool alone, so that none depends on what was included before it.
 lint-c:
-	for variant in "" -DLSW_PORTABLE_ONLY; do \
-	  $(CC) -std=c11 -fsyntax-only -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Werror \
-	    -Wno-psabi $$variant $(C_SOURCES) || exit 1; \
-	done
+	$(CHECK_C) $(C_SOURCES)
+	$(CHECK_C) -DLSW_PORTABLE_ONLY $(C_SOURCES)
+	$(CHECK_C) -Wno-unused -x c $(filter-out %_avx2.h,$(POOL_INCLUDES))
+ifeq ($(shell uname -m),x86_64)
+	$(CHECK_C) -Wno-unused -mavx2 -DLSW_BUILD_AVX2 -x c $(POOL_INCLUDES)
+endif
 	cppcheck --quiet --error-exitcode=1 --enable=warning,portability --std=c11 --inline-suppr \
 	  -D__x86_64__ -U__clang__ -ULSW_PORTABLE_ONLY $(C_SOURCES)
 
