@@ -1,7 +1,11 @@
+/* The round, for x86 processors with AVX2. */
+#include "../compiler.h"
 #include "state.h"
 
 #if LSW_X86
-#include <immintrin.h> /* system headers must stay outside the target's region */
+/* System headers come first, because they must stay outside the target's region. */
+#include <immintrin.h>
+#include <string.h>
 
 #define LSW_BUILD_AVX2 /* read by simd.h */
 LSW_TARGET_BEGIN("avx2,bmi,bmi2,popcnt")

@@ -1,3 +1,4 @@
+/* The round, for any processor. */
 #include "round.inc"
 #include "state.h"
 

@@ -5,6 +5,10 @@
 #ifndef LSW_POOL_MEMBERS_INC
 #define LSW_POOL_MEMBERS_INC
 
+#include <string.h>
+
+#include "../compiler.h"
+#include "../lattice.h"
 #include "simd.h"
 #include "state.h"
 #include "walkers.inc"
@@ -95,9 +99,9 @@ LSW_INLINE void trace_vector(const lsw_lattice *lattice, const walk_pool *pool,
 }
 
 /* Gives the members the keys that tables of this layout take. */
-static void trace_members(lsw_pool_sampler *sampler, int index, int layout) {
+static void trace_members(lsw_pool_sampler *sampler, int index, table_layout layout) {
     walk_pool *pool = &sampler->pools[index];
-    for (int word = 0; word < (layout == DENSE ? 1 : layout); word++) {
+    for (int word = 0; word < words_in_key(layout); word++) {
         const step_table *step_keys =
             layout == DENSE ? &sampler->window_keys : &sampler->step_keys[word];
         for (uint32_t member = 0; member < sampler->tuning.K; member += WIDTH) {
@@ -108,7 +112,7 @@ static void trace_members(lsw_pool_sampler *sampler, int index, int layout) {
 }
 
 /* Equation (10): two sites share a dense key only if they are W apart along some axis. */
-static int layout_for_members(const lsw_pool_sampler *sampler) {
+static table_layout layout_for_members(const lsw_pool_sampler *sampler) {
     const walk_pool *pools = sampler->pools;
     const uint32_t W = sampler->tuning.window;
     for (uint32_t axis = 0; axis < sampler->dimension; axis++) {
@@ -118,7 +122,7 @@ static int layout_for_members(const lsw_pool_sampler *sampler) {
         /* From a site of a half to its end can be twice the half's extent. */
         if (arm_a + half_a + half_b + arm_b >= W || arm_a + 2 * half_a >= W ||
             arm_b + 2 * half_b >= W) {
-            return (int)sampler->key_words;
+            return sampler->key_words == 1 ? HASHED_SHORT : HASHED_LONG;
         }
     }
     return DENSE;

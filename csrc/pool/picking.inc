@@ -3,10 +3,13 @@
 #ifndef LSW_POOL_PICKING_INC
 #define LSW_POOL_PICKING_INC
 
+#include "../compiler.h"
+#include "../random.h"
 #include "simd.h"
 #include "state.h"
+#include "tuning.h"
 
-/* A chance is p0 or q0, in units of 1 / CERTAIN. */
+/* A chance is p0 of equation (8) or q0 of equation (9), in units of 1 / CERTAIN. */
 enum { CHANCE_BITS = 16, CERTAIN = 1 << CHANCE_BITS, CREDITS = 8 };
 
 /* Ends an unrolled loop over the axes. The first three need no test, because marks are 0 along the
@@ -16,7 +19,8 @@ LSW_INLINE bool is_past_last_axis(const lsw_pool_sampler *sampler, uint32_t axis
 }
 
 /* Systematic sampling: a member is picked when its chance carries a credit past CERTAIN. That
- * picks it with just that probability, and keeps the number picked from fluctuating. */
+ * picks it with just that probability, and keeps the number picked from fluctuating. Candidates
+ * are taken in turn, CREDITS at a time, so that every WIDTH gives the same picks. */
 typedef struct {
     _Alignas(32) uint32_t credit[CREDITS];
     uint32_t next_candidate;
@@ -28,7 +32,7 @@ enum { FULL_LIST = 256, PICKS_AT_ONCE = 4, PICK_ROOM = FULL_LIST + MAX_K + PICKS
 typedef struct {
     uint32_t count;
     uint32_t member[PICK_ROOM];
-    uint32_t owner[PICK_ROOM]; /* what the member was picked for */
+    uint32_t owner[PICK_ROOM]; /* the half B of a half A, or the middle of an arm */
     uint32_t chance[PICK_ROOM];
 } pick_list;
 
@@ -37,8 +41,8 @@ static void start_picker(picker *picking, uint32_t K, lsw_random *random) {
     picking->next_candidate = CREDITS * random_below(random, K / CREDITS);
 }
 
-/* Over the chance of a pick, this is 1 / p or 1 / q. */
-LSW_INLINE double pick_weight(const lsw_pool_sampler *sampler, lsw_effort effort) {
+/* A pick's chance divided by this is its probability, p or q. */
+LSW_INLINE double chance_scale(const lsw_pool_sampler *sampler, lsw_effort effort) {
     return (double)CERTAIN * sampler->tuning.K / effort.candidates;
 }
 

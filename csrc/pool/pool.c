@@ -1,7 +1,11 @@
 /* The sampler's public functions: checks, memory and storage. */
 #include "pool.h"
 
+#include <string.h>
+
+#include "../compiler.h"
 #include "../memory.h"
+#include "../random.h"
 #include "../tree/tree.h"
 #include "state.h"
 #include "tuning.h"

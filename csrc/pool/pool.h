@@ -6,7 +6,7 @@
 #include "../latsaw.h"
 
 enum {
-    LSW_POOL_WALKERS = 32,     /* behind each pool */
+    LSW_POOL_WALKERS = 32,     /* the walks that pivot, from which a pool is drawn */
     LSW_POOL_MAX_STEPS = 4096, /* in an arm or a half */
     LSW_POOL_MAX_DIMENSION = 8
 };
@@ -37,6 +37,7 @@ lsw_status lsw_pool_create(const lsw_lattice *lattice, const lsw_pool_rung *rung
                            lsw_pool_sampler **sampler);
 void lsw_pool_free(lsw_pool_sampler *sampler);
 void lsw_pool_save(const lsw_pool_sampler *sampler, uint8_t *walkers);
+/* What a sampler would reserve, or 0 if the rung or the tuning is out of range. */
 uint64_t lsw_pool_bytes(const lsw_pool_rung *rung, const lsw_pool_tuning *tuning);
 
 /* Each round renews the pools, and yields LSW_POOL_SUMS sums: [round][sum]. */

@@ -3,6 +3,8 @@
 #ifndef LSW_POOL_SIMD_H
 #define LSW_POOL_SIMD_H
 
+#include "../compiler.h"
+
 #ifdef LSW_BUILD_AVX2
 #include "simd_avx2.h"
 #else

@@ -3,8 +3,8 @@
 #define LSW_POOL_STATE_H
 
 #include <stddef.h>
-#include <string.h>
 
+#include "../compiler.h"
 #include "../lattice.h"
 #include "pool.h"
 #include "tuning.h"
@@ -18,8 +18,10 @@ enum {
     BUCKET_SLOTS = 8
 };
 
-/* The layout of a table is DENSE, or else the number of words in its hashed keys. */
-enum { DENSE = 0 };
+/* How a table finds a site's row: by its coordinates, or by hashing a key of one word or two. */
+typedef enum { DENSE, HASHED_SHORT, HASHED_LONG } table_layout;
+
+LSW_INLINE int words_in_key(table_layout layout) { return layout == HASHED_LONG ? 2 : 1; }
 
 /* Some members of one pool: bit k stands for member k. */
 typedef uint64_t member_set;
@@ -33,6 +35,7 @@ typedef struct {
     _Alignas(64) uint32_t of[WALKERS];
 } walker_values;
 
+/* One value for each of the lattice's steps. */
 typedef struct {
     _Alignas(32) uint32_t of[LSW_MAX_COORDINATION];
 } step_table;
@@ -43,17 +46,18 @@ typedef struct {
     walker_values *sites[MAX_KEY_WORDS]; /* [site]: keys, from an origin that drifts */
 } walker_walks;
 
-/* A pool of K members, and the walkers that they are drawn from. */
+/* A pool of K members, and the walkers that they are drawn from. A member's mark is the point that
+ * R is measured from in equations (8) and (9): a half's end, or a point near an arm's centroid. */
 typedef struct {
     uint32_t steps;
     bool is_arm;
     uint32_t root_parity; /* on two sublattices, the one that holds the root */
-    uint64_t octaves;
+    uint64_t octaves;     /* the range of random_scale_free, for pivot sites */
     walker_walks walkers;
 
     walker_values *drawn[MAX_DRAWS];          /* [step]: the members' step indices */
-    uint32_t extent[MAX_AXES];                /* how far any member gets from its root */
-    _Alignas(64) float mark[MAX_AXES][MAX_K]; /* near an arm's centroid, at a half's end */
+    uint32_t extent[MAX_AXES];                /* e in equation (10) */
+    _Alignas(64) float mark[MAX_AXES][MAX_K]; /* Cartesian, from the member's root */
     uint32_t stride;                          /* steps, rounded up to whole vectors */
     /* [member][stride]: every site but the root, then the last again */
     uint32_t *keys[MAX_KEY_WORDS];

@@ -4,6 +4,9 @@
 #ifndef LSW_POOL_TABLE_INC
 #define LSW_POOL_TABLE_INC
 
+#include <string.h>
+
+#include "../compiler.h"
 #include "simd.h"
 #include "state.h"
 
@@ -11,9 +14,10 @@ typedef struct {
     uint32_t word[MAX_KEY_WORDS];
 } site_key;
 
-LSW_INLINE site_key key_at(const walk_pool *pool, uint32_t member, uint32_t index, int layout) {
+LSW_INLINE site_key key_at(const walk_pool *pool, uint32_t member, uint32_t index,
+                           table_layout layout) {
     size_t at = (size_t)member * pool->stride + index;
-    return (site_key){{pool->keys[0][at], layout == 2 ? pool->keys[1][at] : 0}};
+    return (site_key){{pool->keys[0][at], layout == HASHED_LONG ? pool->keys[1][at] : 0}};
 }
 
 LSW_INLINE site_key key_add(site_key a, site_key b) {
@@ -24,12 +28,13 @@ LSW_INLINE site_key key_negated(site_key a) { return (site_key){{-a.word[0], -a.
 
 /* A bit for the slot of a bucket that holds the key, if one does. */
 LSW_INLINE uint32_t matching_slot(const site_table *table, size_t bucket, site_key key,
-                                  int layout) {
+                                  table_layout layout) {
     uint32_t slots = 0;
     LSW_UNROLL for (int first = 0; first < BUCKET_SLOTS; first += WIDTH) {
         size_t at = bucket * BUCKET_SLOTS + (size_t)first;
         ints same = *(const uints *)(table->slot_keys[0] + at) == key.word[0];
-        if (layout == 2) same &= *(const uints *)(table->slot_keys[1] + at) == key.word[1];
+        if (layout == HASHED_LONG)
+            same &= *(const uints *)(table->slot_keys[1] + at) == key.word[1];
         slots |= top_bits((uints)same) << first;
     }
     return slots & (((uint32_t)1 << table->used[bucket]) - 1);
@@ -37,7 +42,8 @@ LSW_INLINE uint32_t matching_slot(const site_table *table, size_t bucket, site_k
 
 /* The key's slot, or the free one that it would take. A full bucket spills into the next;
  * there are more slots than sites, so the search ends. */
-LSW_INLINE size_t find_slot(const site_table *table, site_key key, int layout, bool *found) {
+LSW_INLINE size_t find_slot(const site_table *table, site_key key, table_layout layout,
+                            bool *found) {
     size_t bucket = ((uint64_t)key.word[0] * table->buckets) >> 32;
     for (;;) {
         uint32_t slots = matching_slot(table, bucket, key, layout);
@@ -48,7 +54,7 @@ LSW_INLINE size_t find_slot(const site_table *table, site_key key, int layout, b
     }
 }
 
-LSW_INLINE member_set table_row(const site_table *table, site_key key, int layout) {
+LSW_INLINE member_set table_row(const site_table *table, site_key key, table_layout layout) {
     if (layout == DENSE) return table->dense_rows[(int32_t)key.word[0]];
     bool found;
     size_t slot = find_slot(table, key, layout, &found);
@@ -56,18 +62,21 @@ LSW_INLINE member_set table_row(const site_table *table, site_key key, int layou
     return table->rows[slot & -(size_t)found] & -(member_set)found;
 }
 
-LSW_INLINE void insert_hashed(const site_table *table, site_key key, member_set bit, int layout) {
+LSW_INLINE void insert_hashed(const site_table *table, site_key key, member_set bit,
+                              table_layout layout) {
     bool found;
     size_t slot = find_slot(table, key, layout, &found);
     table->rows[slot] = (table->rows[slot] & -(member_set)found) | bit;
-    for (int word = 0; word < layout; word++) table->slot_keys[word][slot] = key.word[word];
+    for (int word = 0; word < words_in_key(layout); word++) {
+        table->slot_keys[word][slot] = key.word[word];
+    }
     table->used[slot / BUCKET_SLOTS] = (uint8_t)(table->used[slot / BUCKET_SLOTS] + !found);
     uint32_t place = key.word[0] >> table->filter_shift;
     table->filter[place / 32] |= (uint32_t)1 << 31 >> place % 32;
 }
 
 LSW_INLINE void table_fill(const site_table *shared, const walk_pool *pool, uint32_t K,
-                           int layout) {
+                           table_layout layout) {
     const site_table table = *shared; /* a copy, which the stores below cannot alias */
     const uint32_t steps = pool->steps;
     if (layout != DENSE) {
@@ -110,7 +119,7 @@ LSW_INLINE uint64_t filter_sites(const site_table *table, const uint32_t *keys, 
 
 /* The members of the table's pool that meet a walk, less its root, once it is moved by `shift`. */
 LSW_INLINE member_set table_probe(const site_table *table, const walk_pool *pool, uint32_t member,
-                                  site_key shift, int layout) {
+                                  site_key shift, table_layout layout) {
     const uint32_t *keys = pool->keys[0] + (size_t)member * pool->stride, count = pool->steps;
     member_set met = 0;
     if (layout == DENSE) {

@@ -7,11 +7,11 @@
 
 enum { LSW_POOL_MAX_K = 64, LSW_POOL_MAX_WINDOW_SITES = 1 << 24 };
 
-/* How often a full test is made: n, rho and L^2 in equations (8) and (9). */
+/* How often a full test is made: the constants of equation (8) or (9). */
 typedef struct {
-    uint32_t candidates; /* a multiple of 8 */
-    float rate;
-    float range_squared; /* in the units of `basis` */
+    uint32_t candidates; /* n: a multiple of 8 */
+    float rate;          /* lambda */
+    float range_squared; /* L^2, in the units of `basis` */
 } lsw_effort;
 
 struct lsw_pool_tuning {

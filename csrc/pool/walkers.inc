@@ -3,6 +3,9 @@
 #ifndef LSW_POOL_WALKERS_INC
 #define LSW_POOL_WALKERS_INC
 
+#include "../compiler.h"
+#include "../lattice.h"
+#include "../random.h"
 #include "simd.h"
 #include "state.h"
 
@@ -35,7 +38,7 @@ LSW_INLINE uints signed_entry(const lsw_lattice *lattice, const step_table *tabl
     return entry;
 }
 
-/* A run of sites, from `first` to before `end`. */
+/* The sites from `first` to before `end`. */
 typedef struct {
     uint32_t first, end;
 } site_range;
@@ -44,8 +47,9 @@ typedef struct {
 LSW_INLINE uints same_site(walker_walks trial, uint32_t i, walker_walks walks, uint32_t k, int v,
                            uint32_t key_words) {
     ints same = vectors_of(&trial.sites[0][i])[v] == vectors_of(&walks.sites[0][k])[v];
-    if (key_words == 2)
+    if (key_words == 2) {
         same &= vectors_of(&trial.sites[1][i])[v] == vectors_of(&walks.sites[1][k])[v];
+    }
     return (uints)same;
 }
 
@@ -56,7 +60,7 @@ LSW_INLINE void find_collisions(const lsw_pool_sampler *sampler, const walk_pool
     const walker_walks trial = sampler->trial, walks = pool->walkers;
     /* On a bipartite lattice, only sites of the same parity can meet. */
     const uint32_t spacing = sampler->lattice->bipartite ? 2 : 1;
-    /* The registers hold two words for each walker: two trial sites, or one with a long key. */
+    /* There are registers for two words of each walker, so short keys are tested two at a time. */
     const bool in_pairs = key_words == 1;
     for (uint32_t parity = 0; parity < spacing; parity++) {
         uint32_t start = staying.first + ((staying.first + moved.first + parity) & (spacing - 1));
@@ -113,6 +117,7 @@ LSW_INLINE void keep_unless(const uints failed[VECTORS], walker_values *kept,
     }
 }
 
+/* One move for every walker. It turns the shorter side, so a walk's first site drifts. */
 LSW_INLINE void attempt_pivots(lsw_pool_sampler *sampler, walk_pool *pool, uint32_t key_words,
                                lsw_random *random) {
     const uint64_t coins[2] = {random_word(random), random_word(random)};

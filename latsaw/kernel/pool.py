@@ -1,9 +1,7 @@
 """The three-piece sampler's pools."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +14,7 @@ POOL_CHAINS: int = lib.LSW_POOL_WALKERS
 
 
 class Effort(NamedTuple):
-    """The fields of `lsw_effort`."""
+    """How often a full test is made: n, λ and L² in equations (8) and (9) of docs/pool.md."""
 
     candidates: int
     rate: float
@@ -25,9 +23,9 @@ class Effort(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class PoolSettings:
-    """The fields of `lsw_pool_rung` and `lsw_pool_tuning`, which csrc/pool/ explains.
+    """The fields of `lsw_pool_rung` and `lsw_pool_tuning`, in csrc/pool/pool.h and tuning.h.
 
-    In the symbols of docs/pool.md, `members` is K and `survival` is (s₁, s₂, s₃).
+    In the symbols of docs/pool.md, `members` is K, `survival` is (s₁, s₂, s₃) and `window` is W.
     """
 
     steps: tuple[int, int, int, int]
@@ -42,26 +40,36 @@ class PoolSettings:
     survival: tuple[float, float, float]
     basis: Floats
 
-    def fields(self) -> dict[str, Any]:
-        return vars(self) | {
-            "words": len(self.step_keys),
-            "dimension": len(self.step_coordinates),
-            "step_keys": c_array("uint32_t", self.step_keys % 2**32, np.uint32),
-            "step_coordinates": c_array("int8_t", self.step_coordinates, np.int8),
-            "basis": c_array("float", self.basis, np.float32),
+
+class _Structs:
+    """The settings as the kernel takes them. A struct does not keep its arrays alive; this does."""
+
+    def __init__(self, settings: PoolSettings) -> None:
+        self._step_keys = c_array("uint32_t", settings.step_keys % 2**32, np.uint32)
+        self._step_coordinates = c_array("int8_t", settings.step_coordinates, np.int8)
+        self._basis = c_array("float", settings.basis, np.float32)
+        rung = {
+            "steps": settings.steps,
+            "key_words": len(settings.step_keys),
+            "step_keys": self._step_keys,
+            "dimension": len(settings.step_coordinates),
+            "step_coordinates": self._step_coordinates,
         }
-
-
-@contextmanager
-def _rung_and_tuning(settings: PoolSettings) -> Iterator[tuple[Any, Any]]:
-    """The kernel's two structs. The arrays that they point to live as long as the context."""
-    fields = settings.fields()
-    of_rung = "steps", "step_keys", "dimension", "step_coordinates"
-    rung = {name: fields.pop(name) for name in of_rung}
-    rung["key_words"] = fields.pop("words")
-    fields["K"] = fields.pop("members")
-    fields["s1"], fields["s2"], fields["s3"] = fields.pop("survival")
-    yield ffi.new("lsw_pool_rung *", rung), ffi.new("lsw_pool_tuning *", fields)
+        s1, s2, s3 = settings.survival
+        tuning = {
+            "K": settings.members,
+            "pivots": settings.pivots,
+            "middle_pools": settings.middle_pools,
+            "s1": s1,
+            "s2": s2,
+            "s3": s3,
+            "middles": settings.middles,
+            "arms": settings.arms,
+            "basis": self._basis,
+            "window": settings.window,
+        }
+        self.rung = ffi.new("lsw_pool_rung *", rung)
+        self.tuning = ffi.new("lsw_pool_tuning *", tuning)
 
 
 class Pool:
@@ -73,14 +81,14 @@ class Pool:
         if chains.shape != self._shape or chains.dtype != np.uint8:
             raise ValueError("a stored pool has the wrong size")
         walkers, made = c_array("uint8_t", chains, np.uint8), ffi.new("lsw_pool_sampler **")
-        with _rung_and_tuning(settings) as (rung, tuning):
-            check(lib.lsw_pool_create(tables.handle, rung, tuning, walkers, made))
+        structs = _Structs(settings)
+        check(lib.lsw_pool_create(tables.handle, structs.rung, structs.tuning, walkers, made))
         self._handle = ffi.gc(made[0], lib.lsw_pool_free)
 
     @staticmethod
     def bytes_reserved(settings: PoolSettings) -> int:
-        with _rung_and_tuning(settings) as (rung, tuning):
-            return int(lib.lsw_pool_bytes(rung, tuning))
+        structs = _Structs(settings)
+        return int(lib.lsw_pool_bytes(structs.rung, structs.tuning))
 
     def save(self) -> Bytes:
         chains = np.empty(self._shape, dtype=np.uint8)
