@@ -24,7 +24,7 @@ from latsaw.samplers.warm_up import WarmingWalk
 
 
 class PoolChain(Chain):
-    """Its lanes start from states of the SAW-tree, which warms up faster than they could."""
+    """Its walkers start from states of the SAW-tree, which warms up faster than they could."""
 
     def __init__(
         self, geometry: Geometry, settings: PoolSettings, options: Options, random: Random
