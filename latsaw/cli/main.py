@@ -1,6 +1,7 @@
 """The entry point."""
 
 import argparse
+import gc
 import io
 import os
 import signal
@@ -23,6 +24,7 @@ from latsaw.version import VERSION
 
 
 def main() -> None:
+    gc.freeze()  # what is imported lasts to the end, so no collection need go through it
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # an ASCII terminal cannot show μ
