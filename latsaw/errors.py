@@ -1,4 +1,4 @@
-"""The errors that latsaw raises on purpose."""
+"""The errors and warnings that latsaw raises on purpose."""
 
 
 class LatsawError(ValueError):
@@ -7,3 +7,7 @@ class LatsawError(ValueError):
 
 class LatticeError(LatsawError):
     """A lattice that is malformed, or that the pivot algorithm cannot sample."""
+
+
+class InputWarning(UserWarning):
+    """Input that has one likely meaning, which was taken, and may not be what the user meant."""

@@ -8,6 +8,7 @@ from pathlib import Path
 from latsaw.cli.schema import all_keys, groups, offer, shipped_options
 from latsaw.errors import LatsawError
 from latsaw.keys import LATTICE
+from latsaw.lattices.description import SUFFIXES
 
 EXPERIMENT = "experiment"
 """A config group of Hydra's alone, which no task reads."""
@@ -89,7 +90,7 @@ def _split(value: str) -> list[str]:
 
 
 def _option(group: str, name: str, strict: bool) -> str:
-    if group == LATTICE.name and name.lower().endswith((".yaml", ".yml")):
+    if group == LATTICE.name and name.lower().endswith(SUFFIXES):
         return offer(group, str(Path(_path(name)).absolute()))
     shipped = shipped_options(group)
     if name.lower() in shipped:

@@ -14,6 +14,8 @@ from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import LATTICES, Lattice
 from latsaw.lattices.symmetry import GeneratedGroup
 
+SUFFIXES = (".yaml", ".yml", ".json")
+"""These tell the name of a file from that of a lattice."""
 KEYS = tuple(field.name for field in dataclasses.fields(Lattice))
 
 

@@ -11,7 +11,7 @@ from typing import Any
 from latsaw.errors import LatsawError
 from latsaw.lattices.connectivity import unreachable_length
 from latsaw.lattices.counts_file import read_counts
-from latsaw.lattices.description import lattice_from, read_lattice
+from latsaw.lattices.description import SUFFIXES, lattice_from, read_lattice
 from latsaw.lattices.enumeration import first_counts
 from latsaw.lattices.geometry import Geometry, derive_geometry
 from latsaw.lattices.lattice import LATTICES, Lattice
@@ -30,7 +30,7 @@ def find_lattice(lattice: LatticeLike) -> Lattice:
     if isinstance(lattice, Lattice):
         return lattice
     if isinstance(lattice, str | os.PathLike):
-        if str(lattice).lower().endswith((".yaml", ".yml")):
+        if str(lattice).lower().endswith(SUFFIXES):
             return read_lattice(Path(lattice).expanduser())
         return LATTICES.find(str(lattice))
     return lattice_from(lattice if isinstance(lattice, Mapping) else {"steps": lattice})

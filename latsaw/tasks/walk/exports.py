@@ -18,6 +18,8 @@ from latsaw.files import replacing
 from latsaw.lattices.geometry import Geometry
 from latsaw.tasks.walk.result import WalkResult
 
+FILES = r"walk\.(csv|npy|xyz|gsd)|walk(-\d+)?\.data"
+"""Matches the name of every file that is written here."""
 MARGIN = 2.0
 ROWS_A_WRITE = 100_000
 LIBRARIES = {"gsd": "gsd", "lammps": "ase"}
