@@ -7,17 +7,18 @@ import json
 import math
 import re
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.figure import Figure
 
 import latsaw
 from latsaw.lattices.cubic import CUBIC, PAPER_ROWS
 from latsaw.quantities import format_duration
 from latsaw.registry import registry
-from latsaw.report.figures import figure_at, log_scale
+from latsaw.report.figures import log_scale, new_figure, save_figures
 from latsaw.report.numbers import count_from_log, rough, with_error, with_systematic
 from latsaw.tasks.count.plots import plot_rung_errors
 
@@ -174,8 +175,8 @@ def with_tables(page: str) -> str:
     return page
 
 
-def plot_pivot_sites(path: Path) -> None:
-    with figure_at(path) as figure:
+def plot_pivot_sites() -> Figure:
+    with new_figure() as figure:
         axes = figure.subplots()
         for name in ("uniform", "scale_free"):
             table = merged(f"pivot_sites/{name}").table
@@ -185,9 +186,10 @@ def plot_pivot_sites(path: Path) -> None:
         axes.set(xlabel="N, the steps in each walk", ylabel="τ_int, in samples")
         axes.set_title("cubic: the autocorrelation time of B̃")
         axes.legend()
+    return figure
 
 
 if __name__ == "__main__":
     PAGE.write_text(with_tables(PAGE.read_text("utf-8")), "utf-8")
-    plot_rung_errors(merged("paper"), DOCS / "a_N.png")
-    plot_pivot_sites(DOCS / "tau_int.png")
+    errors = partial(plot_rung_errors, merged("paper"))
+    save_figures({"a_N": errors, "tau_int": plot_pivot_sites}, DOCS)

@@ -2,7 +2,7 @@
 
 from latsaw import built_in, keys, moved  # noqa: F401
 from latsaw.api import check, count, enumerate_walks, load, merge, resume, run, size, walk, walks
-from latsaw.errors import LatsawError, LatticeError
+from latsaw.errors import CorrelationWarning, InputWarning, LatsawError, LatticeError
 from latsaw.estimate import ArrayEstimate, Estimate, Published
 from latsaw.hooks import hookimpl
 from latsaw.keys import Key
@@ -29,12 +29,14 @@ __all__ = [
     "Allocation",
     "ArrayEstimate",
     "Chain",
+    "CorrelationWarning",
     "CountResult",
     "CountTask",
     "Estimate",
     "Forecast",
     "GeneratedGroup",
     "Geometry",
+    "InputWarning",
     "Job",
     "Key",
     "LatsawError",

@@ -11,3 +11,7 @@ class LatticeError(LatsawError):
 
 class InputWarning(UserWarning):
     """Input that has one likely meaning, which was taken, and may not be what the user meant."""
+
+
+class CorrelationWarning(UserWarning):
+    """Arithmetic on estimates that share samples. Its error is an upper bound."""

@@ -1,9 +1,28 @@
-"""A value with its error."""
+"""A value with its error. It acts as a number, and arithmetic carries the error."""
 
 import math
+import numbers
+import warnings
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, Self
+from uuid import uuid4
 
 from latsaw.arrays import Floats
+from latsaw.errors import CorrelationWarning
+
+
+class Cause(NamedTuple):
+    """One cause of error. Two are independent unless they drew on the same random stream."""
+
+    label: Hashable
+    streams: frozenset[str] = frozenset()
+    is_systematic: bool = False
+
+
+Causes = Mapping[Cause, float]
+"""How far a value moves for each cause, with the sign."""
 
 
 @dataclass(frozen=True)
@@ -21,11 +40,93 @@ class Estimate:
     def total_error(self) -> float:
         return self.error
 
+    @cached_property
+    def causes(self) -> Causes:
+        """One that was made from two numbers is taken to be independent of all others."""
+        return {Cause(uuid4()): self.error}
+
+    def caused_by(self, causes: Causes) -> Self:
+        vars(self)["causes"] = causes
+        return self
+
     def deviation_from(self, other: "Estimate") -> float:
-        """The difference from an independent estimate, in their combined errors."""
-        difference = self.value - other.value
-        rounding = 4 * math.ulp(self.value)
-        return difference / math.hypot(self.total_error, other.total_error, rounding)
+        """The difference from another estimate, in its own total error."""
+        difference = self - other
+        return difference.value / math.hypot(difference.total_error, 4 * math.ulp(self.value))
+
+    def __float__(self) -> float:
+        return float(self.value)
+
+    def __round__(self, digits: int | None = None) -> float:
+        return round(self.value, digits)
+
+    def __format__(self, spec: str) -> str:
+        return format(self.value, spec) if spec[-1:] in set("eEfFgGn%") else format(str(self), spec)
+
+    def __str__(self) -> str:
+        """As value(error), with the error in units of the last digit."""
+        if not self.known:
+            return "–"
+        if self.error < 1e-15 * abs(self.value) or self.error == 0:
+            return f"{self.value:.15g}"
+        from uncertainties import ufloat  # slow to load, and many callers print nothing
+
+        with warnings.catch_warnings(action="ignore"):
+            return f"{ufloat(self.value, self.error):.2ufS}"
+
+    def __add__(self, other: "Estimate | float") -> "Estimate":
+        return _of_two(self, other, lambda a, b: (a + b, 1, 1))
+
+    def __sub__(self, other: "Estimate | float") -> "Estimate":
+        return _of_two(self, other, lambda a, b: (a - b, 1, -1))
+
+    def __rsub__(self, other: float) -> "Estimate":
+        return _of_two(other, self, lambda a, b: (a - b, 1, -1))
+
+    def __mul__(self, other: "Estimate | float") -> "Estimate":
+        return _of_two(self, other, lambda a, b: (a * b, b, a))
+
+    def __truediv__(self, other: "Estimate | float") -> "Estimate":
+        return _of_two(self, other, _quotient)
+
+    def __rtruediv__(self, other: float) -> "Estimate":
+        return _of_two(other, self, _quotient)
+
+    def __pow__(self, other: "Estimate | float") -> "Estimate":
+        return _of_two(self, other, _power)
+
+    def __rpow__(self, other: float) -> "Estimate":
+        return _of_two(other, self, _power)
+
+    __radd__, __rmul__ = __add__, __mul__
+
+    def __neg__(self) -> "Estimate":
+        return self * -1
+
+    def __abs__(self) -> "Estimate":
+        return self * math.copysign(1, self.value)
+
+    def __lt__(self, other: "Estimate | float") -> bool:
+        return self.value < float(other)
+
+    def __le__(self, other: "Estimate | float") -> bool:
+        return self.value <= float(other)
+
+    def __gt__(self, other: "Estimate | float") -> bool:
+        return self.value > float(other)
+
+    def __ge__(self, other: "Estimate | float") -> bool:
+        return self.value >= float(other)
+
+    # NumPy's functions of these names call them.
+    def sqrt(self) -> "Estimate":
+        return self**0.5
+
+    def log(self) -> "Estimate":
+        return _propagated(math.log(self.value), [(1 / self.value, self)])
+
+    def exp(self) -> "Estimate":
+        return _propagated(math.exp(self.value), [(math.exp(self.value), self)])
 
 
 @dataclass(frozen=True)
@@ -37,6 +138,19 @@ class Extrapolation(Estimate):
     @property
     def total_error(self) -> float:
         return math.hypot(self.error, self.systematic)
+
+    @cached_property
+    def causes(self) -> Causes:
+        return {Cause(uuid4()): self.error, Cause(uuid4(), is_systematic=True): self.systematic}
+
+    def __str__(self) -> str:
+        """As value(statistical)(systematic), both in units of the last digit, rounded up."""
+        errors = self.error, self.systematic
+        if not 0 < sum(errors) < math.inf:
+            return super().__str__()
+        places = max(0, 1 - math.floor(math.log10(max(errors))))
+        statistical, systematic = (math.ceil(error * 10**places - 1e-6) for error in errors)
+        return f"{self.value:.{places}f}({statistical})({systematic})"
 
 
 @dataclass(frozen=True)
@@ -55,3 +169,56 @@ class ArrayEstimate:
 
 
 UNKNOWN = Estimate(math.nan, math.nan)
+
+
+def causes_of(terms: Iterable[tuple[float, Estimate]]) -> dict[Cause, float]:
+    """Of a value that moves by slope × the error of each estimate, for some (slope, estimate)."""
+    causes: dict[Cause, float] = {}
+    for slope, estimate in terms:
+        for cause, size in estimate.causes.items():
+            if slope and size:
+                causes[cause] = causes.get(cause, 0.0) + slope * size
+    return causes
+
+
+def _quotient(a: float, b: float) -> tuple[float, float, float]:
+    return a / b, 1 / b, -a / b**2
+
+
+def _power(a: float, b: float) -> tuple[float, float, float]:
+    value = math.pow(a, b)
+    by_base = b * math.pow(a, b - 1) if a or b >= 1 else math.inf
+    return value, by_base, value * math.log(a) if a > 0 else math.nan
+
+
+def _of_two(
+    first: Any, second: Any, function: Callable[[float, float], tuple[float, float, float]]
+) -> Estimate:
+    """`function` gives its value, and its slope in each argument."""
+    if not all(isinstance(each, Estimate | numbers.Real) for each in (first, second)):
+        return NotImplemented  # type: ignore[no-any-return]
+    value, *slopes = function(float(first), float(second))
+    pairs = zip(slopes, (first, second), strict=True)
+    return _propagated(value, [(slope, x) for slope, x in pairs if isinstance(x, Estimate)])
+
+
+def _propagated(value: float, terms: Iterable[tuple[float, Estimate]]) -> Estimate:
+    """To first order. Errors whose correlation is not known add up, as at their worst."""
+    causes = causes_of(terms)
+    groups: list[tuple[frozenset[str], float]] = []
+    for cause, size in causes.items():
+        if size and not cause.is_systematic:
+            linked = [group for group in groups if not cause.streams.isdisjoint(group[0])]
+            groups = [group for group in groups if group not in linked]
+            streams = cause.streams.union(*(own for own, _ in linked))
+            groups.append((streams, abs(size) + sum(own for _, own in linked)))
+            if linked:
+                message = (
+                    "These estimates share samples, and their correlation is not known, so the "
+                    "error is an upper bound. Use one that the result forms itself, such as ratio."
+                )
+                warnings.warn(message, CorrelationWarning, stacklevel=4)
+    error = math.hypot(*(size for _, size in groups)) if not math.isnan(value) else math.nan
+    bounds = [abs(size) for cause, size in causes.items() if cause.is_systematic]
+    made = Extrapolation(value, error, sum(bounds)) if bounds else Estimate(value, error)
+    return made.caused_by(causes)

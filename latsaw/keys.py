@@ -4,6 +4,7 @@ The settings, the Hydra schema, `--help` and the defaults of the Python function
 these objects.
 """
 
+import keyword
 import secrets
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
@@ -18,7 +19,7 @@ MAX_WORKERS = 4096
 DEFAULT_SECONDS = 10.0
 """Of sampling, when no limit is given."""
 AUTO = "auto"
-RESERVED = ("defaults", "experiment", "folder", "hydra", "progress")
+RESERVED = ("defaults", "experiment", "folder", "hydra", "progress", "self")
 """Names that Hydra or the Python functions use for themselves."""
 
 Value = TypeVar("Value", covariant=True)
@@ -46,11 +47,15 @@ class Key(Generic[Value]):
     choices: str = ""
     """The catalogue whose names the key takes. Hydra then has a config group for the key."""
     is_term: bool = False
-    """Whether the key changes what is counted, as an energy does. See `Model.terms`."""
+    """Whether the key changes what is counted, as an energy does. See `Model.terms`.
+
+    Its default must be the value at which it has no effect: walks are then plain.
+    """
 
     def __post_init__(self) -> None:
-        if not self.name.isidentifier() or self.name.startswith("_") or self.name in RESERVED:
-            raise ValueError(f"'{self.name}' cannot be the name of a key")
+        name = self.name
+        if not name.isidentifier() or name[0] == "_" or name in (*RESERVED, *keyword.kwlist):
+            raise ValueError(f"'{name}' cannot be the name of a key")
 
     @property
     def advice(self) -> str:

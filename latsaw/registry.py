@@ -74,6 +74,7 @@ class Catalogue(Generic[Item]):
                     if not isinstance(item, self._item_type) or not hasattr(item, "name"):
                         kind = self._item_type.__name__
                         raise TypeError(f"{self._hook} must return named {kind}s")
+                    getattr(item, "check_definition", lambda: None)()
             except (Exception, SystemExit) as error:
                 _warn_broken(plugin.plugin_name, error)
             else:
@@ -121,7 +122,8 @@ def _manager() -> pluggy.PluginManager:
                 manager.unregister(name=name)
     for hook_name, hook in vars(manager.hook).items():
         for plugin in () if hook.has_spec() else hook.get_hookimpls():
-            _warn_broken(plugin.plugin_name, NameError(f"there is no hook called {hook_name}"))
+            if not plugin.optionalhook:  # as for a hook of a later release
+                _warn_broken(plugin.plugin_name, NameError(f"there is no hook called {hook_name}"))
     return manager
 
 

@@ -35,6 +35,8 @@ class Rung:
     """The (length, sign) pairs for which L(top) = log ratio + Σ sign × L(length)."""
 
     def __post_init__(self) -> None:
+        for name in ("pieces", "numerator", "denominator"):  # a plugin may give lists or arrays
+            vars(self)[name] = tuple(map(int, getattr(self, name)))
         top, *others = self.numerator or (sum(self.pieces),)
         below = [*self.denominator, *others]
         if min(*self.pieces, *below, 0) < 0 or (self.denominator and not self.numerator):
@@ -104,7 +106,7 @@ class ThreePieces(RungFamily):
     def to(self, length: int, known: Sequence[int]) -> list[Rung]:
         top, lengths = known[-1], set(known)
         arm = length - top
-        return [self.rung(top - m, m, arm) for m in known[:-1] if m + arm in lengths]
+        return [self.rung(top - m, m, arm) for m in known[:-1] if arm < top and m + arm in lengths]
 
     def above(self, known: Sequence[int]) -> list[Rung]:
         """Equal arms, which reach from the top to a middle of a quarter to two thirds of it."""

@@ -1,7 +1,9 @@
 """What the user asked for, checked and in one form."""
 
+import json
 import math
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from latsaw.errors import LatsawError
@@ -74,3 +76,22 @@ def storable(values: Mapping[str, Any]) -> dict[str, Any]:
         name: str(value) if isinstance(value, float) and not math.isfinite(value) else value
         for name, value in values.items()
     }
+
+
+def check_storable(key: Key[Any], value: Any) -> None:
+    """A value that a checkpoint would not give back is refused before any work is done."""
+    with suppress(TypeError, ValueError):
+        stored = json.loads(json.dumps(storable({key.name: value})))[key.name]
+        hash(value if key.is_term else None)
+        if value is None or key.read(stored) == value:
+            return
+    raise LatsawError(
+        f"{key.name}={value!r} cannot be stored. Its key's parser must give a number, a word or "
+        "a tuple of them, and must read that back from JSON."
+    )
+
+
+def keywords(arguments: dict[str, Any]) -> dict[str, Any]:
+    """The `locals()` of a task's function, with those that it gathered as `others`."""
+    named = dict(arguments)
+    return {**named.pop("others"), **named}

@@ -1,5 +1,6 @@
 """What several test files share."""
 
+import csv
 import dataclasses
 import itertools
 import json
@@ -143,6 +144,15 @@ def add_plugin(site, name, source):
 
 def read_json(folder):
     return json.loads((folder / "result.json").read_text())
+
+
+def read_table(path):
+    with path.open(encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def contents_of(folder):
+    return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
 def clockless(result):

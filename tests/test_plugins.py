@@ -74,3 +74,9 @@ def test_broken_and_clashing_plugins_are_named_and_stop_nothing(tmp_path):
     done = run_cli(tmp_path, "lattice=bcc", "N=2", PYTHONPATH=str(tmp_path / "site"))
     assert "c_2 = 56" in done.stdout
     assert all(f"'{name}'" in done.stderr for name in sources)
+
+
+def test_an_optional_hook_is_no_fault(tmp_path):
+    source = "@latsaw.hookimpl(optionalhook=True)\ndef latsaw_futures():\n    return []\n"
+    add_plugin(tmp_path / "site", "ahead", source)
+    assert run_cli(tmp_path, "N=2", PYTHONPATH=str(tmp_path / "site")).stderr == ""

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from latsaw.model.scaling import Scaling
+from latsaw.model.scaling import Scaling, roughness
 
 COVERAGE = 2.5
 """The systematic error is this many standard deviations of the fitted correction."""
@@ -42,19 +42,14 @@ class Extrapolator:
         )
         self._coordination = exact_counts[1]
         n = np.array(lengths, dtype=float)
-        roughness = np.array([self._roughness(length) for length in lengths])
+        spreads = np.array([roughness(self._coordination, length) for length in lengths])
         terms = self._scaling.correction_terms(lengths)
-        design = np.column_stack([terms, np.ones_like(n), n]) / roughness[:, None]
+        design = np.column_stack([terms, np.ones_like(n), n]) / spreads[:, None]
         # A unit Gaussian prior on each correction, and none on log A or log μ.
         prior = np.eye(terms.shape[1], design.shape[1])
         solver = np.linalg.pinv(np.vstack([design, prior]))[: terms.shape[1]]
-        self._coefficients = solver[:, : len(n)] @ (remainders / roughness)
+        self._coefficients = solver[:, : len(n)] @ (remainders / spreads)
         self._spread = solver
-
-    def _roughness(self, length: int) -> float:
-        """What no smooth term describes. It lasts longest where the shortest loops are long."""
-        branching = self._coordination - 1
-        return (0.2 * math.exp(-length * min(branching, 4) / 6) + 0.5 / length**4) / branching
 
     def best_slope(
         self, length: int, known: Iterable[int], statistical_error: Callable[[Slope], float]
@@ -71,7 +66,8 @@ class Extrapolator:
         terms = self._scaling.correction_terms([short, long])
         change = terms[1] - terms[0]
         singular = self._scaling.singular_part(long) - self._scaling.singular_part(short)
-        doubt = math.hypot(float(np.linalg.norm(change @ self._spread)), self._roughness(short))
+        unsmooth = roughness(self._coordination, short)
+        doubt = math.hypot(float(np.linalg.norm(change @ self._spread)), unsmooth)
         # Linear algebra rounds differently from one processor to the next. Hide that.
         offset = singular + round(float(change @ self._coefficients), 8)
         return Slope(short, long, offset, float(f"{COVERAGE * doubt / (long - short):.3g}"))

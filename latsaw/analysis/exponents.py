@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from latsaw.arrays import Floats
-from latsaw.estimate import Estimate, Published
+from latsaw.estimate import Causes, Estimate, Published, causes_of
 from latsaw.statistics.chi_squared import chi_squared_tail
 
 PARAMETERS = 3
@@ -49,7 +49,8 @@ def fit_exponent(
     intercept: float,
 ) -> ExponentFit | None:
     """From pairs of N and log y. The exponent is intercept + slope × p. None with too few pairs."""
-    points = sorted((n, log.value, log.error) for n, log in estimates if n and log.error > 0)
+    logs = {(n, log.value, log.error): log for n, log in estimates if n and log.error > 0}
+    points = sorted(logs)
     fitted = [point for point in points if point[0] >= SHORTEST]
     if len({point[0] for point in fitted}) <= PARAMETERS:
         return None
@@ -64,6 +65,13 @@ def fit_exponent(
         if p_value >= POOR_FIT or len({point[0] for point in fitted[1:]}) <= PARAMETERS:
             break
         del fitted[0]
+
+    def causes(slopes: Floats) -> Causes:
+        return causes_of(
+            zip((slopes / errors).tolist(), map(logs.__getitem__, fitted), strict=True)
+        )
+
+    amplitude = Estimate(float(parameters[2]), float(spreads[2])).caused_by(causes(solver[2]))
     return ExponentFit(
         value=intercept + slope * float(parameters[1]),
         error=abs(slope) * float(spreads[1]),
@@ -71,7 +79,7 @@ def fit_exponent(
         quantity=quantity,
         expected=expected,
         correction_exponent=correction,
-        correction_amplitude=Estimate(float(parameters[2]), float(spreads[2])),
+        correction_amplitude=amplitude,
         power=float(parameters[1]),
         log_amplitude=float(parameters[0]),
         chi_squared=chi_squared,
@@ -79,4 +87,4 @@ def fit_exponent(
         p_value=p_value,
         shortest_fitted=fitted[0][0],
         points=tuple(points),
-    )
+    ).caused_by(causes(slope * solver[1]))

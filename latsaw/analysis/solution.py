@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from latsaw.arrays import Floats
-from latsaw.estimate import UNKNOWN, Estimate
+from latsaw.estimate import UNKNOWN, Estimate, causes_of
 from latsaw.rung import Rung
 
 
@@ -21,6 +21,7 @@ class Solution:
         # A form is a weight for each rung, and then the exact term.
         self._values = np.array([*(log.value if log.known else 0 for _, log in rungs), 1.0])
         self._errors = np.array([log.error if log.known else 0 for _, log in rungs], dtype=float)
+        self._logs = [log if log.known else Estimate(0, 0) for _, log in rungs]
         units = np.eye(len(rungs) + 1)
         self._forms = {n: units[-1] * math.log(count) for n, count in enumerate(exact_counts)}
         loops = []
@@ -58,7 +59,8 @@ class Solution:
         if np.isnan(form[-1]):
             return UNKNOWN
         errors = form[:-1] * self._errors
-        return Estimate(math.fsum(form * self._values), math.sqrt(math.fsum(errors * errors)))
+        found = Estimate(math.fsum(form * self._values), math.sqrt(math.fsum(errors * errors)))
+        return found.caused_by(causes_of(zip(form.tolist(), self._logs, strict=False)))
 
     def _form(self, combination: Mapping[int, float]) -> Floats:
         form = np.zeros(len(self._values))

@@ -2,46 +2,52 @@
 
 import argparse
 import gc
-import io
 import os
 import signal
 import sys
 from collections.abc import Callable
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, chdir, suppress
 
 import hydra
 
 from latsaw.cli.arguments import normalise
+from latsaw.cli.folders import remove_unused
 from latsaw.cli.help import help_text
-from latsaw.cli.job import run_job, shown_path
-from latsaw.cli.messages import one_line_warnings, print_error
+from latsaw.cli.job import run_job
+from latsaw.cli.messages import Refused, prepare_output, print_error
+from latsaw.cli.resuming import command_for
 from latsaw.cli.schema import CONFIG_PACKAGE, register_configs
 from latsaw.cli.signals import Stopped
-from latsaw.cli.summary import SUMMARY_FILE, summarise
 from latsaw.cli.sweep import SweepStart
-from latsaw.report.text import plain_console
 from latsaw.version import VERSION
 
 
 def main() -> None:
     gc.freeze()  # what is imported lasts to the end, so no collection need go through it
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # an ASCII terminal cannot show μ
-    one_line_warnings()
+    prepare_output()
     if {"-h", "--help"} & set(sys.argv):
         with suppress(BrokenPipeError):  # as under `head`
             print(help_text(), flush=True)
     elif "--version" in sys.argv:
         print(f"latsaw {VERSION}")
     else:
-        status = _status_of(_run_hydra)
-        sys.exit(max(status, _status_of(_summarise)))
+        sys.exit(_run())
+
+
+def _run() -> int:
+    SweepStart.sweep, SweepStart.new_folders = None, ()
+    status = _status_of(_run_hydra)
+    remove_unused(SweepStart.new_folders)
+    if sweep := SweepStart.sweep:
+        return max(status, _status_of(lambda: 0 if sweep.end(cut_short=status > 128) else 1))
+    return status
 
 
 def _status_of(action: Callable[[], int]) -> int:
     try:
         return action()
+    except Refused:
+        return 1
     except Stopped as stop:
         return 128 + stop.number
     except KeyboardInterrupt:
@@ -53,10 +59,12 @@ def _status_of(action: Callable[[], int]) -> int:
 
 def _run_hydra() -> int:
     register_configs()
-    sys.argv[1:] = normalise(sys.argv[1:])
+    SweepStart.command = command = command_for(sys.argv[1:])
     os.environ["HYDRA_FULL_ERROR"] = "1"  # so that errors reach us, and are not printed first
     program = hydra.main(f"pkg://{CONFIG_PACKAGE}", "config", version_base="1.3")(run_job)
     with ExitStack() as stack:
+        stack.enter_context(chdir(command.directory))
+        sys.argv[1:] = normalise(command.arguments)
         # From Python 3.14, argparse checks help texts, and fails on the lazy one of Hydra 1.3.
         if hasattr(argparse.ArgumentParser, "_check_help"):
             from unittest import mock  # slow to load
@@ -64,13 +72,3 @@ def _run_hydra() -> int:
             stack.enter_context(mock.patch.object(argparse.ArgumentParser, "_check_help"))
         program()
     return 0
-
-
-def _summarise() -> int:
-    if SweepStart.folder is None:
-        return 0
-    console = plain_console()
-    complete = summarise(SweepStart.folder, console)
-    if (SweepStart.folder / SUMMARY_FILE).exists():
-        console.print(f"The summary is in {shown_path(SweepStart.folder)}")
-    return 0 if complete else 1

@@ -1,16 +1,28 @@
 """Errors and warnings as a line or two, with no traceback."""
 
+import io
+import re
+import sys
 import traceback
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from hydra.errors import HydraException
 from omegaconf.errors import OmegaConfBaseException
 
+from latsaw.cli.schema import all_keys
 from latsaw.errors import LatsawError
+from latsaw.misspelling import advice_on
+from latsaw.report.spelling import SPELL_OUT
 from latsaw.report.text import plain_console
 from latsaw.storage.folder import unwritable
 
 EXTRAS = {"joblib": "joblib", "submitit": "slurm"}
+
+
+class Refused(SystemExit):
+    """Ends the command, once its error has been printed."""
 
 
 def print_error(error: Exception) -> str:
@@ -22,12 +34,7 @@ def print_error(error: Exception) -> str:
     elif isinstance(error, OSError) and error.filename:
         message = str(unwritable(error.filename, error))
     elif isinstance(error, HydraException | OmegaConfBaseException):
-        first_line = (str(error).strip() or str(error.__cause__)).splitlines()[0]
-        advice = "--help lists the keys."
-        for launcher, extra in EXTRAS.items():
-            if f"launcher/{launcher}" in first_line:
-                advice = f"In latsaw's folder, run: pip install '.[{extra}]'"
-        message = f"{first_line.rstrip('.')}. {advice}"
+        message = _from_hydra(str(error).strip() or str(error.__cause__))
     else:
         traceback.print_exception(error)
         message = f"{type(error).__name__}: {error}"
@@ -35,5 +42,32 @@ def print_error(error: Exception) -> str:
     return message
 
 
-def one_line_warnings() -> None:
+def _from_hydra(text: str) -> str:
+    first, *rest = text.splitlines()
+    advice = "--help lists the keys."
+    if unknown := re.match(r"In '(.*?)': .*Key '(.*?)' (is )?not in", text, re.DOTALL):
+        first = f"The config '{unknown[1]}' has the unknown key '{unknown[2]}'"
+        advice = advice_on(unknown[2], all_keys(), closeness=0.6) or advice
+    elif first.endswith(":") and rest:
+        first += f" {rest[0].strip()}"
+    for launcher, extra in EXTRAS.items():
+        if f"launcher/{launcher}" in first:
+            advice = f"In latsaw's folder, run: pip install '.[{extra}]'"
+    return f"{first.rstrip('.')}. {advice}"
+
+
+@contextmanager
+def exiting_on_error() -> Iterator[None]:
+    """Hydra would add a line of its own to a job's exception, and carry on after a callback's."""
+    try:
+        yield
+    except LatsawError as error:
+        print_error(error)
+        raise Refused(1) from None
+
+
+def prepare_output() -> None:
     warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=SPELL_OUT)

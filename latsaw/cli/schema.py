@@ -8,10 +8,12 @@ from hydra.core.config_store import ConfigStore
 
 from latsaw.keys import SHARED, Key
 from latsaw.registry import Catalogue, registry
-from latsaw.tasks.interface import TASKS
+from latsaw.tasks.interface import TASKS, every_key
 from latsaw.tasks.resuming import RESUME
 
 CONFIG_PACKAGE = "latsaw_conf"
+EXPERIMENT = "experiment"
+"""A config group of Hydra's alone, which no task reads."""
 
 
 def common_keys() -> list[Key[Any]]:
@@ -21,11 +23,7 @@ def common_keys() -> list[Key[Any]]:
 
 
 def all_keys() -> dict[str, Key[Any]]:
-    """By name. Where tasks have their own versions of a key, the first."""
-    found: dict[str, Key[Any]] = {}
-    for key in [*common_keys(), *(key for task in TASKS.items for key in task.keys)]:
-        found.setdefault(key.name, key)
-    return found
+    return {key.name: key for key in common_keys()} | every_key()
 
 
 def groups() -> dict[str, Catalogue[Any]]:

@@ -2,11 +2,9 @@
 
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from types import FrameType
-
-from latsaw.report.progress import ProgressDisplay
+from typing import Any
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1, signal.SIGUSR2)
 """Slurm's warning is whichever of the last two `--signal` names. submitit asks for SIGUSR2."""
@@ -20,39 +18,24 @@ class Stopped(KeyboardInterrupt):
         self.number = number
 
 
-class StoppableDisplay(ProgressDisplay):
-    def __init__(self, allow_bar: bool) -> None:
-        super().__init__(allow_bar)
-        self._received: list[int] = []
+@contextmanager
+def handling(act: Callable[[int], None]) -> Iterator[None]:
+    """Calls `act` with the number of each stop signal that arrives within the block."""
+    in_main_thread = threading.current_thread() is threading.main_thread()
+    earlier: dict[int, Any] = {
+        number: signal.signal(number, lambda received, _: act(received))
+        for number in (STOP_SIGNALS if in_main_thread else ())
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN  # as by nohup
+    }
+    try:
+        yield
+    finally:
+        for number, handler in earlier.items():
+            signal.signal(number, handler or signal.SIG_DFL)
 
-    def should_stop(self) -> bool:
-        return bool(self._received)
 
-    @contextmanager
-    def listening(self) -> Iterator[None]:
-        """Holds signals back until the block has ended, and then acts on them."""
-
-        def hold(number: int, frame: FrameType | None) -> None:
-            self._received.append(number)
-
-        in_main_thread = threading.current_thread() is threading.main_thread()
-        earlier: dict[int, object] = {
-            number: signal.signal(number, hold)
-            for number in (STOP_SIGNALS if in_main_thread else ())
-            if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN  # as by nohup
-        }
-        try:
-            yield
-        except KeyboardInterrupt:  # how a task with nothing to save gives up
-            if not self._received:
-                raise
-        finally:
-            self.close()
-            for number, handler in earlier.items():
-                signal.signal(number, handler or signal.SIG_DFL)  # type: ignore[arg-type]
-        for number in dict.fromkeys(self._received):
-            # A launcher's own handler is what requeues the job.
-            if callable(handler := earlier[number]) and number != signal.SIGINT:
-                handler(number, None)
-        if self._received:
-            raise Stopped(self._received[0])
+def outlive_stop_signals() -> None:
+    """For a worker between jobs. If it died, its pool would kill the others before they save."""
+    for number in STOP_SIGNALS:
+        if signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, lambda *_: None)

@@ -2,55 +2,60 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import yaml
 from rich.console import Console
 
+from latsaw.cli.launch import DONE, FAILED, RUNNING, UNFINISHED, JobReport
 from latsaw.errors import LatsawError
-from latsaw.files import read_text
-from latsaw.report.exponents import Exponents, plot_exponents, print_exponents
-from latsaw.report.figures import figure_at, log_scale
+from latsaw.report.exponents import Exponents, exponent_figures, print_exponents
+from latsaw.report.figures import log_scale, new_figure, save_figures
 from latsaw.report.text import print_cells
+from latsaw.storage.checkpoint import CHECKPOINT_FILE
+from latsaw.storage.folder import remove_matching
 from latsaw.storage.results import RESULT_FILE, write_table
 from latsaw.tasks.families import Source, exponents_of, merge_families
 from latsaw.tasks.result import SampledResult
-from latsaw.tasks.sampling import summary_cells
+from latsaw.tasks.sampling import exponent_files, summary_cells
 from latsaw.tasks.stored import read_results
 
-ERROR_FILE = "error.txt"
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 SUMMARY_FILE = "summary.csv"
+FILES = r"summary\.(csv|png)|exponents\.csv"
 MOST_SHOWN = 40
 """A campaign's thousand jobs go to the file, but not to the screen or a legend."""
 
 
 @dataclass(frozen=True)
-class JobReport:
+class Line:
     name: str
     overrides: dict[str, str]
     status: str
+    row: dict[str, Any]
     result: SampledResult | None
 
 
-def summarise(folder: Path, console: Console) -> bool:
-    """Says whether every job finished."""
-    paths = sorted(folder.glob("**/.hydra/overrides.yaml"), key=lambda p: (len(str(p)), p))
-    jobs = [_read_job(path, folder) for path in paths]
+def summarise(folder: Path, reports: Sequence[JobReport], console: Console) -> None:
+    jobs = [_line(report, folder) for report in reports]
     if not jobs:
-        return True
+        return
+    remove_matching(folder, f"{FILES}|{exponent_files()}")
     keys = dict.fromkeys(key for job in jobs for key in job.overrides)
     varied = [key for key in keys if len({job.overrides.get(key) for job in jobs}) > 1]
     rows, cells = [], []
     for job in jobs:
         first = {"job": job.name} | {key: job.overrides.get(key, "") for key in varied}
-        row: dict[str, Any] = first | {"status": job.status}
-        shown = dict(first)
+        row: dict[str, Any] = first | {"status": job.status} | job.row
+        shown = first | {name: str(value) for name, value in job.row.items()}
         if job.result:
             row |= job.result.summary_row() | {"cost": job.result.cost}
             shown |= summary_cells(job.result) | {"cost": f"{job.result.cost:.1e}"}
         rows.append(row)
-        cells.append(shown | ({} if job.status == "done" else {"status": job.status[:60]}))
+        cells.append(shown | ({} if job.status == DONE else {"status": job.status[:60]}))
     write_table(rows, folder / SUMMARY_FILE)
 
     console.print(f"Sweep of {len(jobs)} jobs", style="bold")
@@ -68,14 +73,19 @@ def summarise(folder: Path, console: Console) -> bool:
         )
         verdict = f" Lowest: {winner}." if comparable and set(varied) - {"job", "seed"} else ""
         console.print(f"Cost is the squared error of {of}, times CPU seconds.{verdict}")
-        _plot(labelled[:MOST_SHOWN], of, folder / "summary.png")
+        save_figures({"summary": partial(_plot, labelled[:MOST_SHOWN], of)}, folder)
     fitted = [Source(job.name, job.result) for job in jobs if job.result and job.result.exponent]
     if exponents := exponents_of(merge_families(fitted, notes=[])[0]):
         console.print()
         print_exponents(exponents, console)
-        plot_exponents(exponents, folder)
+        save_figures(exponent_figures(exponents), folder)
         write_table(_fit_rows(exponents), folder / "exponents.csv")
-    return all(job.status == "done" for job in jobs)
+    own = {(folder / job.name).resolve() for job in jobs}
+    if others := [p for p in folder.glob(f"*/{RESULT_FILE}") if p.parent.resolve() not in own]:
+        console.print(
+            f"Other results in this folder: {len(others)}, such as {others[0].parent.name}. "
+            "They are not in the summary, but a merge of the folder includes them."
+        )
 
 
 def _fit_rows(exponents: Exponents) -> list[dict[str, Any]]:
@@ -88,27 +98,24 @@ def _fit_rows(exponents: Exponents) -> list[dict[str, Any]]:
     ]
 
 
-def _read_job(overrides_file: Path, sweep: Path) -> JobReport:
-    folder = overrides_file.parent.parent
-    pairs = (str(each).partition("=") for each in yaml.safe_load(read_text(overrides_file)) or [])
-    overrides = {key.lstrip("+"): value.strip("'") for key, _, value in pairs}
-    result, status = None, "no result"
+def _line(report: JobReport, sweep: Path) -> Line:
+    """A run's file is read, since a job that was killed has saved more than it has reported."""
+    path, result = sweep / report.folder / RESULT_FILE, None
+    status = UNFINISHED if report.status == RUNNING else report.status
+    status += f": {report.reason}" if report.reason else ""
     try:
-        if (folder / ERROR_FILE).exists():
-            status = f"failed: {read_text(folder / ERROR_FILE).strip()}"
-        elif (folder / RESULT_FILE).exists():
-            result = next(iter(read_results(folder / RESULT_FILE)), None)
-            status = "unfinished" if result and not result.finished else "done"
+        if report.began and (path.parent / CHECKPOINT_FILE).exists():
+            result = next(iter(read_results(path)), None)
     except LatsawError as error:
-        status = f"failed: {error}"
-    return JobReport(str(folder.relative_to(sweep)), overrides, status, result)
+        status = f"{FAILED}: {error}"
+    return Line(report.folder, report.overrides, status, {} if result else report.row, result)
 
 
-def _plot(jobs: Sequence[tuple[str, SampledResult]], quantity: str, path: Path) -> None:
+def _plot(jobs: Sequence[tuple[str, SampledResult]], quantity: str) -> "Figure":
     rungs = [(name, [m for m in r.measurements if m.rung.numerator]) for name, r in jobs]
     ladders = [(name, ladder) for name, ladder in rungs if len(ladder) > 1][:10]
     panels = 2 if ladders else 1
-    with figure_at(path, 6 * panels, max(4.2, 0.25 * len(jobs))) as figure:
+    with new_figure(6 * panels, max(4.2, 0.25 * len(jobs))) as figure:
         costs = figure.add_subplot(1, panels, 1)
         values = [result.cost for _, result in jobs]
         bars = costs.barh(range(len(jobs)), values, tick_label=[name for name, _ in jobs])
@@ -126,3 +133,4 @@ def _plot(jobs: Sequence[tuple[str, SampledResult]], quantity: str, path: Path) 
             taus.set(xlabel="N that the rung reaches", ylabel="τ_int, in samples")
             taus.set_title("Autocorrelation time")
             taus.legend(fontsize="small")
+    return figure

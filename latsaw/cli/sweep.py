@@ -1,37 +1,138 @@
-"""What happens before a sweep's first job."""
+"""The process that launches a sweep: what it does before the first job, and after the last."""
 
+import hashlib
 import os
+import shlex
+import time
+from collections.abc import Sequence
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any, ClassVar
 
 from hydra.experimental.callback import Callback
-from omegaconf import DictConfig, flag_override
+from omegaconf import DictConfig, OmegaConf, flag_override
 
-from latsaw.machine import CORES_VARIABLE, cores_available
+from latsaw.cli import launchers
+from latsaw.cli.arguments import FOLDERS, key_of, quoted
+from latsaw.cli.extra_keys import check_extra_keys
+from latsaw.cli.folders import (
+    CONFIG_VARIABLE,
+    ERROR_FILE,
+    LAUNCH_VARIABLE,
+    remove_unused,
+    shown_path,
+    unmade_parents,
+)
+from latsaw.cli.launch import DONE, FAILED, RECORDS, RUNNING, Command, Launch
+from latsaw.cli.messages import exiting_on_error
+from latsaw.cli.signals import Stopped, handling
+from latsaw.cli.summary import SUMMARY_FILE, summarise
+from latsaw.keys import ADJUSTABLE
+from latsaw.report.text import plain_console
+from latsaw.storage.folder import claimed
+
+HYDRA_RECORD = "multirun.yaml"
+LONGEST_SAVE_SECONDS = 120.0
 
 
 class SweepStart(Callback):
-    """Hydra skips its end-of-sweep callback after a failure, so `main` writes the summary."""
+    """Hydra's callback for a run or a sweep. It skips the callbacks at the end after a failure,
+    so `main` ends the sweep.
 
-    folder: ClassVar[Path | None] = None
+    Hydra would write a job's config before the job can be refused, so the job is left to do that.
+    """
+
+    command: ClassVar[Command] = Command([], "")
+    sweep: ClassVar["Sweep | None"] = None
+    new_folders: ClassVar[Sequence[Path]] = ()
+    """Those that Hydra is about to make for a single run."""
+
+    def on_run_start(self, config: DictConfig, **kwargs: Any) -> None:
+        with exiting_on_error(), flag_override(config.hydra, ["readonly", "struct"], False):
+            check_extra_keys(config)
+            SweepStart.new_folders = unmade_parents(Path(str(config.hydra.run.dir)))
+            config.hydra.job.env_set[CONFIG_VARIABLE] = str(config.hydra.output_subdir or "")
+            config.hydra.output_subdir = None
 
     def on_multirun_start(self, config: DictConfig, **kwargs: Any) -> None:
-        SweepStart.folder = Path(config.hydra.sweep.dir)
-        with flag_override(config.hydra, "readonly", False):
-            _share_cores(config)
+        with exiting_on_error(), flag_override(config.hydra, "readonly", False):
+            check_extra_keys(config)
+            launchers.prepare(config)
+            SweepStart.sweep = sweep = Sweep(config.hydra, self.command)
+            passed = {
+                LAUNCH_VARIABLE: sweep.launch.path,
+                CONFIG_VARIABLE: config.hydra.output_subdir or "",
+            }
+            # Each job's config is composed anew, from these.
+            config.hydra.overrides.hydra += ["hydra.output_subdir=null"] + [
+                f"++hydra.job.env_set.{name}={quoted(str(value))}" for name, value in passed.items()
+            ]
 
 
-def _share_cores(config: DictConfig) -> None:
-    """Where jobs run side by side on this machine, jobs times workers stays within its cores."""
-    hydra, cores = config.hydra, cores_available()
-    workers = int(config.workers) if str(config.workers).isdigit() else None
-    at_once = max(1, cores // (workers or 1))
-    if hydra.launcher._target_.endswith("JoblibLauncher"):
-        if hydra.launcher.n_jobs > 0:
-            at_once = hydra.launcher.n_jobs
-        hydra.launcher.n_jobs = at_once
-    elif hydra.launcher._target_.endswith("LocalLauncher"):
-        at_once = hydra.sweeper.max_batch_size = hydra.sweeper.max_batch_size or at_once
-    else:
-        return
-    os.environ[CORES_VARIABLE] = str(max(1, cores // at_once))  # the jobs inherit it
+class Sweep:
+    def __init__(self, hydra: DictConfig, command: Command) -> None:
+        folder = Path(str(hydra.sweep.dir)).absolute()
+        self.launch = Launch(folder / RECORDS / _name_of_launch(hydra, command))
+        self._is_local = launchers.Launcher.of(hydra).is_local
+        self._stopped = False
+        self._held = ExitStack()
+        self._held.enter_context(claimed(self.launch.path, shown_as=folder))
+        self._earlier = {path: path.read_bytes() for path in self._records()}
+        command.parent = os.getpid() if self._is_local else None
+        self.launch.open(command)
+        self._held.enter_context(handling(self._stop))
+
+    def _records(self) -> list[Path]:
+        """The files that a sweep writes even if all its jobs are refused."""
+        folder = self.launch.folder
+        errors = (folder / report.folder / ERROR_FILE for report in self.launch.reports())
+        paths = (*self.launch.path.rglob("*.json"), folder / HYDRA_RECORD, *errors)
+        return [path for path in paths if path.exists()]
+
+    def _undo(self) -> None:
+        for path in set(self._records()) - self._earlier.keys():
+            path.unlink()
+            if path.name == ERROR_FILE:
+                remove_unused([path.parent])
+        for path, content in self._earlier.items():
+            path.write_bytes(content)
+
+    def _stop(self, number: int) -> None:
+        """Lets local jobs save, and starts no more. A second signal cuts the wait short."""
+        waiting, self._stopped = self._is_local and not self._stopped, True
+        if waiting:
+            self.launch.stop_file.touch()
+            deadline = time.monotonic() + LONGEST_SAVE_SECONDS
+            while time.monotonic() < deadline and self._is_running():
+                time.sleep(0.05)
+        raise Stopped(number)
+
+    def _is_running(self) -> bool:
+        return any(report.status == RUNNING for report in self.launch.reports())
+
+    def end(self, cut_short: bool) -> bool:
+        """Writes the summary, and says whether every job is done."""
+        with self._held:
+            console, reports = plain_console(), self.launch.reports()
+            shown = shown_path(self.launch.folder)
+            if self._earlier and not any(report.began for report in reports) and not cut_short:
+                self._undo()
+                console.print(f"No job ran, so {shown} is as it was.")
+                return False
+            summarise(self.launch.folder, reports, console)
+            if reports and (self.launch.folder / SUMMARY_FILE).exists():
+                console.print(f"The summary is in {shown}")
+            if cut_short and not self._is_local:
+                console.print("Jobs that the scheduler holds go on, until you cancel them there.")
+            if cut_short or any(report.status not in (DONE, FAILED) for report in reports):
+                console.print(f"To go on: python -m latsaw {shlex.quote(f'resume={shown}')}")
+            return all(report.status == DONE for report in reports)
+
+
+def _name_of_launch(hydra: DictConfig, command: Command) -> str:
+    """Sweeps that number their jobs' folders clash, and share a record. Others may run at once."""
+    if OmegaConf.to_container(hydra.sweep).get("subdir") == "${hydra.job.num}":  # type: ignore[union-attr]
+        return "numbered"
+    free = (*FOLDERS, *(key.name for key in ADJUSTABLE), "hydra/launcher", "hydra.launcher.")
+    fixed = sorted(each for each in command.arguments if not key_of(each).startswith(free))
+    return hashlib.sha256(repr(fixed).encode()).hexdigest()[:12]

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from latsaw import kernel
 from latsaw.arrays import Bytes, Floats, Integers
+from latsaw.errors import LatticeError
 from latsaw.lattices.coordinates import find_lanes, reduced_coordinates
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.permutations import Permutation, factorise
@@ -48,6 +50,10 @@ class Geometry:
     @cached_property
     def tables(self) -> kernel.LatticeTables:
         return self.tables_for(kernel.best_instruction_set())
+
+    def __getstate__(self) -> dict[str, object]:
+        """The kernel's tables cannot be pickled, and are made again when they are needed."""
+        return {name: value for name, value in vars(self).items() if name != "tables"}
 
     def tables_for(self, instruction_set: str) -> kernel.LatticeTables:
         return kernel.LatticeTables(
@@ -165,3 +171,22 @@ def _cartesian_basis(
             "or leave it out."
         )
     return np.asarray(basis / math.sqrt(products[0, 0]))
+
+
+def remarks_on(lattice: Lattice) -> list[str]:
+    """How its description is read, where another reading may have been meant."""
+    remarks = []
+    with suppress(LatticeError):
+        if _has_two_sublattices(lattice, np.array(lattice.steps)):
+            remarks.append(
+                f"'{lattice.name}' is read as two sublattices, with the steps from every second "
+                "site negated. Its bonds are not one-way."
+            )
+    if lattice.basis is not None:
+        bond = float(np.linalg.norm(np.array(lattice.steps[0]) @ lattice.basis))
+        if abs(bond - 1) > 1e-3:
+            remarks.append(
+                f"The basis of '{lattice.name}' gives bonds of length {bond:.6g}. It is rescaled: "
+                "sizes and Cartesian coordinates are in units of the bond."
+            )
+    return remarks

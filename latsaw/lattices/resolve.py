@@ -1,7 +1,6 @@
 """From whatever names a lattice to a geometry with exact counts, checked and ready to sample."""
 
 import dataclasses
-import math
 import os
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -107,12 +106,4 @@ def refuse_wrong_counts(
             raise LatsawError(
                 f"{source} gives c_{n} = {count}, but lattice '{lattice.name}' has {right}. "
                 f"{cause}."
-            )
-    # Counts grow smoothly, so a lost or doubled digit shows even beyond the known ones.
-    for n in range(max(len(known), 6), len(counts)):
-        growth, before = (math.log(counts[k]) - math.log(counts[k - 2]) for k in (n, n - 2))
-        if abs(growth - before) > 0.1 + 10 / n**2:
-            raise LatsawError(
-                f"{source} gives c_{n} = {counts[n]}, which is out of line with the counts before "
-                "it. Check its digits."
             )

@@ -2,6 +2,7 @@
 
 import dataclasses
 import hashlib
+import math
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -9,12 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from latsaw.estimate import Published
 from latsaw.kernel import Random
 from latsaw.keys import EXACT_COUNTS, EXACT_UP_TO, LATTICE, SYMMETRY
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.resolve import geometry_of, resolve
 from latsaw.model.scaling import Scaling, scaling_in
+from latsaw.model.tables import refuse_suspect_table
 from latsaw.settings import Settings
 
 TRIVIAL_COUNTS = 2
@@ -40,6 +43,7 @@ class Model:
     def of(cls, settings: Settings) -> "Model":
         """Refuses a lattice that cannot be sampled."""
         geometry = resolve(settings[LATTICE], settings.get(SYMMETRY), settings.get(EXACT_COUNTS))
+        refuse_suspect_table(geometry.lattice)
         if (last := settings.get(EXACT_UP_TO)) is not None:
             geometry = with_table_up_to(geometry, geometry.lattice.exact_counts, last)
         return cls.on(geometry, settings.terms)
@@ -81,7 +85,20 @@ class Model:
         return scaling_in(self.lattice.dimension) if self.is_plain else None
 
 
+@dataclass(frozen=True)
+class Withheld(Published):
+    """The logarithm of an exact count that a run may not use, and is to be compared with."""
+
+    count: int = 0
+
+
 def with_table_up_to(geometry: Geometry, counts: Sequence[int], last: int) -> Geometry:
     table = counts[: max(last, TRIVIAL_COUNTS) + 1]
-    lattice = dataclasses.replace(geometry.lattice, exact_counts=table)
+    withheld = {
+        n: Withheld(math.log(c), 0, count=c) for n, c in enumerate(counts) if n >= len(table)
+    }
+    published = {**geometry.lattice.published_log_counts, **withheld}
+    lattice = dataclasses.replace(
+        geometry.lattice, exact_counts=table, published_log_counts=published
+    )
     return dataclasses.replace(geometry, lattice=lattice)

@@ -49,6 +49,12 @@ class Scaling:
         return np.hstack(columns)
 
 
+def roughness(coordination: int, length: int) -> float:
+    """What no smooth term describes. It lasts longest where the shortest loops are long."""
+    branching = coordination - 1
+    return (0.2 * math.exp(-length * min(branching, 4) / 6) + 0.5 / length**4) / branching
+
+
 def scaling_in(dimension: int) -> Scaling:
     """Of plain walks. Everything else asks `Model.scaling`, which knows whether this holds."""
     if dimension == 2:

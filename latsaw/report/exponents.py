@@ -2,15 +2,19 @@
 
 import re
 from collections.abc import Mapping
-from pathlib import Path
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 from rich.console import Console
 
 from latsaw.analysis.exponents import ExponentFit
-from latsaw.report.figures import figure_at, log_scale
+from latsaw.report.figures import Figures, log_scale, new_figure
 from latsaw.report.numbers import comparison, fit_quality, with_error
 from latsaw.report.text import print_lines
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Exponents = Mapping[str, Mapping[str, ExponentFit]]
 """By the name of the exponent, and then of the model."""
@@ -29,19 +33,21 @@ def print_exponents(exponents: Exponents, console: Console) -> None:
         console.print()
 
 
-def plot_exponents(exponents: Exponents, folder: Path) -> None:
+def exponent_figures(exponents: Exponents) -> Figures:
+    figures = {}
     for exponent, fits in exponents.items():
         for model, fit in fits.items():
             suffix = "" if len(fits) == 1 else "-" + re.sub(r"\W", "_", model)
-            plot_exponent(fit, model, folder / f"{exponent}{suffix}.png")
+            figures[exponent + suffix] = partial(plot_exponent, fit, model)
+    return figures
 
 
-def plot_exponent(fit: ExponentFit, model: str, path: Path) -> None:
+def plot_exponent(fit: ExponentFit, model: str) -> "Figure":
     """With the fitted power divided out, so that the errors and the correction can be seen."""
     lengths, values, errors = np.array(fit.points).T
     scaled, used = np.exp(values - fit.power * np.log(lengths)), lengths >= fit.shortest_fitted
     span = np.geomspace(fit.shortest_fitted, lengths.max(), 100)
-    with figure_at(path) as figure:
+    with new_figure() as figure:
         axes = figure.subplots()
         for chosen, label in ((used, "measured"), (~used, "left out of the fit")):
             if chosen.any():
@@ -53,3 +59,4 @@ def plot_exponent(fit: ExponentFit, model: str, path: Path) -> None:
         axes.set(xlabel="N", ylabel=f"{fit.quantity} × N^({-fit.power:.4f})")
         axes.set_title(f"{model}: {fit.symbol} = {with_error(fit)}")
         axes.legend()
+    return figure

@@ -1,10 +1,12 @@
-"""Blank figures in the house style. Matplotlib is slow to load, so it loads on first use."""
+"""Figures in the house style. Matplotlib is slow to load, so it loads on first use."""
 
 from __future__ import annotations
 
+import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -25,18 +27,58 @@ STYLE: Any = {
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
+Figures = Mapping[str, Callable[[], "Figure"]]
+"""By the stem of its file's name, a function that draws each figure."""
+
+
 @contextmanager
-def figure_at(path: Path, width: float = 6.4, height: float = 4.2) -> Iterator[Figure]:
-    """Saves on leaving. It keeps clear of pyplot, and so of the caller's own figures."""
+def _styled() -> Iterator[None]:
     import matplotlib
-    from matplotlib.figure import Figure
 
     with matplotlib.rc_context(STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+@contextmanager
+def new_figure(width: float = 6.4, height: float = 4.2) -> Iterator[Figure]:
+    """It keeps clear of pyplot, and so of the caller's own figures."""
+    from matplotlib.figure import Figure
+
+    with _styled():
         figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
+        vars(figure)["_repr_png_"] = partial(png_of, figure)  # a notebook shows it without pyplot
         yield figure
-        with replacing(path) as file:
-            figure.savefig(file, format="png")
+
+
+def png_of(figure: Figure) -> bytes:
+    with _styled():
+        figure.savefig(content := io.BytesIO(), format="png")
+    return content.getvalue()
+
+
+def save_figures(figures: Figures, folder: Path) -> None:
+    for name, draw in figures.items():
+        content = png_of(draw())
+        with replacing(folder / f"{name}.png") as file:
+            file.write(content)
+
+
+def plot_columns(rows: Sequence[Mapping[str, Any]], title: str) -> Figure:
+    """A panel for each column of numbers, with its errors if a column NAME_error holds them."""
+    numeric = [name for name, value in rows[0].items() if isinstance(value, int | float)]
+    against = numeric.pop(0) if len(numeric) > 1 and len(rows) > 1 else None
+    names = [name for name in numeric if not name.endswith(("_error", "_systematic"))][:6]
+    with new_figure(height=1.2 + 1.8 * max(len(names), 1)) as figure:
+        figure.suptitle(title)
+        for place, name in enumerate(names, start=1):
+            own = [row for row in rows if row.get(name) is not None]
+            x = [row[against] for row in own] if against else range(len(own))
+            errors = [row.get(f"{name}_error", 0) for row in own]
+            axes = figure.add_subplot(len(names), 1, place, xlabel=against or "row", ylabel=name)
+            axes.errorbar(x, [float(row[name]) for row in own], errors, fmt="o")
+            axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)  # type: ignore[call-arg]
+    return figure
 
 
 def log_scale(axis: Any) -> None:

@@ -1,34 +1,19 @@
 """Estimates as text, in the form value(error)."""
 
 import math
-import warnings
 
 from latsaw.analysis.exponents import POOR_FIT, ExponentFit
-from latsaw.estimate import Estimate, Extrapolation, Published
+from latsaw.estimate import Estimate, Extrapolation
 
 MISSING = "–"
 
 
 def with_error(estimate: Estimate) -> str:
-    if not estimate.known:
-        return MISSING
-    if estimate.error < 1e-15 * abs(estimate.value) or estimate.error == 0:
-        return f"{estimate.value:.15g}"
-    from uncertainties import ufloat  # slow to load, and many callers print nothing
-
-    with warnings.catch_warnings(action="ignore"):
-        return f"{ufloat(estimate.value, estimate.error):.2ufS}"
+    return Estimate.__str__(estimate)
 
 
 def with_systematic(estimate: Extrapolation) -> str:
-    """value(statistical)(systematic), both in units of the last digit, rounded up."""
-    if not estimate.known:
-        return MISSING
-    places = max(0, 1 - math.floor(math.log10(max(estimate.error, estimate.systematic))))
-    digits = [
-        math.ceil(error * 10**places - 1e-6) for error in (estimate.error, estimate.systematic)
-    ]
-    return f"{estimate.value:.{places}f}({digits[0]})({digits[1]})"
+    return str(estimate)
 
 
 def scientific(logarithm: float) -> tuple[float, int]:
@@ -49,9 +34,9 @@ def count_from_log(log_count: Estimate) -> str:
     return f"{with_error(Estimate(mantissa, mantissa * log_count.error))}e{exponent}"
 
 
-def comparison(ours: Estimate, published: Published, shown: str) -> str:
+def comparison(ours: Estimate, published: Estimate, shown: str, kind: str = "published") -> str:
     apart = f", {abs(ours.deviation_from(published)):.1f}σ away" if ours.known else ""
-    return f"published {shown}{apart}"
+    return f"{kind} {shown}{apart}"
 
 
 def fit_quality(fit: ExponentFit) -> str:

@@ -23,17 +23,16 @@ class Measurement(Chains):
 
     @property
     def leading(self) -> str | FunctionOfMeans:
-        """What stands for the whole: the rung's ratio, or else the first thing measured."""
+        """What stands for the whole: the rung's ratio, the first observable, or all the means."""
         if self.rung.numerator:
             return RATIO
         if self.observables:
             return next(iter(self.observables))
-        return lambda means: np.ravel(next(iter(means.values())))[0]
+        return lambda means: np.concatenate([np.ravel(mean) for mean in means.values()])
 
-    def leading_estimate(self) -> Estimate:
-        """Time is split, and runs are compared, by this. Of an observable, it is the logarithm."""
-        leading = self.leading
-        found: Estimate = (
-            self.log_estimate(leading) if isinstance(leading, str) else self.estimate(leading)
-        )
-        return found
+    def leading_estimates(self) -> list[Estimate]:
+        """Time is split, and runs are compared, by these. Of an observable, it is the logarithm."""
+        if isinstance(leading := self.leading, str):
+            return [self.log_estimate(leading)]
+        found = self.estimate(leading)
+        return list(map(Estimate, found.value.tolist(), found.error.tolist()))

@@ -20,5 +20,9 @@ class Monitor:
     def note(self, message: str) -> None:
         """Something that the user should know now, and not only at the end."""
 
+    def should_save(self) -> bool:
+        """True, once, asks a run to write its checkpoint now and go on."""
+        return False
+
     def should_stop(self) -> bool:
         return False

@@ -72,7 +72,10 @@ class Run:
         announced = False
 
         def carry_on() -> bool:
+            nonlocal next_save
             monitor.update(self._progress())
+            if save and monitor.should_save():
+                next_save = 0.0
             return not monitor.should_stop() and time.monotonic() < next_save
 
         while not monitor.should_stop():
@@ -120,7 +123,7 @@ class Run:
 
         errors = [
             abs(each.weight)
-            * found.leading_estimate().error
+            * max(estimate.error for estimate in found.leading_estimates())
             * math.sqrt(sum(t.spent for t in group))
             for each, found, group in zip(
                 self.plan.assignments, self.measurements(), self._groups, strict=True

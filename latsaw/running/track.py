@@ -1,12 +1,9 @@
 """One chain, with its random stream, its batches and its share of the clock."""
 
 import dataclasses
-import math
 import time
 from collections.abc import Callable, Mapping
 from typing import Any
-
-import numpy as np
 
 from latsaw.keys import JOB, SAMPLES, SEED
 from latsaw.model.model import Model
@@ -85,9 +82,10 @@ class Track:
             before = now
             if self.warm:
                 block = chain.sample(self.assignment.block)
-                if not math.isfinite(np.sum(block.totals)):  # one such block would spoil the run
-                    raise self._sampler.refusal("a sample is infinite or not a number.")
-                self._batches.add(block)
+                try:
+                    self._batches.add(block)
+                except ValueError as error:
+                    raise self._sampler.refusal(f"{error}.") from None
                 self.cpu_seconds += (now := time.thread_time()) - before
             else:
                 self.warm = chain.warm_up()

@@ -1,5 +1,6 @@
 """A chain's sums, in a bounded number of batches."""
 
+import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
@@ -30,7 +31,14 @@ class Batches:
         return 1 << (self.blocks // MOST_BATCHES).bit_length()
 
     def add(self, block: Sums) -> None:
-        size = self._blocks_a_batch
+        """Raises ValueError for sums that would spoil all the others."""
+        width, size = len(self._products), self._blocks_a_batch
+        if (np.shape(block.totals), np.shape(block.products)) != ((width,), (width, width)):
+            raise ValueError(
+                f"a sample must have {width} entries, of which its weight is the first"
+            )
+        if not math.isfinite(np.sum(block.totals)):
+            raise ValueError("a sample is infinite or not a number")
         self._rows[self.blocks // size] += block.totals
         self._products += block.products
         self.blocks += 1
@@ -56,5 +64,5 @@ class Batches:
         if rows.shape != self._rows.shape or products.shape != self._products.shape:
             raise ValueError("stored batches have the wrong shape")
         self.blocks, self._rows[:], self._products[:] = blocks, rows, products
-        if blocks < 0 or not np.isfinite(rows).all() or (self.finished[:, 0] <= 0).any():
+        if blocks < 0 or not np.isfinite(rows).all() or (self.finished[:, 0] < 0).any():
             raise ValueError("stored batches are malformed")

@@ -1,15 +1,17 @@
 """What chains found, in the small form that files hold, and the estimates that follow from it."""
 
 import math
+import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
 
 from latsaw.arrays import Floats
 from latsaw.errors import LatsawError
-from latsaw.estimate import UNKNOWN, ArrayEstimate, Estimate
+from latsaw.estimate import UNKNOWN, ArrayEstimate, Cause, Estimate, causes_of
 from latsaw.statistics.autocorrelation import correlation_of
 from latsaw.statistics.batches import Sums
 from latsaw.statistics.functions import FunctionOfMeans, Linearised, Observable, Shapes
@@ -44,7 +46,7 @@ def spread_of(observable: Observable, batches: Floats, sums: Sums) -> Spread:
 
 
 def _spread(influence: Floats, batches: Floats, weight: float, uncorrelated: float) -> Spread:
-    if len(batches) < 2:
+    if len(batches) < 2 or not batches[:, 0].any():
         return NO_SPREAD
     correlation = correlation_of(influence)
     # The last, unfinished batch counts in the totals, and is taken to be like the others.
@@ -98,23 +100,32 @@ class Chains:
     @overload
     def estimate(self, name: FunctionOfMeans) -> Any: ...
     def estimate(self, name: str | FunctionOfMeans = RATIO) -> Estimate | ArrayEstimate:
-        """Of an observable by its name, or of any smooth function of the named means."""
-        if isinstance(name, str):
+        """Of an observable or a mean by its name, or of any smooth function of the means."""
+        if isinstance(name, str) and name in self.observables:
             logarithm = self.log_estimate(name)
             value = math.exp(logarithm.value)
-            return Estimate(value, value * logarithm.error)
+            return Estimate(value, value * logarithm.error).caused_by(
+                causes_of([(value, logarithm)])
+            )
         values, spreads = self._function(name)
         errors = np.sqrt([self._pooled(each) for each in spreads]).reshape(values.shape)
         values = np.where(np.isnan(errors), math.nan, values)
         if values.ndim:
             return ArrayEstimate(values, errors)
-        return Estimate(float(values), float(errors))
+        return self._from_these(float(values), float(errors))
 
     def log_estimate(self, name: str = RATIO) -> Estimate:
         # A chain without an error of its own still counts. It may be one in which nothing fitted.
         variance = self._pooled(self._spreads(name))
         value = math.nan if math.isnan(variance) else self.observables[name].log_value(self._totals)
-        return UNKNOWN if math.isnan(value) else Estimate(value, math.sqrt(variance))
+        return UNKNOWN if math.isnan(value) else self._from_these(value, math.sqrt(variance))
+
+    def _from_these(self, value: float, error: float) -> Estimate:
+        return Estimate(value, error).caused_by({Cause((value, error), self._streams): error})
+
+    @cached_property
+    def _streams(self) -> frozenset[str]:
+        return frozenset(chain.stream for chain in self.chains)
 
     def tau_int(self, name: str = RATIO) -> float:
         """In samples."""
@@ -128,7 +139,8 @@ class Chains:
 
     def is_too_short(self, name: str | FunctionOfMeans = RATIO) -> bool:
         """Whether the chains are, by weight, too short to have seen their own correlations."""
-        for spreads in [self._spreads(name)] if isinstance(name, str) else self._function(name)[1]:
+        stored = isinstance(name, str) and name in self.observables
+        for spreads in [self._spreads(str(name))] if stored else self._function(name)[1]:
             batches = [spread.independent_batches for spread in spreads]
             pairs = zip(self.chains, batches, strict=True)
             short = sum(chain.samples for chain, count in pairs if 0 < count < FEW_BATCHES / 2)
@@ -143,19 +155,28 @@ class Chains:
     def _spreads(self, name: str) -> list[Spread]:
         return [chain.spreads[name] for chain in self.chains]
 
-    def _function(self, function: FunctionOfMeans) -> tuple[Floats, list[list[Spread]]]:
+    def _function(self, function: str | FunctionOfMeans) -> tuple[Floats, list[list[Spread]]]:
         """Its value, and for each entry of that, its spread in each chain."""
         if not self.means:
             raise LatsawError("The sampler names no means, so no batches were kept for a function.")
+        if isinstance(function, str):
+            function = operator.itemgetter(function)
         weight, *totals = self._totals
         series = [np.reshape(chain.batches, (-1, 1 + len(totals))) for chain in self.chains]
         rows = np.concatenate(series)
         means = np.array(totals) / (weight or math.nan)
         errors = np.sqrt(np.sum((rows[:, 1:] - means * rows[:, :1]) ** 2, axis=0)) / (weight or 1)
-        linear = Linearised(function, self.means, means, errors)
+        try:
+            linear = Linearised(function, self.means, means, errors)
+        except (ValueError, ArithmeticError):
+            if weight:
+                raise
+            return np.array(math.nan), [[NO_SPREAD] * len(self.chains)]  # it cannot take NaN
         return linear.value, [
             [
-                _spread(linear.influence(entry, own, chain.sums[0]), own, chain.sums[0], math.nan)
+                _spread(
+                    linear.influence(entry, own, chain.sums[0] or 1), own, chain.sums[0], math.nan
+                )
                 for chain, own in zip(self.chains, series, strict=True)
             ]
             for entry in range(linear.value.size)

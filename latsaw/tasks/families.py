@@ -1,10 +1,12 @@
-"""Results that belong together. A *family* is all those of one task on one model."""
+"""Results that belong together. A *family* is all those of one task, model and set of options."""
 
+import json
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from latsaw.analysis.combining import combine, under
 from latsaw.analysis.exponents import ExponentFit
+from latsaw.analysis.scatter import Scatter, disagreements, scatter_of
 from latsaw.errors import LatsawError
 from latsaw.tasks.result import SampledResult
 
@@ -18,17 +20,20 @@ class Source(NamedTuple):
 def _families(sources: Iterable[Source]) -> list[list[Source]]:
     families: dict[object, list[Source]] = {}
     for source in sources:
-        families.setdefault((source.result.task, source.result.model.identity), []).append(source)
+        result = source.result
+        options = json.dumps(result.options, sort_keys=True)
+        families.setdefault((result.task, result.model.identity, options), []).append(source)
     return list(families.values())
 
 
 def merge_families(
     sources: Iterable[Source], notes: list[str]
-) -> tuple[list[SampledResult], float]:
+) -> tuple[list[SampledResult], float, Scatter | None]:
     """A result for each family and length, and their CPU seconds. Warnings go into `notes`."""
-    results, cpu_seconds = [], 0.0
+    results, cpu_seconds, comparisons = [], 0.0, []
     for family in _families(sources):
-        combined = combine([(name, result.measurements) for name, result in family], notes)
+        combined, compared = combine([(name, run.measurements) for name, run in family], notes)
+        comparisons += compared
         cpu_seconds += sum(each.cpu_seconds + each.warm_up_seconds for each in combined)
         longest = _with_longest_table(family)
         for length in sorted({result.N for _, result in family}):
@@ -37,11 +42,13 @@ def merge_families(
                 type(longest)(
                     lattice=longest.lattice,
                     terms=longest.terms,
+                    settings=longest.options,
                     N=length,
                     measurements=under(combined, own),
                 )
             )
-    return results, cpu_seconds
+    notes += disagreements(comparisons)
+    return results, cpu_seconds, scatter_of(comparisons)
 
 
 def _with_longest_table(family: Sequence[Source]) -> SampledResult:

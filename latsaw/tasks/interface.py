@@ -7,22 +7,28 @@ from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from rich.console import Console
 
 from latsaw.errors import LatsawError
-from latsaw.keys import HARMLESS, LATTICE, LENGTH, PLOTS, SEED, Key
+from latsaw.keys import HARMLESS, LATTICE, LENGTH, PLOTS, SEED, SHARED, Key
+from latsaw.lattices.geometry import remarks_on
 from latsaw.lattices.resolve import PathLike, find_lattice
+from latsaw.misspelling import advice_on
 from latsaw.model.model import Model
-from latsaw.registry import Catalogue
+from latsaw.registry import Catalogue, registry
+from latsaw.report.figures import Figures, plot_columns, save_figures
 from latsaw.report.progress import watching
 from latsaw.report.text import print_cells
 from latsaw.running.monitor import Monitor
 from latsaw.settings import Settings
-from latsaw.storage.folder import claimed
+from latsaw.storage.folder import claimed, remove_matching
 from latsaw.storage.results import RESULT_FILE, TABLE_FILE, stored_task, write_json, write_table
 from latsaw.tasks.result import Result, SampledResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 OwnResult = TypeVar("OwnResult", bound=Result)
 
@@ -43,8 +49,9 @@ class Job:
 
     def origin(self) -> dict[str, Any]:
         lattice, length, seed = map(self.settings.get, (LATTICE, LENGTH, SEED))
-        name = None if lattice is None else find_lattice(lattice).name
-        return {"lattice": name, "N": length, "seed": seed}
+        found = None if lattice is None else find_lattice(lattice)
+        remarks = remarks_on(found) if found else []
+        return {"lattice": found and found.name, "N": length, "seed": seed, "remarks": remarks}
 
 
 class Task(ABC, Generic[OwnResult]):
@@ -56,6 +63,8 @@ class Task(ABC, Generic[OwnResult]):
     """A few words for `--help`."""
     examples: Sequence[tuple[str, str]] = ()
     """For `--help`: the arguments of a command, and what it gives."""
+    files: str = ""
+    """A regular expression for the names of all its exports and figures."""
 
     @property
     def name(self) -> str:
@@ -64,6 +73,12 @@ class Task(ABC, Generic[OwnResult]):
     @abstractmethod
     def run(self, job: Job) -> OwnResult:
         """A long task tells `job.monitor` how far it is, and asks it whether to stop."""
+
+    def check_definition(self) -> None:
+        """A plugin whose task fails this is skipped, where it would break every command."""
+        for key in self.keys:
+            if not isinstance(key, Key) or key.choices not in ("", *vars(registry())):
+                raise TypeError(f"task '{self.name}' has {key!r} among its keys")
 
     def check_input(self, job: Job) -> None:
         """Refuses what it can before the folder is made."""
@@ -82,8 +97,13 @@ class Task(ABC, Generic[OwnResult]):
     def export(self, result: OwnResult, folder: Path) -> None:
         """Writes any files that go beside result.json and table.csv."""
 
-    def plot(self, result: OwnResult, folder: Path) -> None:
-        """Draws any figures."""
+    def figures(self, result: OwnResult) -> Figures:
+        """Those that are saved, with the main one first."""
+        return {}
+
+    def sketch(self, result: OwnResult) -> "Figure":
+        """What `result.plot()` draws where there are no `figures`."""
+        return plot_columns(result.rows(), f"task={self.name}")
 
     def read(self, data: Mapping[str, Any]) -> list[SampledResult]:
         """The results that can be merged, in a result.json of this task."""
@@ -97,7 +117,14 @@ class Task(ABC, Generic[OwnResult]):
         """A key that was set, and then ignored in silence, would mislead."""
         usable = {key.name for key in (*self.keys, *HARMLESS)}
         for name, value in given.items():
-            if value is not None and name not in usable:
+            if value is None or name in usable:
+                continue
+            known = every_key()
+            if name not in known:
+                advice = advice_on(name, usable, closeness=0.6) or "Leave it out."
+                raise LatsawError(f"Unknown key '{name}'. {advice}")
+            # A script may spell out a default that this task has no use for.
+            if not isinstance(value, str | int | float) or value != known[name].default:
                 raise LatsawError(f"task={self.name} has no use for {name}. Leave it out.")
 
     def perform(
@@ -120,19 +147,35 @@ class Task(ABC, Generic[OwnResult]):
 
     def print(self, result: OwnResult, console: Console) -> None:
         self.show(result, console)
+        for remark in result.remarks:
+            console.print(f"Note: {remark}")
         for warning in result.warnings:
             console.print(f"Warning: {warning}", style="yellow")
 
     def save(self, result: OwnResult, folder: Path, plots: bool = True) -> None:
+        self.clear(folder)
         write_json(result.to_json(), folder)
         write_table(result.rows(), folder / TABLE_FILE)
         self.export(result, folder)
         # A run that was told to stop has only a moment left, and plots are slow.
         if plots and result.finished:
-            self.plot(result, folder)
+            save_figures(self.figures(result), folder)
+
+    def clear(self, folder: Path) -> None:
+        """Removes the files of the result that is being replaced, and nobody else's."""
+        if stored_task(folder / RESULT_FILE) == self.name:
+            remove_matching(folder, self.files)
 
 
 TASKS = Catalogue[Task[Any]]("task", "latsaw_tasks", Task)
+
+
+def every_key() -> dict[str, Key[Any]]:
+    """By name. Where tasks have their own versions of a key, the first."""
+    found: dict[str, Key[Any]] = {}
+    for key in [*SHARED, *(key for task in TASKS.items for key in task.keys)]:
+        found.setdefault(key.name, key)
+    return found
 
 
 def occupied(folder: Path) -> LatsawError:

@@ -2,18 +2,24 @@
 
 from __future__ import annotations
 
+import html
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from latsaw.analysis.exponents import ExponentFit
+from latsaw.errors import LatsawError
 from latsaw.estimate import Estimate
+from latsaw.keys import SHARED
 from latsaw.lattices.description import describe
+from latsaw.lattices.geometry import remarks_on
 from latsaw.lattices.lattice import Lattice
 from latsaw.model.model import Model
+from latsaw.registry import registry
+from latsaw.report.text import printed
 from latsaw.running.measurement import Measurement
 from latsaw.settings import storable
 from latsaw.storage.formats import RESULT_FORMAT, lowest_format, measurement_data
@@ -22,6 +28,7 @@ from latsaw.version import VERSION
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -33,11 +40,22 @@ class Result(ABC):
     @cached_property
     def origin(self) -> dict[str, Any]:
         """The fields that every result.json has. `Task.perform` fills them in."""
-        return {"lattice": None, "N": None, "seed": None, "cpu_seconds": 0.0}
+        return {"lattice": None, "N": None, "seed": None, "cpu_seconds": 0.0, "remarks": []}
 
     @property
     def warnings(self) -> list[str]:
         return []
+
+    @property
+    def lattices(self) -> Sequence[Lattice]:
+        """Those that it is about."""
+        return []
+
+    @property
+    def remarks(self) -> list[str]:
+        """How its input was read. Unlike a warning, a remark may be just what was meant."""
+        found = [remark for lattice in self.lattices for remark in remarks_on(lattice)]
+        return list(dict.fromkeys([*self.origin["remarks"], *found]))
 
     @property
     def failure(self) -> str | None:
@@ -56,6 +74,11 @@ class Result(ABC):
         """The task's own part of result.json."""
         return {"rows": self.rows()}
 
+    def summary_row(self) -> dict[str, Any]:
+        """As one row of a merge or a sweep."""
+        rows = self.rows()
+        return rows[0] if len(rows) == 1 else {}
+
     @cached_property
     def table(self) -> pd.DataFrame:
         import pandas as pd  # slow to load, and many callers never ask
@@ -64,7 +87,31 @@ class Result(ABC):
 
     def to_json(self) -> dict[str, Any]:
         common = {"format": lowest_format(RESULT_FORMAT, []), "version": VERSION, "task": self.task}
-        return dict(plain(common | self.origin | {"warnings": self.warnings} | self.contents()))
+        said = {"remarks": self.remarks, "warnings": self.warnings}
+        return dict(plain(common | self.origin | said | self.contents()))
+
+    def plot(self, name: str | None = None) -> Figure:
+        """A Matplotlib figure: the main one, or the one that is saved as NAME.png."""
+        task = registry().tasks.find(self.task)
+        figures = task.figures(self)
+        if name is not None and name not in figures:
+            raise LatsawError(
+                f"There is no figure '{name}'. It has: {', '.join(figures) or 'one'}."
+            )
+        figure: Figure = figures[name or next(iter(figures))]() if figures else task.sketch(self)
+        return figure
+
+    def __str__(self) -> str:
+        """As the command line prints it."""
+        task = registry().tasks.get(self.task)
+        return printed(partial(task.print, self)) if task else repr(self)
+
+    def __repr__(self) -> str:
+        shown = self.summary_row() or {"rows": len(self.rows())}
+        return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in shown.items())})"
+
+    def _repr_html_(self) -> str:
+        return f'<pre style="line-height: 1.3">{html.escape(str(self))}</pre>'
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -89,6 +136,20 @@ class SampledResult(Result):
     @cached_property
     def model(self) -> Model:
         return Model(self.lattice, self.terms)
+
+    @property
+    def lattices(self) -> Sequence[Lattice]:
+        return [self.lattice]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The values of its task's own keys. Runs that differ in them are never merged."""
+        shared = {"task", *(key.name for key in SHARED)}
+        return {name: value for name, value in self.settings.items() if name not in shared}
+
+    def __repr__(self) -> str:
+        estimates = "".join(f", {name}={each}" for name, each in self.headline().items())
+        return f"{type(self).__name__}({self.model.name!r}, N={self.N}{estimates})"
 
     @property
     def cpu_seconds(self) -> float:
@@ -140,8 +201,7 @@ class SampledResult(Result):
         return [{"N": self.N} | self.columns()]
 
     def summary_row(self) -> dict[str, Any]:
-        """As one row of a merge or a sweep."""
-        what = {"task": self.task, "lattice": self.lattice.name, **self.terms, "N": self.N}
+        what = {"task": self.task, "lattice": self.lattice.name, **self.options, "N": self.N}
         return what | self.columns() | {"cpu_seconds": self.cpu_seconds}
 
     def columns(self) -> dict[str, float]:

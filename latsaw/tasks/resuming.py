@@ -12,6 +12,7 @@ from latsaw.model.model import Model
 from latsaw.report.progress import watching
 from latsaw.running.monitor import Monitor
 from latsaw.running.run import Run
+from latsaw.settings import keywords
 from latsaw.storage.checkpoint import CHECKPOINT_FILE
 from latsaw.storage.folder import claimed
 from latsaw.tasks.result import SampledResult
@@ -31,9 +32,10 @@ def resume(
     workers: Number | None = None,
     plots: bool = keys.PLOTS.default,
     progress: Monitor | bool = False,
+    **others: Any,
 ) -> SampledResult:
     """Goes on with the run in a folder. A new budget is the total, with what is spent already."""
-    return resume_with(**locals())
+    return resume_with(**keywords(locals()))
 
 
 def resume_with(folder: PathLike, progress: Monitor | bool, **given: Any) -> SampledResult:
@@ -57,7 +59,7 @@ def resume_with(folder: PathLike, progress: Monitor | bool, **given: Any) -> Sam
 def _refuse_changes(run: Run, given: Mapping[str, Any]) -> None:
     for name, value in given.items():
         # A sweep numbers its jobs itself.
-        if name != keys.JOB.name and not _is_as_stored(run, name, value):
+        if value is not None and name != keys.JOB.name and not _is_as_stored(run, name, value):
             *others, last = (key.name for key in keys.ADJUSTABLE)
             raise LatsawError(
                 f"{name} cannot change when a run is resumed. "

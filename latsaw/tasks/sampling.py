@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from rich.console import Console
 
@@ -14,18 +14,22 @@ from latsaw.lattices.lattice import Lattice
 from latsaw.model.model import Model
 from latsaw.planning.plan import Plan, Target, make_plan
 from latsaw.quantities import format_duration
+from latsaw.report.figures import plot_columns
 from latsaw.report.numbers import with_error
 from latsaw.report.text import print_lines
 from latsaw.rung import Rung
 from latsaw.running.monitor import Monitor
 from latsaw.running.run import Run
 from latsaw.samplers.interface import SAMPLERS, Options, Sampler
-from latsaw.settings import Settings
+from latsaw.settings import Settings, check_storable
 from latsaw.storage.checkpoint import CHECKPOINT_FILE, read_checkpoint, write_checkpoint
 from latsaw.storage.formats import measurement_from, settings_data
 from latsaw.storage.results import RESULT_FILE, write_json
 from latsaw.tasks.interface import TASKS, Job, Task, occupied
 from latsaw.tasks.result import SampledResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Sampled = TypeVar("Sampled", bound=SampledResult)
 
@@ -44,10 +48,19 @@ class SampledTask(Task[Sampled]):
     own_sampler: Sampler | None = None
     """One that `sampler=` does not offer."""
 
+    def sampler(self, settings: Settings) -> Sampler | None:
+        """Override this for a sampler that depends on the task's own keys."""
+        return self.own_sampler
+
+    def check_definition(self) -> None:
+        super().check_definition()
+        if not {keys.LATTICE.name, keys.LENGTH.name} <= {key.name for key in self.keys}:
+            raise TypeError(f"task '{self.name}' runs chains, and needs the keys lattice and N")
+
     def plan(self, model: Model, settings: Settings) -> Plan:
-        if self.own_sampler is None:
+        if (own := self.sampler(settings)) is None:
             raise NotImplementedError(f"task '{self.name}' needs an own_sampler or a plan")
-        sampler, rung = self.own_sampler.for_model(model), Rung((settings[keys.LENGTH],))
+        sampler, rung = own.for_model(model), Rung((settings[keys.LENGTH],))
         forecast = sampler.forecast(model.geometry, rung.pieces, Options.of(settings))
         if forecast is None:
             raise sampler.refusal(f"it cannot sample N={rung.top} on {model.name}.")
@@ -77,6 +90,16 @@ class SampledTask(Task[Sampled]):
         """The result in a printed table of many."""
         return {name: with_error(estimate) for name, estimate in result.headline().items()}
 
+    def sketch(self, result: Sampled) -> "Figure":
+        rows = [
+            {"chain": number} | dataclasses.replace(result, measurements=[alone]).columns()
+            for each in result.measurements[:1]
+            for number, chain in enumerate(each.chains)
+            for alone in [dataclasses.replace(each, chains=(chain,))]
+        ]
+        title = f"{result.model.name}, N = {result.N}: each chain alone"
+        return plot_columns(rows if len(result.measurements) == 1 else result.rows(), title)
+
     def read(self, data: Mapping[str, Any]) -> list[SampledResult]:
         own = {key.name: key for key in self.keys}
         result = self.result_type(
@@ -93,7 +116,11 @@ class SampledTask(Task[Sampled]):
 
     def settings(self, given: Mapping[str, Any]) -> Settings:
         self.refuse_unused(given)
-        return Settings(self.name, (*RUN_KEYS, *self.keys), given)
+        settings = Settings(self.name, (*RUN_KEYS, *self.keys), given)
+        for key in self.keys:
+            if key.name not in UNRECORDED:
+                check_storable(key, settings[key])
+        return settings
 
     def check_folder(self, folder: Path) -> None:
         if (folder / RESULT_FILE).exists() and not (folder / CHECKPOINT_FILE).exists():
@@ -115,12 +142,20 @@ class SampledTask(Task[Sampled]):
         return self.carry_out(run, job.folder, job.monitor)
 
     def new_run(self, model: Model, settings: Settings) -> Run:
-        plan = self.plan(model, settings)
-        return Run(model, self._recorded(settings.values), plan, self._sampler_named)
+        return self._run_of(model, self._recorded(settings.values), self.plan(model, settings))
 
     def stored_run(self, stored: Mapping[str, Any], lattice: Lattice, plan: Plan) -> Run:
         settings = self._recorded(stored)
-        return Run(Model(lattice, settings.terms), settings, plan, self._sampler_named)
+        return self._run_of(Model(lattice, settings.terms), settings, plan)
+
+    def _run_of(self, model: Model, settings: Settings, plan: Plan) -> Run:
+        own = self.sampler(settings)
+        return Run(
+            model,
+            settings,
+            plan,
+            lambda name: own if own and own.name == name else SAMPLERS.find(name),
+        )
 
     def carry_out(self, run: Run, folder: Path | None, monitor: Monitor) -> Sampled:
         def save() -> None:
@@ -128,6 +163,10 @@ class SampledTask(Task[Sampled]):
                 write_checkpoint(run, folder / CHECKPOINT_FILE)
                 write_json(self._result_of(run).to_json(), folder)
 
+        if run.settings[keys.PRECISION] and not self._result_of(run).aim[0]:
+            raise LatsawError(f"task={self.name} has no one error for precision. Give a budget.")
+        if folder:
+            self.clear(folder)
         save()  # a folder that cannot be written shows up before any work is done
         try:
             run.execute(monitor, lambda: self._result_of(run).aim[1], save if folder else None)
@@ -140,10 +179,6 @@ class SampledTask(Task[Sampled]):
     def _recorded(self, given: Mapping[str, Any]) -> Settings:
         recorded = (key for key in (*RUN_KEYS, *self.keys) if key.name not in UNRECORDED)
         return Settings(self.name, recorded, given)
-
-    def _sampler_named(self, name: str) -> Sampler:
-        own = self.own_sampler
-        return own if own and own.name == name else SAMPLERS.find(name)
 
     def _result_of(self, run: Run) -> Sampled:
         result = self.result_type(
@@ -203,4 +238,11 @@ def print_title(result: SampledResult, console: Console) -> None:
 def summary_cells(result: SampledResult) -> dict[str, str]:
     """As one printed row of a merge or a sweep."""
     own = sampled_task(result.task).cells(result)
-    return {"N": str(result.N)} | own | {"CPU": format_duration(result.cpu_seconds)}
+    options = {name: str(v) for name, v in result.options.items() if name not in result.terms}
+    return options | {"N": str(result.N)} | own | {"CPU": format_duration(result.cpu_seconds)}
+
+
+def exponent_files() -> str:
+    """A regular expression for the figures of every task's exponent."""
+    names = (getattr(task.result_type, "exponent", "") for task in TASKS.items)
+    return rf"({'|'.join(filter(None, names))})(-\w+)?\.png"

@@ -6,7 +6,7 @@ from typing import Any
 
 from latsaw.errors import LatsawError
 from latsaw.lattices.resolve import PathLike
-from latsaw.storage.results import RESULT_FILE, MissingPlugin, read_json
+from latsaw.storage.results import RESULT_FILE, MissingPlugin, read_json, stored_task
 from latsaw.tasks.interface import TASKS
 from latsaw.tasks.result import SampledResult
 
@@ -14,8 +14,17 @@ from latsaw.tasks.result import SampledResult
 def load(folder: PathLike) -> SampledResult:
     """The stored result of one run, or of a merge with one lattice and length."""
     path = Path(folder).expanduser()
-    results = read_results(path / RESULT_FILE if path.is_dir() else path)
-    if len(results) != 1:
+    file = path / RESULT_FILE if path.is_dir() else path
+    if path.is_dir() and not file.exists() and any(path.glob(f"*/{RESULT_FILE}")):
+        raise LatsawError(f"{path} holds the folders of runs. Load one, or merge() them all.")
+    results = read_results(file)
+    if not results:
+        beside = sorted(p.name for p in file.parent.iterdir() if p.suffix in (".npy", ".csv"))
+        raise LatsawError(
+            f"{path} is from task={stored_task(file)}, which has no estimates to load. Read its "
+            f"files as they are, with json, NumPy or pandas: {', '.join([file.name, *beside])}."
+        )
+    if len(results) > 1:
         raise LatsawError(f"{path} holds {len(results)} sampled results. Read it with merge().")
     return results[0]
 

@@ -20,7 +20,7 @@ MEAN = Observable((-1, 1))
 
 def given_rung(pieces, ratio, error):
     spreads = {"ratio": Spread((error / ratio) ** 2, 1.0, 100.0)}
-    chain = ChainRecord("given", 1, 1.0, 0.0, (1.0, ratio), spreads)
+    chain = ChainRecord(str(pieces), 1, 1.0, 0.0, (1.0, ratio), spreads)
     return Measurement(
         sampler="pivot", rung=TwoPieces.rung(*pieces), observables={"ratio": MEAN}, chains=(chain,)
     )

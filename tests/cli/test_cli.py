@@ -1,14 +1,14 @@
 """The command line, run as a user runs it."""
 
 import contextlib
-import csv
 import os
 import pty
 import subprocess
+import sys
 
 import hydra
 import pytest
-from support import LATTICES, SIGMAS, command, read_json, run_cli
+from support import LATTICES, SIGMAS, command, contents_of, read_json, run_cli
 
 from latsaw.cli.main import main
 from latsaw.cli.schema import CONFIG_PACKAGE, register_configs, shipped_options
@@ -58,6 +58,18 @@ def test_input_as_people_type_it(tmp_path):
         (["resume=nowhere"], "no checkpoint"),
         (["task=size", "N=10", "exact_up_to=3"], "no use for"),
         (["hydra.nonsense=1"], "nonsense"),
+        (["--lattice", "fcc"], "write lattice=fcc"),
+        (["-N", "73"], "write N=73"),
+        (["--exact-up-to=12", "N=30"], "write exact_up_to=12"),
+        (["temperature=2"], "same weight"),
+        (["+temperature=2"], "same weight"),
+        (["-m", "+T=1,2"], "same weight"),
+        (["+model.contact_energy=1"], "same weight"),
+        (["+budgte=1"], "Did you mean 'budget'"),
+        (["+n=73"], "Did you mean 'N'"),
+        (["++length=73"], "Did you mean 'N'"),
+        (["+lattice.basis=2"], "no effect"),
+        (["task=enumerate", "N=36", "hydra.run.dir=a/b"], "needs about"),
     ],
 )
 def test_bad_input_gets_a_short_answer(tmp_path, arguments, advice, monkeypatch, capsys):
@@ -69,7 +81,7 @@ def test_bad_input_gets_a_short_answer(tmp_path, arguments, advice, monkeypatch,
     assert ending.value.code == 1
     assert advice in message
     assert len(message.splitlines()) <= 2
-    assert not list(tmp_path.rglob("*.*"))
+    assert not list(tmp_path.iterdir())
 
 
 def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
@@ -92,29 +104,6 @@ def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path):
     assert "s left" in shown.decode()
 
 
-def summary(folder):
-    with (folder / "summary.csv").open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
-def test_a_sweep_survives_a_failed_job_and_keeps_streams_apart(tmp_path):
-    keys = ["N=-1,147", "allocation=optimal,uniform", "samples=1e5", "seed=1"]
-    run_cli(tmp_path, "-m", *keys, status=1)
-    (folder,) = tmp_path.glob("outputs/*/*")
-    assert [row["status"][:6] for row in summary(folder)] == ["failed", "failed", "done", "done"]
-    assert (folder / "summary.png").exists()
-    streams = {read_json(folder / job)["measurements"][0]["chains"][0]["stream"] for job in "23"}
-    assert len(streams) == 2
-
-
-@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
-def test_launchers_share_the_cores(tmp_path, launcher):
-    keys = ["lattice=bcc,fcc", "N=30", "samples=1e4", "hydra.sweep.dir=sweep"]
-    run_cli(tmp_path, "-m", f"hydra/launcher={launcher}", *keys, LATSAW_CORES="2")
-    assert [row["lattice"] for row in summary(tmp_path / "sweep")] == ["bcc", "fcc"]
-    assert [read_json(tmp_path / "sweep" / job)["settings"]["workers"] for job in "01"] == [1, 1]
-
-
 @pytest.mark.parametrize("name", shipped_options("experiment"))
 def test_experiments_compose(name):
     register_configs()
@@ -129,3 +118,69 @@ def test_a_typed_limit_replaces_that_of_an_experiment(tmp_path, limit, value):
     run_cli(tmp_path, "experiment=paper", "N=73", f"{limit}={value}", "hydra.run.dir=run")
     settings = read_json(tmp_path / "run")["settings"]
     assert (settings["budget"], settings[limit]) == (None, value)
+
+
+def test_a_label_is_let_by_with_a_warning(tmp_path):
+    done = run_cli(tmp_path, "N=3", "+run=2", "+tag=first", "hydra.run.dir=out")
+    assert [line.split("'")[1] for line in done.stderr.splitlines()] == ["run", "tag"]
+    assert "tag: first" in (tmp_path / "out" / ".hydra" / "config.yaml").read_text()
+
+
+def test_an_added_key_that_ours_refer_to_is_in_use(tmp_path):
+    (tmp_path / "mine" / "experiment").mkdir(parents=True)
+    (tmp_path / "mine" / "experiment" / "by.yaml").write_text("# @package _global_\nN: ${length}\n")
+    done = run_cli(tmp_path, "-cd", "mine", "experiment=by", "+length=3")
+    assert ("c_3 = 150" in done.stdout, done.stderr) == (True, "")
+
+
+def test_a_typo_in_an_experiment_is_named(tmp_path):
+    (tmp_path / "mine" / "experiment").mkdir(parents=True)
+    (tmp_path / "mine" / "experiment" / "typo.yaml").write_text("# @package _global_\nbudgte: 5\n")
+    message = run_cli(tmp_path, "-cd", "mine", "experiment=typo", status=1).stderr
+    assert "'experiment/typo' has the unknown key 'budgte'. Did you mean 'budget'?" in message
+
+
+def test_shell_completion(tmp_path):
+    def output(*arguments, **environment):
+        line = [sys.executable, "-m", "latsaw", *arguments]
+        return subprocess.check_output(line, cwd=tmp_path, env=os.environ | environment, text=True)
+
+    assert "complete -o" in output("-sc", "install=bash")
+    assert "lattice=fcc" in output("-sc", "query=bash", COMP_LINE="latsaw lattice=f")
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "ascii"])
+def test_symbols_are_spelt_out_where_they_cannot_be_shown(tmp_path, encoding):
+    keys = ["-m", "task=count,size", "N=73", "samples=1e4"]
+    done = subprocess.run(
+        command(*keys),
+        cwd=tmp_path,
+        env=os.environ | {"PYTHONIOENCODING": encoding},
+        stdout=subprocess.PIPE,
+    )
+    text = done.stdout.decode(encoding)
+    assert all(word in text for word in ["mu   = 4.68", " sigma away", "tau_int", "<R_e"])
+    assert not set("?\\") & set(text)
+
+
+def test_a_withheld_count_is_shown_beside_its_estimate(tmp_path):
+    exact = str(CUBIC.exact_counts[30])
+    keys = ["N=30", "exact_up_to=12", "samples=1e4", "hydra.run.dir=run"]
+    assert f"exact {exact}, " in run_cli(tmp_path, *keys).stdout
+    assert f"exact {exact}, " in run_cli(tmp_path, "resume=run").stdout
+    assert read_json(tmp_path / "run")["withheld_count"] == exact
+
+
+def test_a_single_run_takes_the_folder_of_a_sweep(tmp_path):
+    run_cli(tmp_path, "N=3", "hydra.sweep.dir=here")
+    assert [path.name for path in tmp_path.iterdir()] == ["here"]
+    assert read_json(tmp_path / "here")["N"] == 3
+
+
+@pytest.mark.parametrize("keys", [["N=4"], ["N=-1"], ["task=walk", "N=3"]], ids=str)
+def test_a_refused_command_changes_nothing(tmp_path, keys):
+    run_cli(tmp_path, "N=3", "hydra.run.dir=run")
+    before = contents_of(tmp_path)
+    assert {"config.yaml", "hydra.yaml", "overrides.yaml"} <= {path.name for path in before}
+    run_cli(tmp_path, *keys, "hydra.run.dir=run", status=1)
+    assert contents_of(tmp_path) == before

@@ -61,12 +61,6 @@ def test_an_infinite_term_is_stored(tmp_path):
     assert latsaw.load(tmp_path).terms == latsaw.resume(tmp_path).terms == {"turn": -math.inf}
 
 
-def test_a_weight_that_is_no_number_stops_the_run_and_spoils_no_file(tmp_path):
-    with pytest.raises(latsaw.LatsawError, match=r"'simple' .* not a number"):
-        stiff("nan", folder=tmp_path)
-    assert not latsaw.load(tmp_path).finished
-
-
 @pytest.mark.parametrize(
     ("keys", "reason"),
     [

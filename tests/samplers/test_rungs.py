@@ -97,3 +97,17 @@ def test_a_named_sampler_that_measured_nothing_is_reported(plug_in):
     plug_in(offering(Idle()))
     result = latsaw.count(N=73, sampler="idle", samples=1e5, seed=1)
     assert "'idle' can measure no rung" in result.warnings[0]
+
+
+@pytest.mark.parametrize(
+    ("sample", "reason"), [((1, math.nan), "not a number"), ((1,), "must have 2 entries")]
+)
+def test_a_malformed_sample_stops_the_run_and_spoils_no_file(plug_in, tmp_path, sample, reason):
+    plug_in(offering(type("Bad", (outside.Simple,), {"sample_of": lambda *_: sample})()))
+    with pytest.raises(latsaw.LatsawError, match=f"'simple' .* {reason}"):
+        latsaw.count(N=5, exact_up_to=2, sampler="simple", folder=tmp_path)
+    assert not latsaw.load(tmp_path).finished
+
+
+def test_three_pieces_always_have_a_middle_to_rest_on():
+    assert latsaw.ThreePieces().to(10, range(6)) == []

@@ -2,11 +2,15 @@ import dataclasses
 import math
 import shutil
 
+import numpy as np
 import pytest
 from support import agrees, read_json, run_cli
 
 import latsaw
 from latsaw.lattices.cubic import CUBIC
+from latsaw.rung import TwoPieces
+from latsaw.running.measurement import Measurement
+from latsaw.statistics.chains import ChainRecord, Spread
 
 TRUTH = CUBIC.published_log_counts[147].value
 
@@ -103,3 +107,37 @@ def test_one_seed_with_other_moves_is_another_stream():
     keys = {"N": 73, "sampler": "pivot", "samples": 1e4, "seed": 1}
     runs = [latsaw.count(pivot_sites=sites, **keys) for sites in ("scale_free", "uniform")]
     assert latsaw.merge(runs).warnings == []
+
+
+def scattered_runs(understated, seed):
+    """200 runs of one rung, whose stated errors are a factor of the true ones."""
+    random, rung, runs = np.random.default_rng(seed), TwoPieces.rung(36, 36), []
+    for number in range(200):
+        # A stated error is itself an estimate, here from some 60 batches.
+        spread = Spread((1e-3 * understated) ** 2 * random.chisquare(60) / 60, 1.0, 60.0)
+        sums = (1.0, 2.5 * random.lognormal(sigma=1e-3))
+        chains = (ChainRecord(str(number), 1, 1.0, 0.0, sums, {"ratio": spread}),)
+        observables = {"ratio": latsaw.Observable((-1, 1))}
+        measured = Measurement(sampler="pivot", rung=rung, observables=observables, chains=chains)
+        runs.append(latsaw.CountResult(lattice=CUBIC, N=73, measurements=[measured]))
+    return runs
+
+
+def test_errors_that_are_all_a_little_too_small_are_reported():
+    result = latsaw.merge(scattered_runs(0.8, seed=1))
+    assert result.scatter.degrees_of_freedom == 199
+    assert any("scatter more than their errors allow" in each for each in result.warnings)
+    assert result.to_json()["scatter"]["chi_squared"] == result.scatter.chi_squared
+    assert f"χ² = {result.scatter.chi_squared:.1f} for 199" in str(result).splitlines()[0]
+
+
+def test_the_scatter_of_sound_runs_is_a_chi_squared():
+    merges = [latsaw.merge(scattered_runs(1, seed)) for seed in range(20)]
+    mean = np.mean([each.scatter.chi_squared for each in merges])
+    assert agrees(latsaw.Estimate(mean, math.sqrt(2 * 199 / len(merges))), 199)
+    assert sum(bool(each.warnings) for each in merges) <= 1  # two would be 8 in 10,000
+
+
+def test_a_result_with_no_samples_is_left_out_aloud(runs):
+    (warning,) = latsaw.merge([runs[0], latsaw.walks("cubic", 3)]).warnings
+    assert "Result 2 has no samples" in warning

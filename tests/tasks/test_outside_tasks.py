@@ -1,12 +1,23 @@
 """Tasks from plugins get all that the bundled ones do."""
 
-import csv
+import dataclasses
 import inspect
 import math
+from fractions import Fraction
 
 import numpy as np
+import outside
 import pytest
-from support import ROOT, add_plugin, agrees, clockless, read_json, run_cli, weighted_walks
+from support import (
+    ROOT,
+    add_plugin,
+    agrees,
+    clockless,
+    read_json,
+    read_table,
+    run_cli,
+    weighted_walks,
+)
 
 import latsaw
 from latsaw.estimate import Estimate
@@ -43,11 +54,6 @@ TALLY = """
 """
 
 
-def table(path):
-    with path.open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
-
-
 @pytest.fixture
 def site(tmp_path):
     add_plugin(tmp_path / "site", "tally", TALLY)
@@ -67,8 +73,9 @@ def test_a_task_in_one_file_is_listed_swept_and_saved(tmp_path, site):
     found = [read_json(tmp_path / "sweep" / job) for job in "0123"]
     assert [each["rows"][0]["walks"] for each in found] == [4, 64, 12, 1728]
     assert (found[3]["task"], found[3]["lattice"]) == ("tally", "fcc")
-    assert table(tmp_path / "sweep" / "3" / "table.csv") == [{"walks": "1728"}]
-    assert {row["status"] for row in table(tmp_path / "sweep" / "summary.csv")} == {"done"}
+    assert read_table(tmp_path / "sweep" / "3" / "table.csv") == [{"walks": "1728"}]
+    last = read_table(tmp_path / "sweep" / "summary.csv")[-1]
+    assert (last["status"], last["walks"]) == ("done", "1728")
 
 
 def test_its_keys_are_checked_like_any_other(tmp_path, site):
@@ -84,7 +91,7 @@ def test_its_keys_are_checked_like_any_other(tmp_path, site):
 def test_a_task_with_chains_is_swept_resumed_and_merged(tmp_path, site):
     keys = ["task=ends", "lattice=square", "N=4", "samples=2e4", "seed=1", "hydra.sweep.dir=sweep"]
     run_cli(tmp_path, "-m", *keys, "turn=0,-1", "job=0,1", **site)
-    rows = table(tmp_path / "sweep" / "summary.csv")
+    rows = read_table(tmp_path / "sweep" / "summary.csv")
     assert all(float(row["backwards"]) < 0 < float(row["variance_error"]) for row in rows)
 
     before = read_json(tmp_path / "sweep" / "3")
@@ -137,7 +144,91 @@ def test_a_tasks_function_shows_its_keys_with_their_defaults(task):
     shown = dict(
         inspect.signature(FUNCTIONS.get(task.name) or getattr(latsaw, task.name)).parameters
     )
-    assert shown.keys() - {"folder", "progress"} == {key.name for key in task.keys}
+    assert shown.keys() - {"folder", "progress", "others"} == {key.name for key in task.keys}
     assert all(
         shown[key.name].default in (key.default, inspect.Parameter.empty) for key in task.keys
     )
+
+
+SCALE = latsaw.Key("scale", float, 1.0, "multiplies the second mean")
+
+
+class Noise(outside.Ends):
+    """Half of its samples weigh nothing. The first mean is constant, and the second uniform."""
+
+    def __init__(self, scale=1.0):
+        self.scale = scale
+
+    def for_model(self, model):
+        return self
+
+    def named_means(self, geometry, pieces):
+        return {"one": (), "x": ()}
+
+    def start(self, geometry, pieces, options, random):
+        def draw():
+            weight = random.below(20) == 0
+            return weight, weight, weight * self.scale * random.below(3)
+
+        return outside.Draws(draw)
+
+
+class NoiseResult(latsaw.SampledResult):
+    task = "noise"
+
+    def estimates(self):
+        (noise,) = self.measurements
+        top = noise.estimate(lambda mean: np.linalg.eigvalsh(np.full((3, 3), mean["x"]))[-1])
+        return {"x": noise.estimate("x"), "top": top, "scale": self.settings["scale"]}
+
+
+class NoiseTask(latsaw.SampledTask):
+    result_type = NoiseResult
+    keys = (latsaw.keys.LATTICE, latsaw.keys.LENGTH, SCALE)
+
+    def sampler(self, settings):
+        return Noise(settings[SCALE])
+
+
+def offering(*tasks):
+    class Plugin:
+        @latsaw.hookimpl
+        def latsaw_tasks(self):
+            return tasks
+
+    return Plugin()
+
+
+def test_a_tasks_own_key_reaches_its_sampler_and_keeps_runs_apart(plug_in, tmp_path):
+    plug_in(offering(NoiseTask()))
+    latsaw.run("noise", N=3, scale=7, samples=5e4, seed=1, folder=tmp_path)
+    runs = [latsaw.resume(tmp_path, samples=2e5)]
+    runs += [latsaw.run("noise", N=3, scale=scale, samples=2e5, seed=2) for scale in (7, 1)]
+    sevens, ones = (result.estimates() for result in latsaw.merge(runs).results)
+    assert (sevens["scale"], ones["scale"]) == (7, 1)
+    assert sevens["x"].error < runs[0].estimates()["x"].error
+    assert agrees(sevens["x"], 7)
+    assert agrees(ones["top"], 3)
+
+
+def test_runs_are_compared_on_every_mean(plug_in):
+    plug_in(offering(NoiseTask()))
+    first, other = (latsaw.run("noise", N=3, scale=s, samples=1e5, seed=s) for s in (1, 2))
+    mislabelled = dataclasses.replace(other, settings=first.settings)
+    assert "Runs disagree" in latsaw.merge([first, mislabelled]).warnings[0]
+
+
+def test_a_value_that_a_checkpoint_would_lose_is_refused(plug_in):
+    lossy = latsaw.Key("scale", Fraction, 1, "a fraction")
+    plug_in(offering(type("Lossy", (NoiseTask,), {"keys": (*NoiseTask.keys[:2], lossy)})()))
+    with pytest.raises(latsaw.LatsawError, match="cannot be stored"):
+        latsaw.run("noise", N=3)
+
+
+@pytest.mark.parametrize(
+    "keys", [SCALE, ("scale",), (SCALE,), (latsaw.Key("kind", str, "a", "", choices="kinds"),)]
+)
+def test_a_task_with_malformed_keys_is_skipped(plug_in, keys):
+    plug_in(offering(type("Bad", (NoiseTask,), {"keys": keys})()))
+    with pytest.warns(latsaw.PluginWarning, match="is broken"):
+        assert "noise" not in TASKS.names

@@ -2,7 +2,9 @@
 
 import time
 from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from rich.console import Console
 
 from latsaw import keys
@@ -11,11 +13,15 @@ from latsaw.keys import Number
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.resolve import LatticeLike, PathLike, amended
 from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.report.figures import new_figure
 from latsaw.running.monitor import Monitor
-from latsaw.settings import Settings
+from latsaw.settings import Settings, keywords
 from latsaw.tasks.check.findings import findings_on
 from latsaw.tasks.check.result import CheckResult
 from latsaw.tasks.interface import Job, Task
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class CheckTask(Task[CheckResult]):
@@ -43,6 +49,18 @@ class CheckTask(Task[CheckResult]):
             console.print(f"  {verdict:<6} {check:<14} {detail}", style=None if passed else "red")
         console.print(f"\n{result.lattice.name} is {'sound' if result.passed else 'not sound'}.")
 
+    def sketch(self, result: CheckResult) -> "Figure":
+        """The steps, seen along a direction in which none hides another."""
+        lattice = result.lattice
+        steps = np.array(lattice.steps) @ np.array(lattice.basis or np.eye(len(lattice.steps[0])))
+        slants = np.exp(1j * (3.7 + 0.9 * np.arange(steps.shape[1] - 2))) / 2
+        with new_figure(4.5, 4.5) as figure:
+            axes = figure.subplots()
+            for end in steps @ [1, 1j, *slants]:
+                axes.plot([0, end.real], [0, end.imag], "o-", color="C0")
+            axes.set(aspect="equal", title=f"{lattice.name}: the steps from one site")
+        return figure
+
 
 def _lattice_of(settings: Settings) -> Lattice:
     return amended(settings[keys.LATTICE], settings[keys.SYMMETRY], settings[keys.EXACT_COUNTS])
@@ -57,9 +75,10 @@ def check(
     workers: Number | None = None,
     folder: PathLike | None = None,
     progress: Monitor | bool = False,
+    **others: Any,
 ) -> CheckResult:
     """Whether a lattice can be sampled correctly, and its exact counts are right."""
-    return CheckTask().perform(**locals())
+    return CheckTask().perform(**keywords(locals()))
 
 
 @hookimpl

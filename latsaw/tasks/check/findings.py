@@ -12,6 +12,7 @@ from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.resolve import geometry_of, refuse_disconnected, refuse_wrong_counts
 from latsaw.model.model import Model, with_table_up_to
+from latsaw.model.tables import refuse_suspect_table
 from latsaw.running.monitor import Monitor
 from latsaw.tasks.check.result import Finding
 from latsaw.tasks.count import CountTask
@@ -36,10 +37,16 @@ def findings_on(lattice: Lattice, **keys: int) -> Iterator[Finding]:
 
     counts = first_counts(geometry, WALKS_TO_COUNT)
     compared = min(len(counts), len(lattice.exact_counts))
+    trend = ", and the rest follow their trend" if len(lattice.exact_counts) > compared else ""
+
+    def check_counts() -> None:
+        refuse_wrong_counts(lattice, lattice.exact_counts, counts, "Its table")
+        refuse_suspect_table(lattice)
+
     yield _attempt(
         "counts",
-        lambda: refuse_wrong_counts(lattice, lattice.exact_counts, counts, "Its table"),
-        f"the given ones match enumeration up to n = {compared - 1}"
+        check_counts,
+        f"the given ones match enumeration up to n = {compared - 1}{trend}"
         if compared
         else f"none are given; enumeration finds {', '.join(map(str, counts[:7]))}, ...",
     )

@@ -32,6 +32,13 @@ class CheckResult(Result):
     def failure(self) -> str | None:
         return next((finding.detail for finding in self.findings if not finding.passed), None)
 
+    @property
+    def lattices(self) -> list[Lattice]:
+        return [self.lattice]
+
+    def summary_row(self) -> dict[str, Any]:
+        return {"passed": self.passed}
+
     def rows(self) -> list[dict[str, Any]]:
         return [finding._asdict() for finding in self.findings]
 

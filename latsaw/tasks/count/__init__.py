@@ -1,6 +1,7 @@
 """`task=count`: the number of walks c_N, and the connective constant μ."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from latsaw import keys
 from latsaw.hooks import hookimpl
@@ -9,7 +10,7 @@ from latsaw.lattices.resolve import LatticeLike, PathLike
 from latsaw.lattices.symmetry import SymmetryGroup
 from latsaw.running.monitor import Monitor
 from latsaw.samplers.interface import SAMPLERS
-from latsaw.settings import Settings
+from latsaw.settings import Settings, keywords
 from latsaw.tasks.count import plots, text
 from latsaw.tasks.count.plan import LENGTH_OR_AUTO, plan_count
 from latsaw.tasks.count.result import CountResult
@@ -35,7 +36,8 @@ class CountTask(SampledTask[CountResult]):
     plan = staticmethod(plan_count)
     show = staticmethod(text.show)
     cells = staticmethod(text.cells)
-    plot = staticmethod(plots.plot)
+    figures = staticmethod(plots.figures)
+    files = r"(mu|a_N|gamma)\.png"
 
     def notes(self, result: CountResult, settings: Settings) -> list[str]:
         found, precision = super().notes(result, settings), settings[keys.PRECISION]
@@ -71,9 +73,10 @@ def count(
     folder: PathLike | None = None,
     plots: bool = keys.PLOTS.default,
     progress: Monitor | bool = False,
+    **others: Any,
 ) -> CountResult:
     """The number of walks c_N, and the connective constant μ."""
-    return CountTask().perform(**locals())
+    return CountTask().perform(**keywords(locals()))
 
 
 @hookimpl

@@ -1,26 +1,30 @@
 """The plots of a count: each rung's a_N, and μ converging."""
 
-from pathlib import Path
+from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from latsaw.model.scaling import Scaling
 from latsaw.report.exponents import plot_exponent
-from latsaw.report.figures import figure_at, log_scale
+from latsaw.report.figures import Figures, log_scale, new_figure
 from latsaw.tasks.count.result import CountResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 FEWEST_TO_FIT = 4
 
 
-def plot(result: CountResult, folder: Path) -> None:
-    if not result.log_count.known:
-        return
-    if result.model.scaling:
-        plot_convergence(result, folder / "mu.png")
-    if result.measurements:
-        plot_rung_errors(result, folder / "a_N.png")
-    if result.gamma:
-        plot_exponent(result.gamma, result.model.name, folder / "gamma.png")
+def figures(result: CountResult) -> Figures:
+    found = {}
+    if result.log_count.known and result.model.scaling:
+        found["mu"] = partial(plot_convergence, result)
+    if result.log_count.known and result.measurements:
+        found["a_N"] = partial(plot_rung_errors, result)
+    if result.log_count.known and result.gamma:
+        found["gamma"] = partial(plot_exponent, result.gamma, result.model.name)
+    return found
 
 
 def predicted_slope(scaling: Scaling) -> float:
@@ -28,13 +32,13 @@ def predicted_slope(scaling: Scaling) -> float:
     return -1 + (scaling.acceptance + scaling.gamma.value - 1) / 2
 
 
-def plot_rung_errors(result: CountResult, path: Path) -> None:
+def plot_rung_errors(result: CountResult) -> "Figure":
     points = [
         (each.sampler, max(each.pieces), row["a_N"], each.rung.degree)
         for each, row in zip(result.measurements, result.rows(), strict=False)
         if row["a_N"] > 0 and max(each.pieces) > 0
     ]
-    with figure_at(path) as figure:
+    with new_figure() as figure:
         axes = figure.subplots()
         for sampler in dict.fromkeys(point[0] for point in points):
             own = [point for point in points if point[0] == sampler]
@@ -57,13 +61,14 @@ def plot_rung_errors(result: CountResult, path: Path) -> None:
             axes.legend()
         axes.set(xlabel="N, the steps in a rung's longest piece", ylabel="a_N  (√s)")
         axes.set_title(f"{result.model.name}: the error of (log ratio) / N after one second")
+    return figure
 
 
-def plot_convergence(result: CountResult, path: Path) -> None:
+def plot_convergence(result: CountResult) -> "Figure":
     table_end = len(result.model.exact_counts) - 1
     lengths = [n for n in result.solution.lengths if n >= max(table_end, 1)]
     mus = [result.mu_at(n) for n in lengths]
-    with figure_at(path) as figure:
+    with new_figure() as figure:
         axes = figure.subplots()
         stars = [star for n in lengths if (star := result.mu_star_at(n))]
         if stars:
@@ -81,3 +86,4 @@ def plot_convergence(result: CountResult, path: Path) -> None:
         axes.set(xlabel="N", ylabel="connective constant")
         axes.set_title(f"{result.model.name}: convergence to μ")
         axes.legend()
+    return figure

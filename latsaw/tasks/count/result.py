@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from latsaw.analysis.asymptotics import Extrapolator, Slope
-from latsaw.analysis.combining import FALSE_ALARMS
 from latsaw.analysis.exponents import ExponentFit, fit_exponent
+from latsaw.analysis.scatter import FALSE_ALARMS
 from latsaw.analysis.solution import Solution
-from latsaw.estimate import UNKNOWN, Estimate, Extrapolation
+from latsaw.estimate import UNKNOWN, Cause, Estimate, Extrapolation, causes_of
+from latsaw.model.model import Withheld
+from latsaw.model.tables import suspicion_of, twin_of
 from latsaw.report.numbers import scientific
 from latsaw.running.measurement import Measurement
 from latsaw.statistics.chi_squared import chi_squared_tail
@@ -26,10 +28,6 @@ class CountResult(SampledResult):
 
     task = "count"
 
-    def __repr__(self) -> str:
-        estimates = f"log_count={self.log_count}, mu={self.mu}"
-        return f"CountResult({self.model.name!r}, N={self.N}, {estimates})"
-
     @cached_property
     def solution(self) -> Solution:
         rungs = [(each.rung, each.log_estimate()) for each in self.measurements]
@@ -43,6 +41,16 @@ class CountResult(SampledResult):
     def exact_count(self) -> int | None:
         counts = self.model.exact_counts
         return counts[self.N] if len(counts) > self.N else None
+
+    @property
+    def withheld_count(self) -> int | None:
+        """The exact c_N, where it is known and the run did not use it."""
+        if self.exact_count is not None or not self.model.is_plain:
+            return None
+        if isinstance(own := self.lattice.published_log_counts.get(self.N), Withheld):
+            return own.count
+        twin = twin_of(self.lattice)
+        return twin.exact_counts[self.N] if twin and len(twin.exact_counts) > self.N else None
 
     @cached_property
     def _extrapolator(self) -> Extrapolator | None:
@@ -66,7 +74,8 @@ class CountResult(SampledResult):
             self.solution.estimate({slope.long: 1, slope.short: -1}),
             slope.long - slope.short,
         )
-        return Estimate((rise.value - slope.offset) / run, rise.error / run)
+        found = Estimate((rise.value - slope.offset) / run, rise.error / run)
+        return found.caused_by(causes_of([(1 / run, rise)]))
 
     @property
     def mu(self) -> Extrapolation:
@@ -78,7 +87,9 @@ class CountResult(SampledResult):
             return NO_MU
         log_mu = self._log_mu_along(slope)
         mu = math.exp(log_mu.value)
-        return Extrapolation(mu, mu * log_mu.error, mu * slope.systematic)
+        bound = Cause((self.model.identity, slope), is_systematic=True)
+        causes = causes_of([(mu, log_mu)]) | {bound: mu * slope.systematic}
+        return Extrapolation(mu, mu * log_mu.error, mu * slope.systematic).caused_by(causes)
 
     @property
     def mu_star(self) -> Estimate | None:
@@ -91,7 +102,8 @@ class CountResult(SampledResult):
         log_count = self.solution.estimate({length: 1})
         known = (self._stated_gamma.value - 1) * math.log(length) + math.log(self._amplitude.value)
         value = math.exp((log_count.value - known) / length)
-        return Estimate(value, value * log_count.error / length)
+        causes = causes_of([(value / length, log_count)])
+        return Estimate(value, value * log_count.error / length).caused_by(causes)
 
     @cached_property
     def gamma(self) -> ExponentFit | None:
@@ -125,8 +137,14 @@ class CountResult(SampledResult):
     def columns(self) -> dict[str, float]:
         return super().columns() | {"mu_systematic": self.mu.systematic}
 
+    def summary_row(self) -> dict[str, Any]:
+        exact = {} if self.exact_count is None else {"exact_count": str(self.exact_count)}
+        return super().summary_row() | exact
+
     def doubts(self) -> list[str]:
         found, loops, chi_squared = [], self.solution.loops, self.solution.chi_squared
+        if suspicion := suspicion_of(self.lattice):  # of a stored run; a new one is refused
+            found.append(f"{suspicion} The estimates may be far off.")
         if loops and chi_squared_tail(chi_squared, loops) < FALSE_ALARMS:
             found.append(
                 f"The ladders to N={self.N} on {self.model.name} disagree with each other or with "
@@ -200,6 +218,7 @@ class CountResult(SampledResult):
         return {
             "log_count": self.log_count,
             "exact_count": None if self.exact_count is None else str(self.exact_count),
+            "withheld_count": self.withheld_count and str(self.withheld_count),
             "mu": self.mu,
             "mu_lengths": self.slope and self.slope[:2],
             "mu_star": self.mu_star,

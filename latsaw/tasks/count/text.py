@@ -1,5 +1,6 @@
 """A count as it is printed."""
 
+import math
 from typing import Any
 
 from rich.console import Console
@@ -44,6 +45,9 @@ def _count_line(result: CountResult) -> tuple[str, str, str]:
     name, log_count = f"c_{result.N}", result.log_count
     if result.exact_count is not None:
         return name, str(result.exact_count), "exact"
+    if exact := result.withheld_count:
+        remark = comparison(log_count, Estimate(math.log(exact), 0), str(exact), "exact")
+        return name, count_from_log(log_count), remark
     published = result.lattice.published_log_counts.get(result.N) if result.model.is_plain else None
     remark = comparison(log_count, published, count_from_log(published)) if published else ""
     return name, count_from_log(log_count), remark
@@ -62,4 +66,6 @@ def _rung_cells(row: dict[str, Any]) -> tuple[str, ...]:
 
 
 def cells(result: CountResult) -> dict[str, str]:
-    return {"c_N": count_from_log(result.log_count), "μ": with_systematic(result.mu)}
+    exact = {"exact": str(result.withheld_count)} if result.withheld_count else {}
+    count = result.exact_count or count_from_log(result.log_count)
+    return {"c_N": str(count), **exact, "μ": with_systematic(result.mu)}

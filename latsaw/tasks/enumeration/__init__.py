@@ -1,7 +1,9 @@
 """`task=enumerate`: exact counts."""
 
+import itertools
 import math
 import time
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 
@@ -13,10 +15,15 @@ from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.resolve import LatticeLike, PathLike
 from latsaw.lattices.symmetry import SymmetryGroup
 from latsaw.quantities import YEAR, format_duration
+from latsaw.report.figures import plot_columns
 from latsaw.report.text import print_table
 from latsaw.running.monitor import Monitor, Progress
+from latsaw.settings import keywords
 from latsaw.tasks.enumeration.result import EnumerationResult
 from latsaw.tasks.interface import Job, Task
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 WALKS_FOR_A_TRIAL = 2e7
 LONGEST_SECONDS = 100 * YEAR
@@ -59,6 +66,11 @@ class EnumerationTask(Task[EnumerationResult]):
         console.print(f"{result.lattice.name}: exact counts, in {seconds}")
         print_table(console, ("n", "c_n"), ((str(n), str(c)) for n, c in enumerate(result.counts)))
 
+    def sketch(self, result: EnumerationResult) -> "Figure":
+        pairs = enumerate(itertools.pairwise([1, *result.counts]))
+        rows = [{"n": n, "c_n / c_(n−1)": count / before} for n, (before, count) in pairs]
+        return plot_columns(rows[1:] or rows, f"{result.lattice.name}: ratios that tend to μ")
+
 
 def _seconds_needed(geometry: Geometry, length: int) -> float:
     """Times a shorter enumeration. The time grows as the count does."""
@@ -80,9 +92,10 @@ def enumerate_walks(
     workers: Number | None = None,
     folder: PathLike | None = None,
     progress: Monitor | bool = False,
+    **others: Any,
 ) -> EnumerationResult:
     """The exact c_0 to c_N. It is refused at once if it would not fit a given budget."""
-    return EnumerationTask().perform(**locals())
+    return EnumerationTask().perform(**keywords(locals()))
 
 
 @hookimpl

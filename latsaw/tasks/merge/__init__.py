@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 
@@ -11,15 +11,21 @@ from latsaw.errors import LatsawError
 from latsaw.hooks import hookimpl
 from latsaw.keys import Key
 from latsaw.lattices.resolve import PathLike
-from latsaw.report.exponents import plot_exponents, print_exponents
+from latsaw.report.exponents import exponent_figures, print_exponents
+from latsaw.report.figures import Figures
 from latsaw.report.text import print_cells
-from latsaw.storage.results import RESULT_FILE
+from latsaw.settings import keywords
+from latsaw.storage.folder import remove_matching
+from latsaw.storage.results import RESULT_FILE, stored_task
 from latsaw.tasks.families import Source, merge_families
-from latsaw.tasks.interface import Job, Task
+from latsaw.tasks.interface import TASKS, Job, Task
 from latsaw.tasks.merge.result import MergeResult
 from latsaw.tasks.result import Result, SampledResult
-from latsaw.tasks.sampling import sampled_task, summary_cells
+from latsaw.tasks.sampling import SampledTask, exponent_files, sampled_task, summary_cells
 from latsaw.tasks.stored import read_results, results_in
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Runs = PathLike | Iterable[PathLike | SampledResult | MergeResult]
 
@@ -48,18 +54,24 @@ class MergeTask(Task[MergeResult]):
     def run(self, job: Job) -> MergeResult:
         sources, problems = _sources(job.settings[RUNS])
         if not sources:
-            nothing = "No runs to merge were found. Give runs=FOLDER, or runs=[FOLDER,FOLDER]."
+            nothing = (
+                "No runs to merge were found. Give runs=FOLDER, or runs=[FOLDER,FOLDER]. "
+                "Only the results of tasks that sample can be merged."
+            )
             raise problems[0] if problems else LatsawError(nothing)
         notes = [f"Left out: {problem}" for problem in problems]
-        results, cpu_seconds = merge_families(sources, notes)
+        results, cpu_seconds, scatter = merge_families(sources, notes)
         runs = list(dict.fromkeys(source.name for source in sources))
-        return MergeResult(results=results, runs=runs, cpu_seconds=cpu_seconds, notes=notes)
+        return MergeResult(
+            results=results, runs=runs, cpu_seconds=cpu_seconds, notes=notes, scatter=scatter
+        )
 
     def read(self, data: Mapping[str, Any]) -> list[SampledResult]:
         return [result for part in data["results"] for result in results_in(part)]
 
     def show(self, result: MergeResult, console: Console) -> None:
-        console.print(f"Runs merged: {len(result.runs)}", end="\n\n")
+        scatter = f". Their scatter: {result.scatter}" if result.scatter else ""
+        console.print(f"Runs merged: {len(result.runs)}{scatter}", end="\n\n")
         first, *others = result.results
         if others:
             rows = [{"lattice": part.model.name} | summary_cells(part) for part in result.results]
@@ -68,11 +80,19 @@ class MergeTask(Task[MergeResult]):
         else:
             sampled_task(first.task).show(first, console)
 
-    def plot(self, result: MergeResult, folder: Path) -> None:
-        plot_exponents(result.exponents, folder)
+    def figures(self, result: MergeResult) -> Figures:
         first, *others = result.results
-        if not others:
-            sampled_task(first.task).plot(first, folder)
+        own = {} if others else sampled_task(first.task).figures(first)
+        return {**exponent_figures(result.exponents), **own}
+
+    def sketch(self, result: MergeResult) -> "Figure":
+        first, *others = result.results
+        return super().sketch(result) if others else first.plot()
+
+    def clear(self, folder: Path) -> None:
+        if stored_task(folder / RESULT_FILE) == self.name:
+            own = [task.files for task in TASKS.items if isinstance(task, SampledTask)]
+            remove_matching(folder, "|".join([exponent_files(), *own]))
 
 
 def _sources(runs: Iterable[PathLike | Result]) -> tuple[list[Source], list[LatsawError]]:
@@ -80,6 +100,8 @@ def _sources(runs: Iterable[PathLike | Result]) -> tuple[list[Source], list[Lats
     for number, run in enumerate(runs, start=1):
         if not isinstance(run, str | os.PathLike):
             sources += [Source(f"result {number}", part) for part in run.parts()]
+            if not run.parts():
+                problems.append(LatsawError(f"Result {number} has no samples to merge: {run!r}."))
             continue
         for path in _result_files(Path(run).expanduser()):
             # One bad file among a thousand should not hold up the rest.
@@ -97,9 +119,9 @@ def _result_files(path: Path) -> list[Path]:
     return [path] if path.is_file() else sorted(path.rglob(RESULT_FILE))
 
 
-def merge(runs: Runs, *, folder: PathLike | None = None) -> MergeResult:
+def merge(runs: Runs, *, folder: PathLike | None = None, **others: Any) -> MergeResult:
     """Combines results, or the runs in and below some folders."""
-    return MergeTask().perform(**locals())
+    return MergeTask().perform(**keywords(locals()))
 
 
 @hookimpl

@@ -6,6 +6,8 @@ from functools import cached_property
 from typing import Any
 
 from latsaw.analysis.exponents import ExponentFit
+from latsaw.analysis.scatter import Scatter
+from latsaw.lattices.lattice import Lattice
 from latsaw.tasks.families import exponents_of
 from latsaw.tasks.result import Result, SampledResult
 
@@ -19,6 +21,16 @@ class MergeResult(Result):
     runs: Sequence[str]
     cpu_seconds: float
     notes: Sequence[str] = ()
+    scatter: Scatter | None = None
+    """Of the runs about their means, over every rung that several measured."""
+
+    def __repr__(self) -> str:
+        shown = [*map(repr, self.results[:3]), *["..."] * (len(self.results) > 3)]
+        return f"MergeResult({len(self.runs)} runs: {', '.join(shown)})"
+
+    @property
+    def lattices(self) -> list[Lattice]:
+        return [result.lattice for result in self.results]
 
     @property
     def warnings(self) -> list[str]:
@@ -43,13 +55,15 @@ class MergeResult(Result):
     def contents(self) -> dict[str, Any]:
         parts, names = [r.to_json() for r in self.results], {r.lattice.name for r in self.results}
         # With one model and length, the file reads like that of a run.
-        alone = self.results[0].estimates() | {"N": self.results[0].N} if len(parts) == 1 else {}
+        what = {name: parts[0][name] for name in ("N", "terms") if name in parts[0]}
+        alone = self.results[0].estimates() | what if len(parts) == 1 else {}
         return {
             "format": max(part["format"] for part in parts),
             "lattice": names.pop() if len(names) == 1 else None,
             **alone,
             "cpu_seconds": self.cpu_seconds,
             "runs": self.runs,
+            "scatter": self.scatter,
             "nu": self.nu,
             **self.exponents,
             "results": parts,

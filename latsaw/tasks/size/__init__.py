@@ -1,5 +1,7 @@
 """`task=size`: the mean squared size of walks."""
 
+from typing import Any
+
 from rich.console import Console
 
 from latsaw import keys
@@ -11,6 +13,7 @@ from latsaw.report.numbers import with_error
 from latsaw.report.text import print_lines
 from latsaw.running.monitor import Monitor
 from latsaw.samplers.size import SizeSampler
+from latsaw.settings import keywords
 from latsaw.tasks.sampling import SampledTask, print_title
 from latsaw.tasks.size.result import SizeResult
 
@@ -56,9 +59,10 @@ def size(
     workers: Number | None = None,
     folder: PathLike | None = None,
     progress: Monitor | bool = False,
+    **others: Any,
 ) -> SizeResult:
     """The mean squared end-to-end distance and radius of gyration."""
-    return SizeTask().perform(**locals())
+    return SizeTask().perform(**keywords(locals()))
 
 
 @hookimpl

@@ -19,9 +19,6 @@ class SizeResult(SampledResult):
     exponent = "nu"
     slowest = "gyration_squared"
 
-    def __repr__(self) -> str:
-        return f"SizeResult({self.model.name!r}, N={self.N}, R_e²={self.end_to_end_squared})"
-
     @property
     def end_to_end_squared(self) -> Estimate:
         return self._size("end_to_end_squared")

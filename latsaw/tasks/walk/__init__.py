@@ -1,8 +1,8 @@
 """`task=walk`: equilibrated walks, as arrays, files and a picture."""
 
 from collections.abc import Sequence
-from pathlib import Path
-from typing import cast
+from functools import partial
+from typing import Any, cast
 
 from rich.console import Console
 
@@ -13,7 +13,9 @@ from latsaw.keys import Key, Number
 from latsaw.lattices.resolve import LatticeLike, PathLike
 from latsaw.lattices.symmetry import SymmetryGroup
 from latsaw.quantities import whole
+from latsaw.report.figures import Figures
 from latsaw.running.monitor import Monitor
+from latsaw.settings import keywords
 from latsaw.tasks.interface import Job, Task
 from latsaw.tasks.walk import exports
 from latsaw.tasks.walk.drawing import draw_walks
@@ -38,6 +40,7 @@ class WalkTask(Task[WalkResult]):
     )
     description = "equilibrated walks, drawn and exported"
     examples = (("task=walk N=1e6", "a picture of a walk, and its sites"),)
+    files = rf"{exports.FILES}|walk\.png"
     export = staticmethod(exports.export)
 
     def check_input(self, job: Job) -> None:
@@ -53,8 +56,8 @@ class WalkTask(Task[WalkResult]):
         console.print(f"{name}, N = {result.N}: {walks}, seed {result.seed}")
         console.print(f"Drawn in walk.png, and saved as {formats or 'nothing else'}.")
 
-    def plot(self, result: WalkResult, folder: Path) -> None:
-        plot_walk(result, folder / "walk.png")
+    def figures(self, result: WalkResult) -> Figures:
+        return {"walk": partial(plot_walk, result)}
 
 
 def walks(
@@ -70,9 +73,10 @@ def walks(
     workers: Number | None = None,
     folder: PathLike | None = None,
     progress: Monitor | bool = False,
+    **others: Any,
 ) -> WalkResult:
     """Independent, equilibrated walks. With a folder, also a picture and files in `formats`."""
-    return WalkTask().perform(**locals())
+    return WalkTask().perform(**keywords(locals()))
 
 
 def walk(
@@ -81,9 +85,10 @@ def walk(
     *,
     seed: Number | None = None,
     warm_up: str = keys.WARM_UP.default,
+    **others: Any,
 ) -> Integers:
     """The N + 1 sites of one equilibrated walk, in the lattice's own integer coordinates."""
-    return cast(Integers, walks(lattice, N, seed=seed, warm_up=warm_up).sites[0])
+    return cast(Integers, walks(lattice, N, seed=seed, warm_up=warm_up, **others).sites[0])
 
 
 @hookimpl

@@ -1,12 +1,15 @@
 """A picture of a walk, coloured from its first step to its last."""
 
-from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from latsaw.arrays import Floats
-from latsaw.report.figures import figure_at
+from latsaw.report.figures import new_figure
 from latsaw.tasks.walk.result import WalkResult
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 MOST_SEGMENTS = 60_000
 """A longer walk's steps are far below a pixel, so it is drawn through every k-th site."""
@@ -27,7 +30,7 @@ def _seen(positions: Floats) -> Floats:
     return np.asarray(positions @ about_vertical @ about_horizontal)
 
 
-def plot_walk(result: WalkResult, path: Path) -> None:
+def plot_walk(result: WalkResult) -> "Figure":
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection
 
@@ -43,7 +46,7 @@ def plot_walk(result: WalkResult, path: Path) -> None:
     width, height = np.ptp(points[:, :2], axis=0) + 1
     line_width = np.clip(170 / max(width, height), 0.55, 6)
 
-    with figure_at(path, 9, 0.5 + 9 * float(np.clip(height / width, 0.4, 1))) as figure:
+    with new_figure(9, 0.5 + 9 * float(np.clip(height / width, 0.4, 1))) as figure:
         axes = figure.subplots()
         lines = LineCollection(
             list(segments[order, :, :2]), colors=colours[order], lw=line_width, capstyle="round"
@@ -53,3 +56,4 @@ def plot_walk(result: WalkResult, path: Path) -> None:
         axes.set_aspect("equal")
         axes.set_axis_off()
         axes.set_title(f"{result.geometry.lattice.name}, N = {result.N:,}")
+    return figure

@@ -1,0 +1,97 @@
+"""From a composed config to a task, performed and printed."""
+
+from contextlib import closing
+from pathlib import Path
+from typing import Any, cast
+
+from hydra.core.hydra_config import HydraConfig
+from omegaconf import DictConfig, OmegaConf
+
+from latsaw.cli import folders
+from latsaw.cli.schema import all_keys, groups
+from latsaw.cli.signals import handling
+from latsaw.keys import PLOTS
+from latsaw.report.progress import ProgressDisplay
+from latsaw.report.text import plain_console
+from latsaw.running.monitor import Progress
+from latsaw.settings import overlaid
+from latsaw.storage.folder import claimed
+from latsaw.storage.results import RESULT_FILE
+from latsaw.tasks.interface import TASKS
+from latsaw.tasks.result import Result
+from latsaw.tasks.resuming import RESUME, resume_with
+
+
+class CommandJob(ProgressDisplay):
+    """Performs a task, and is its monitor. Signals are held back until the task has saved."""
+
+    def __init__(self, config: DictConfig, allow_bar: bool = True) -> None:
+        super().__init__(allow_bar)
+        self.config = config
+        self.folder = self.results_folder = Path(HydraConfig.get().runtime.output_dir)
+        self.signals: list[int] = []
+        self.began = False
+
+    def perform(self, keys: dict[str, Any]) -> Result | None:
+        """None where a task with nothing to save was stopped."""
+        with handling(self.receive):
+            try:
+                with closing(self):
+                    result = self._resume(keys) if RESUME.name in keys else self._anew(keys)
+            except KeyboardInterrupt:
+                if not self.should_stop():
+                    raise
+                return None
+            self.begin()
+            console = plain_console()
+            TASKS.find(result.task).print(result, console)
+            if result.finished:
+                console.print(f"Results are in {folders.shown_path(self.results_folder)}")
+        return result
+
+    def receive(self, number: int) -> None:
+        self.signals.append(number)
+
+    def begin(self) -> None:
+        """A task reports progress or ends only once it has accepted its input and its folder."""
+        if not self.began:
+            self.began = True
+            folders.take_over(self.folder, self.config)
+
+    def update(self, progress: Progress) -> None:
+        self.begin()
+        super().update(progress)
+
+    def should_stop(self) -> bool:
+        self.begin()
+        return bool(self.signals)
+
+    def _anew(self, keys: dict[str, Any]) -> Result:
+        task = TASKS.find(keys.pop("task", all_keys()["task"].default))
+        result: Result = task.perform(self.folder, self, **keys)
+        return result
+
+    def _resume(self, keys: dict[str, Any]) -> Result:
+        self.results_folder = Path(str(keys.pop(RESUME.name)))
+        result = resume_with(self.results_folder, self, **keys)
+        if self.folder.resolve() not in (self.results_folder.resolve(), Path.cwd().resolve()):
+            with claimed(self.folder):
+                if not (self.folder / RESULT_FILE).exists():
+                    plots = PLOTS.read(keys.get(PLOTS.name))
+                    TASKS.find(result.task).save(result, self.folder, plots)
+        return result
+
+
+def given_keys(config: DictConfig) -> dict[str, Any]:
+    """The keys that were set, on the command line or in a config."""
+    values = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
+    typed = {each.partition("=")[0].lstrip("+") for each in HydraConfig.get().overrides.task}
+    keys = all_keys()
+    for group in groups():
+        if isinstance(values.get(group), dict) and "steps" not in map(str.lower, values[group]):
+            values[group] = values[group].get("name")
+        # Hydra fills in every group. A default counts as set only if it was typed.
+        if values.get(group) == keys[group].default and group not in typed:
+            values[group] = None
+    values = overlaid(values, {name: values.get(name) for name in typed})
+    return {name: values[name] for name in keys if values.get(name) is not None}
