@@ -15,23 +15,57 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"\x1f\x8b", b"\x93NUMPY", b"%PDF")
+"""How .xlsx, .xls, .gz, .npy and .pdf files begin."""
 
 
-def read_text(path: Path, digits_only: bool = False) -> str:
-    """In UTF-8, 16 or 32. Where only the digits matter, any code page will do as well."""
+def read_text(path: Path) -> str:
+    """In UTF-8, 16 or 32."""
     try:
-        data = path.read_bytes()
+        return _decoded(_read(path))
+    except UnicodeDecodeError:
+        raise LatsawError(f"{path} is not Unicode text. Save it as UTF-8.") from None
+
+
+def read_input(path: Path, most_bytes: int) -> str:
+    """A small file that someone typed or saved, in any encoding, with "\\n" after each line."""
+    data = _read(path, most_bytes + 1)
+    if data.startswith(_PACKED):
+        raise LatsawError(f"{path} is a workbook or another binary file. Save it as plain text.")
+    if len(data) > most_bytes:
+        raise LatsawError(
+            f"{path} is too large: the limit is {most_bytes // 1000} kB. Check that it is the "
+            "right file."
+        )
+    try:
+        text = _decoded(data)
+    except UnicodeDecodeError:
+        # Line by line, so that one comment in a code page does not spoil the UTF-8 around it.
+        text = "".join(map(_decoded_somehow, data.splitlines(keepends=True)))
+    text = text.replace("\x1a", "").replace("\N{BYTE ORDER MARK}", "")  # 1a ends a DOS file
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _read(path: Path, size: int = -1) -> bytes:
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
     except OSError as error:
         raise LatsawError(f"Cannot read {path}: {error.strerror}. Check the path.") from None
+
+
+def _decoded(data: bytes) -> str:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8-sig")
     if encoding == "utf-8-sig" and b"\0" in data[:200]:
         encoding = "utf-16-le" if data[1::2].count(0) > data[::2].count(0) else "utf-16-be"
+    return data.decode(encoding)
+
+
+def _decoded_somehow(line: bytes) -> str:
     try:
-        return data.decode(encoding)
+        return line.decode("utf-8")
     except UnicodeDecodeError:
-        if digits_only:
-            return data.decode("cp1252", errors="replace")
-        raise LatsawError(f"{path} is not Unicode text. Save it as UTF-8.") from None
+        return line.decode("cp1252", errors="replace")
 
 
 @contextmanager
