@@ -1,7 +1,9 @@
-"""A lattice as plain data: in a user's YAML file, and inside results and checkpoints."""
+"""A lattice as plain data: in a user's YAML or JSON file, and inside results and checkpoints."""
 
 import dataclasses
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -9,10 +11,11 @@ import numpy as np
 
 from latsaw.errors import LatsawError, LatticeError
 from latsaw.estimate import Published
-from latsaw.files import read_text
+from latsaw.lattices.count_digits import refuse_rounded
+from latsaw.lattices.entries import BadEntry, array, cited, integer, real, warn_of_repeat
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import LATTICES, Lattice
-from latsaw.lattices.symmetry import GeneratedGroup
+from latsaw.lattices.symmetry import GeneratedGroup, SymmetryGroup
 
 SUFFIXES = (".yaml", ".yml", ".json")
 """These tell the name of a file from that of a lattice."""
@@ -43,49 +46,104 @@ def describe_symmetry(geometry: Geometry) -> object:
 
 def stored_lattice(data: Mapping[str, Any]) -> Lattice:
     """A described lattice, with the published counts to compare with if its plugin is here."""
-    lattice = lattice_from(data)
+    lattice = _lattice(data)
     for known in LATTICES.items:
         if known.graph == lattice.graph:
             return dataclasses.replace(lattice, published_log_counts=known.published_log_counts)
     return lattice
 
 
-def lattice_from(data: Mapping[str, Any]) -> Lattice:
-    if unknown := [str(key) for key in data if key not in KEYS]:
-        raise LatticeError(f"A lattice has no key '{unknown[0]}'. Its keys: {', '.join(KEYS)}.")
-    if data.get("steps") is None:
-        raise LatticeError("A lattice needs `steps`, such as [[1, 0], [-1, 0], [0, 1], [0, -1]].")
-    fields = {key: value for key, value in data.items() if value is not None}
-    try:
-        fields["name"] = str(fields.get("name", "custom"))
-        fields["exact_counts"] = [int(str(count)) for count in fields.get("exact_counts", ())]
-        for key in {"mu", "amplitude"} & fields.keys():
-            fields[key] = _published(fields[key])
-        counts = fields.get("published_log_counts", {})
-        fields["published_log_counts"] = {int(n): _published(counts[n]) for n in counts}
-        if not isinstance(fields.get("symmetry", ""), str):
-            fields["symmetry"] = GeneratedGroup("given", list(np.array(fields["symmetry"], float)))
-    except (KeyError, TypeError, ValueError) as error:
+def read_lattice(path: Path) -> Lattice:
+    from latsaw.lattices.yaml_file import read_yaml  # slow to load, and most lattices come by name
+
+    data = read_yaml(path)
+    if isinstance(data, list) and not any(isinstance(item, dict) for item in data):
+        data = {"steps": data}
+    if not isinstance(data, dict):
+        raise LatsawError(f"{path} must hold keys, such as `name:` and `steps:`.")
+    return lattice_from(data, path.stem)
+
+
+def lattice_from(data: Mapping[str, Any], default_name: str = "custom") -> Lattice:
+    """From a user's mapping of fields."""
+    lattice = _lattice(data, default_name)
+    refuse_rounded(lattice.exact_counts, f"Lattice '{lattice.name}'")
+    return lattice
+
+
+def _lattice(data: Mapping[str, Any], default_name: str = "custom") -> Lattice:
+    if unknown := [key for key in data if _folded(key) not in KEYS]:
         raise LatticeError(
-            f"Lattice '{fields['name']}' has a malformed entry ({error}). Counts are whole "
-            "numbers, constants are {value: ..., error: ...}, a symmetry is a name or matrices."
-        ) from None
+            f"A lattice has no key {cited(unknown[0])}. Its keys: {', '.join(KEYS)}."
+        )
+    fields = {key: value for key, value in _by_key(data, _folded).items() if value is not None}
+    if "steps" not in fields:
+        raise LatticeError("A lattice needs `steps`, such as [[1, 0], [-1, 0], [0, 1], [0, -1]].")
+    fields.setdefault("name", default_name)
+    for key, read in _READERS.items():
+        try:
+            if key in fields:
+                fields[key] = read(fields[key])
+        except BadEntry as error:
+            raise LatticeError(f"Lattice '{fields['name']}': in `{key}`, {error}") from None
     return Lattice(**fields)
 
 
+def _folded(key: object) -> str:
+    return re.sub(r"[\s-]+", "_", str(key).strip().lower())
+
+
+def _by_key(data: Any, meaning: Callable[[Any], Any]) -> dict[Any, Any]:
+    """Keys that are spelled in two ways, as `steps` and `Steps`, are one key given twice."""
+    if not isinstance(data, Mapping):
+        raise BadEntry(data, "must be keys with values, as in {value: 2.638, error: 0.001}.")
+    spellings: dict[Any, Any] = {}
+    for key in data:
+        if meaning(key) in spellings:
+            warn_of_repeat(spellings[meaning(key)], key)
+        spellings[meaning(key)] = key
+    return {meant: data[key] for meant, key in spellings.items()}
+
+
 def _published(data: Any) -> Published:
-    return Published(float(data["value"]), float(data["error"]), str(data.get("source", "")))
+    if isinstance(data, Published):
+        return data
+    fields = _by_key(data, _folded)
+    # Within braces, YAML reads `value: 2,638` as the value 2 and a key 638.
+    for key, following in pairwise(data):
+        if _folded(key) in ("value", "error") and str(following)[:1].isdigit():
+            raise BadEntry(following, "seems to follow a decimal comma. Write a point.")
+    if fields.get("value") is None or fields.get("error") is None:
+        raise BadEntry(data, "needs a value and an error, as in {value: 2.638, error: 0.001}.")
+    return Published(real(fields["value"]), real(fields["error"]), str(fields.get("source") or ""))
 
 
-def read_lattice(path: Path) -> Lattice:
-    import yaml  # slow to load, and most lattices come by name
+def _published_by_length(data: Any) -> dict[int, Published]:
+    return {n: _published(each) for n, each in _by_key(data or {}, integer).items()}
 
-    try:
-        data = yaml.safe_load(read_text(path))
-    except yaml.YAMLError as error:
-        mark = getattr(error, "problem_mark", None)
-        where = f", line {mark.line + 1}" if mark else ""
-        raise LatsawError(f"{path}{where} is not valid YAML. Check brackets and indents.") from None
-    if not isinstance(data, dict):
-        raise LatsawError(f"{path} must hold keys, such as `name:` and `steps:`.")
-    return lattice_from({"name": path.stem} | data)
+
+def _symmetry(data: Any) -> SymmetryGroup | str:
+    if isinstance(data, SymmetryGroup):
+        return data
+    if isinstance(data, str):
+        return data.strip()
+    return GeneratedGroup("given", [np.array(matrix) for matrix in array(data, 3, real)])
+
+
+def _aliases(data: Any) -> tuple[str, ...]:
+    return (
+        tuple(map(str, data)) if np.iterable(data) and not isinstance(data, str) else (str(data),)
+    )
+
+
+_READERS: dict[str, Callable[[Any], Any]] = {
+    "name": str,
+    "symmetry": _symmetry,
+    "exact_counts_source": str,
+    "mu": _published,
+    "amplitude": _published,
+    "published_log_counts": _published_by_length,
+    "aliases": _aliases,
+    "description": str,
+}
+"""`Lattice` reads the steps, the basis and the counts itself."""

@@ -1,6 +1,5 @@
 """The description of a lattice that a plugin gives."""
 
-import operator
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -9,6 +8,7 @@ import numpy as np
 
 from latsaw.errors import LatticeError
 from latsaw.estimate import Published
+from latsaw.lattices import entries
 from latsaw.lattices.symmetry import SymmetryGroup
 from latsaw.registry import Catalogue
 
@@ -67,10 +67,10 @@ class Lattice:
 
     def _checked_steps(self) -> tuple[tuple[int, ...], ...]:
         try:
-            steps = tuple(tuple(operator.index(x) for x in step) for step in self.steps)
-        except TypeError:
-            raise self.refusal("give its steps as a list of integer vectors.") from None
-        if len({len(step) for step in steps}) != 1:
+            steps: tuple[tuple[int, ...], ...] = entries.array(self.steps, 2, entries.integer)
+        except entries.BadEntry as error:
+            raise self.refusal(f"{error} Give its steps as a list of integer vectors.") from None
+        if not steps:
             raise self.refusal("it needs steps, all with the same number of coordinates.")
         if len(set(steps)) < len(steps) or not all(any(step) for step in steps):
             raise self.refusal("its steps must be distinct, and none may be zero.")
@@ -82,21 +82,21 @@ class Lattice:
 
     def _checked_counts(self) -> tuple[int, ...]:
         try:
-            counts = tuple(operator.index(count) for count in self.exact_counts)
-        except TypeError:
-            raise self.refusal("give its exact counts as a list of integers.") from None
+            counts: tuple[int, ...] = entries.array(self.exact_counts, 1, entries.count)
+        except entries.BadEntry as error:
+            raise self.refusal(f"{error} Give its exact counts as a list of integers.") from None
         if any(count <= 0 for count in counts):
             raise self.refusal("its exact counts must be positive.")
-        return counts
+        return (1, *counts) if counts and counts[0] == len(self.steps) else counts  # from c_1
 
     def _checked_basis(self) -> tuple[tuple[float, ...], ...]:
-        advice = f"its basis must be {len(self.steps[0])} Cartesian vectors, one a coordinate."
+        advice = f"basis must be {len(self.steps[0])} Cartesian vectors, one a coordinate."
         try:
-            basis = np.array(self.basis, dtype=float)
-        except (TypeError, ValueError):
-            raise self.refusal(advice) from None
+            basis = np.array(entries.array(self.basis, 2, entries.real))
+        except entries.BadEntry as error:
+            raise self.refusal(f"{error} Its {advice}") from None
         if basis.ndim != 2 or len(basis) != len(self.steps[0]) or not np.isfinite(basis).all():
-            raise self.refusal(advice)
+            raise self.refusal(f"its {advice}")
         return tuple(tuple(row) for row in basis.tolist())
 
 

@@ -1,0 +1,150 @@
+"""The values of a lattice's fields, whether they come from a file, from Hydra or from Python.
+
+Each may be a number or text. So may a vector, since YAML knows nothing of round brackets: it
+reads `- (1, 0)` as one piece of text, and `[(1, 0)]` as the two pieces "(1" and "0)".
+"""
+
+import math
+import operator
+import warnings
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from itertools import accumulate
+from typing import Any, Self
+
+import numpy as np
+
+from latsaw.errors import InputWarning
+from latsaw.lattices.arithmetic import evaluate
+from latsaw.lattices.count_digits import ADVICE, whole_number
+from latsaw.quantities import Unreadable
+
+_BRACKETS = dict.fromkeys("([", 1) | dict.fromkeys(")]", -1)
+
+
+class Text(str):
+    """A value or key of a file, which knows its place there."""
+
+    source: str
+    line: int
+
+    def __new__(cls, text: str, source: str, line: int) -> Self:
+        self = super().__new__(cls, text)
+        self.source, self.line = source, line
+        return self
+
+
+class BadEntry(ValueError):
+    def __init__(self, entry: object, reason: str) -> None:
+        super().__init__(f"{cited(entry)} {reason}")
+
+
+def cited(entry: object) -> str:
+    """An entry for a message, with its line if it came from a file."""
+    first = entry
+    while isinstance(first, list | dict) and first:
+        first = next((item for item in first if item is not None), None)
+    place = f" ({first.source}, line {first.line})" if isinstance(first, Text) else ""
+    return f"'{_written(entry)[:80]}'{place}"
+
+
+def _written(entry: object) -> str:
+    return f"[{', '.join(map(_written, entry))}]" if isinstance(entry, list) else str(entry)
+
+
+def warn_of_repeat(earlier: object, later: object) -> None:
+    message = f"The key '{later}' is given twice"
+    if isinstance(earlier, Text) and isinstance(later, Text):
+        message += f" in {later.source}, on lines {earlier.line} and {later.line}"
+    warnings.warn(f"{message}. The last value is used.", InputWarning, stacklevel=1)
+
+
+def real(entry: Any) -> float:
+    try:
+        return evaluate(entry) if isinstance(entry, str) else float(entry)
+    except Unreadable as reason:
+        raise BadEntry(entry, str(reason)) from None
+    except (OverflowError, TypeError, ValueError):
+        raise BadEntry(entry, "is not a number.") from None
+
+
+def integer(entry: Any) -> int:
+    with suppress(TypeError):
+        return operator.index(entry)
+    number = real(entry)
+    if not math.isfinite(number) or abs(number - round(number)) > 1e-12:  # cos(π/2) is not quite 0
+        raise BadEntry(entry, "is not an integer.")
+    return round(number)
+
+
+def count(entry: Any) -> int:
+    """As `integer`, for numbers that may be too long for a float."""
+    with suppress(TypeError):
+        return operator.index(entry)
+    if isinstance(entry, float | np.floating):
+        if entry >= 2 ** (np.finfo(type(entry)).nmant + 1):
+            raise BadEntry(entry, f"is too large for a float, and may have been rounded. {ADVICE}")
+        return integer(entry)
+    try:
+        return whole_number(str(entry).strip().replace("_", ""))
+    except Unreadable as reason:
+        raise BadEntry(entry, str(reason)) from None
+
+
+def array(entry: Any, depth: int, read: Callable[[Any], Any]) -> Any:
+    """Tuples within tuples, `depth` deep, of what `read` makes of each number."""
+    if depth == 0:
+        return read(entry)
+    items = _items(entry, depth)
+    if any(item is None for item in items):
+        raise BadEntry(entry, "has an empty entry.")
+    rows = tuple(array(item, depth - 1, read) for item in items)
+    for item, row in zip(items, rows, strict=True):
+        if depth > 1 and len(row) != len(rows[0]):
+            raise BadEntry(item, f"must have the same number of entries as '{_written(items[0])}'.")
+    return rows
+
+
+def _items(entry: Any, depth: int) -> list[Any]:
+    if isinstance(entry, str):
+        return [_in_place_of(entry, part) for part in _split(entry)]
+    if hasattr(entry, "__array__") and np.ndim(entry):
+        return list(np.asarray(entry))  # a DataFrame itself would yield its column names
+    if isinstance(entry, Mapping) or not isinstance(entry, Iterable):
+        raise BadEntry(entry, "is not a list. Write one in square brackets.")
+    items = _rejoined(entry)
+    is_all_in_one = depth < 3 and len(items) == 1 and isinstance(items[0], str)  # as in [1 0]
+    return _items(items[0], depth) if is_all_in_one else items
+
+
+def _in_place_of(original: str, text: str) -> str:
+    return Text(text, original.source, original.line) if isinstance(original, Text) else text
+
+
+def _rejoined(pieces: Iterable[Any]) -> list[Any]:
+    """Puts together what YAML split at the commas within round brackets."""
+    items: list[Any] = []
+    unclosed = 0
+    for piece in pieces:
+        text = _written(piece) if unclosed or isinstance(piece, str) else ""
+        items.append(_in_place_of(items[-1], f"{items.pop()}, {text}") if unclosed else piece)
+        unclosed = max(unclosed + text.count("(") - text.count(")"), 0)
+    if unclosed:
+        raise BadEntry(items[-1], "lacks a closing bracket.")
+    return items
+
+
+def _split(text: str) -> list[str]:
+    """At the strongest mark outside all brackets, after any that enclose the whole are removed."""
+    text = text.strip()
+    levels = list(accumulate(_BRACKETS.get(character, 0) for character in text))
+    if len(text) > 1 and all(levels[:-1]) and levels[-1] == 0:
+        text, levels = text[1:-1], [level - 1 for level in levels[1:-1]]
+    for mark in ";,\n ":
+        if cuts := [at for at, level in enumerate(levels) if level == 0 and text[at] == mark]:
+            ends = zip([-1, *cuts], [*cuts, len(text)], strict=True)
+            parts = [text[before + 1 : after].strip() for before, after in ends]
+            if mark.isspace():
+                return [part for part in parts if part]
+            return parts if parts[-1] else parts[:-1]
+    return [text] if text else []
