@@ -27,7 +27,7 @@ FORMATS = Key(
     "formats",
     keys.as_given,
     None,
-    f"from [{','.join(exports.WRITERS)}] (default: the first three)",
+    f"from [{','.join(exports.WRITERS)}] (default: the first three or four)",
     form="list",
 )
 
@@ -55,6 +55,8 @@ class WalkTask(Task[WalkResult]):
         name, formats = result.geometry.lattice.name, ", ".join(result.formats)
         console.print(f"{name}, N = {result.N}: {walks}, seed {result.seed}")
         console.print(f"Drawn in walk.png, and saved as {formats or 'nothing else'}.")
+        if note := exports.note_on_coordinates(result):
+            console.print(note)
 
     def figures(self, result: WalkResult) -> Figures:
         return {"walk": partial(plot_walk, result)}
