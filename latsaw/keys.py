@@ -81,7 +81,11 @@ def as_given(value: Any) -> Any:
 
 
 LATTICE = Key(
-    "lattice", as_given, "cubic", "a name from the list below, or a YAML file", choices="lattices"
+    "lattice",
+    as_given,
+    "cubic",
+    "a name from the list below, or a YAML or JSON file",
+    choices="lattices",
 )
 LENGTH = Key("N", whole(0, MAX_LENGTH), None, "steps in the walk", example="12", required=True)
 BUDGET: Key[float | None] = Key(
@@ -127,7 +131,7 @@ EXACT_COUNTS = Key(
     "exact_counts",
     as_given,
     None,
-    "your own exact counts: an OEIS b-file or a two-column CSV",
+    "your own exact counts: an OEIS b-file, a table or a list",
     form="path",
 )
 SEED = Key(

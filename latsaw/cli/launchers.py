@@ -2,6 +2,7 @@
 
 import os
 import signal
+import subprocess
 from enum import Enum
 from functools import partial
 from typing import Any, NoReturn
@@ -64,6 +65,8 @@ def requeue(number: int, saved: bool) -> str:
         return "it keeps no checkpoint, and needs a longer hydra.launcher.timeout_min"
     try:
         handler(number, None)
+    except subprocess.SubprocessError:
+        return "the scheduler refused to requeue it"
     except Exception as error:
         return str(error).rstrip(".")
     return "not requeued"

@@ -9,6 +9,7 @@ from typing import Any
 
 from latsaw.errors import LatsawError
 from latsaw.lattices.connectivity import unreachable_length
+from latsaw.lattices.count_digits import refuse_rounded
 from latsaw.lattices.counts_file import read_counts
 from latsaw.lattices.description import SUFFIXES, lattice_from, read_lattice
 from latsaw.lattices.enumeration import first_counts
@@ -67,7 +68,8 @@ def _with_counts(lattice: Lattice, given: PathLike | Sequence[int]) -> Lattice:
     if isinstance(given, str | os.PathLike):
         counts, source = read_counts(Path(given).expanduser()), Path(given).name
     else:
-        counts, source = list(given), "exact_counts"
+        counts = list(dataclasses.replace(lattice, exact_counts=given).exact_counts)
+        refuse_rounded(counts, source := "exact_counts")
     refuse_wrong_counts(lattice, counts, lattice.exact_counts, source)
     if len(counts) <= len(lattice.exact_counts):
         return lattice

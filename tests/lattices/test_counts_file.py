@@ -220,3 +220,11 @@ def test_a_workbook_is_refused_as_one(path):
         workbook.writestr("sheet1.xml", table())
     with pytest.raises(latsaw.LatsawError, match="workbook"):
         read_counts(path)
+
+
+def test_a_list_from_python_is_read_as_a_file_is():
+    assert (
+        latsaw.count(CUBIC_STEPS, 36, exact_counts=EXACT_COUNTS[1:]).exact_count == EXACT_COUNTS[36]
+    )
+    with pytest.raises(latsaw.LatsawError, match="rounded"):
+        latsaw.count(CUBIC_STEPS, 5, exact_counts=[int(float(count)) for count in EXACT_COUNTS])

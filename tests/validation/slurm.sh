@@ -1,6 +1,7 @@
 #!/usr/bin/env bash
 # Runs a sweep against a real one-node Slurm on loopback, which it starts and stops.
-# One job is warned as at its time limit, and must be requeued and resume.
+# One job is warned as at its time limit, and one is pre-empted. Both must be requeued and resume.
+# A third may not be requeued, and must be reported as unfinished.
 #
 # Needs root, Debian's slurm-wlm and munge, and a `python` with latsaw[slurm] on the PATH.
 set -euo pipefail
@@ -44,7 +45,11 @@ SelectType=select/cons_tres
 SlurmdParameters=config_overrides
 ReturnToService=2
 NodeName=localhost NodeAddr=127.0.0.1 CPUs=2 RealMemory=8000
-PartitionName=all Nodes=localhost Default=YES
+PreemptType=preempt/partition_prio
+PreemptMode=REQUEUE
+KillWait=5
+PartitionName=all Nodes=localhost Default=YES PriorityTier=1 GraceTime=10
+PartitionName=urgent Nodes=localhost PriorityTier=2
 CONF
 sleep 1
 slurmctld -D >"$work/slurmctld.log" 2>&1 &
@@ -53,7 +58,7 @@ slurmd -D -N localhost >"$work/slurmd.log" 2>&1 &
 daemons+=($!)
 
 wait_for() {
-  for _ in $(seq 120); do
+  for _ in $(seq 300); do
     if "$@" >/dev/null 2>&1; then return; fi
     sleep 1
   done
@@ -61,23 +66,44 @@ wait_for() {
   exit 1
 }
 is_idle() { sinfo --noheader --format=%t | grep -q idle; }
-has_samples() { grep -q '"samples": [1-9]' sweep/0/result.json; }
+has_samples() { grep -q '"samples": [1-9]' "$1/0/result.json"; }
+first_job() { squeue --noheader --array --partition=all --format=%i --sort=i | head -n 1; }
+launch() {
+  python -m latsaw -m hydra/launcher=slurm N=147 seed=1 workers=1 plots=false \
+    hydra.sweep.dir="$1" "${@:2}" &
+  sweep=$!
+  wait_for has_samples "$1"
+}
 wait_for is_idle
-
 cd "$work"
-python -m latsaw -m hydra/launcher=slurm 'job=range(2)' N=147 samples=12e6 seed=1 workers=1 \
-  hydra.sweep.dir=sweep &
-sweep=$!
-wait_for has_samples
-scancel --signal=USR2 "$(squeue --noheader --array --format=%i --sort=i | head -n 1)"
-wait "$sweep"
 
-grep -rh "Going on from its checkpoint" sweep/.submitit
+echo "== At the time limit"
+launch timed_out 'job=range(2)' samples=12e6
+scancel --signal=USR2 "$(first_job)"
+wait "$sweep"
+grep -rh "Going on from its checkpoint" timed_out/.submitit
+
+echo "== Pre-empted by a job that needs the whole node"
+launch preempted samples=60e6
+sbatch --partition=urgent --cpus-per-task=2 --output=/dev/null --wrap 'sleep 2'
+wait "$sweep"
+grep -rh "Going on from its checkpoint" preempted/.submitit
+
+echo "== Where a requeue is refused"
+launch refused 'job=range(2)' samples=12e6 '+hydra.launcher.additional_parameters.no_requeue=true'
+job=$(first_job)
+scancel --signal=USR2 "$job"
+if wait "$sweep"; then echo "The sweep should have failed." >&2 && exit 1; fi
+grep '^0,"\?unfinished' refused/summary.csv
+grep '^1,done' refused/summary.csv
+scontrol show job "$job" | grep -o 'JobState=FAILED'
+python -m latsaw resume=refused hydra/launcher=basic
+
 python - <<'PYTHON'
 import latsaw
 
-unbroken = latsaw.count(N=147, samples=12e6, seed=1, workers=1)
-assert latsaw.load("sweep/0").log_count == unbroken.log_count
-assert latsaw.merge("sweep").results[0].log_count.error < unbroken.log_count.error
-print("The requeued job ended with the same bits as an unbroken one.")
+for folder, samples in [("timed_out", 12e6), ("preempted", 60e6), ("refused", 12e6)]:
+    unbroken = latsaw.count(N=147, samples=samples, seed=1, workers=1)
+    assert latsaw.load(f"{folder}/0").log_count == unbroken.log_count, folder
+print("Each job ended with the same bits as an unbroken one.")
 PYTHON

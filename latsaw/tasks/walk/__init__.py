@@ -25,7 +25,7 @@ from latsaw.tasks.walk.result import WalkResult
 WALKS = Key("walks", whole(1, 10**9), 1, "how many", example="10")
 FORMATS = Key(
     "formats",
-    keys.as_given,
+    lambda names: names if isinstance(names, str) else tuple(names),
     None,
     f"from [{','.join(exports.WRITERS)}] (default: the first three or four)",
     form="list",
