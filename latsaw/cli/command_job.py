@@ -43,8 +43,10 @@ class CommandJob(ProgressDisplay):
                     raise
                 return None
             self.begin()
-            console = plain_console()
-            TASKS.find(result.task).print(result, console)
+            console, task = plain_console(), TASKS.find(result.task)
+            task.print(result, console)
+            for note in task.notes_on_files(result):
+                console.print(note)
             if result.finished:
                 console.print(f"Results are in {folders.shown_path(self.results_folder)}")
         return result

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import math
 import warnings
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -24,6 +25,8 @@ STYLE: Any = {
     "lines.markersize": 4.5,
     "errorbar.capsize": 2,
 }
+ERRORS = ("_error", "_systematic")
+"""The endings of the columns that hold the errors of another."""
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -65,16 +68,16 @@ def save_figures(figures: Figures, folder: Path) -> None:
 
 
 def plot_columns(rows: Sequence[Mapping[str, Any]], title: str) -> Figure:
-    """A panel for each column of numbers, with its errors if a column NAME_error holds them."""
+    """A panel for each column of numbers, against the first."""
     numeric = [name for name, value in rows[0].items() if isinstance(value, int | float)]
     against = numeric.pop(0) if len(numeric) > 1 and len(rows) > 1 else None
-    names = [name for name in numeric if not name.endswith(("_error", "_systematic"))][:6]
+    names = [name for name in numeric if not name.endswith((*ERRORS, "seconds"))][:6]
     with new_figure(height=1.2 + 1.8 * max(len(names), 1)) as figure:
         figure.suptitle(title)
         for place, name in enumerate(names, start=1):
             own = [row for row in rows if row.get(name) is not None]
             x = [row[against] for row in own] if against else range(len(own))
-            errors = [row.get(f"{name}_error", 0) for row in own]
+            errors = [math.hypot(*(row.get(name + end, 0) for end in ERRORS)) for row in own]
             axes = figure.add_subplot(len(names), 1, place, xlabel=against or "row", ylabel=name)
             axes.errorbar(x, [float(row[name]) for row in own], errors, fmt="o")
             axes.xaxis.get_major_locator().set_params(integer=True, min_n_ticks=1)  # type: ignore[call-arg]

@@ -97,6 +97,10 @@ class Task(ABC, Generic[OwnResult]):
     def export(self, result: OwnResult, folder: Path) -> None:
         """Writes any files that go beside result.json and table.csv."""
 
+    def notes_on_files(self, result: OwnResult) -> list[str]:
+        """What the command line says of them."""
+        return []
+
     def figures(self, result: OwnResult) -> Figures:
         """Those that are saved, with the main one first."""
         return {}

@@ -52,11 +52,13 @@ class WalkTask(Task[WalkResult]):
 
     def show(self, result: WalkResult, console: Console) -> None:
         walks = "one walk" if len(result.sites) == 1 else f"{len(result.sites)} walks"
-        name, formats = result.geometry.lattice.name, ", ".join(result.formats)
-        console.print(f"{name}, N = {result.N}: {walks}, seed {result.seed}")
-        console.print(f"Drawn in walk.png, and saved as {formats or 'nothing else'}.")
-        if note := exports.note_on_coordinates(result):
-            console.print(note)
+        console.print(
+            f"{result.geometry.lattice.name}, N = {result.N}: {walks}, seed {result.seed}"
+        )
+
+    def notes_on_files(self, result: WalkResult) -> list[str]:
+        saved = f"Drawn in walk.png, and saved as {', '.join(result.formats) or 'nothing else'}."
+        return [saved, *filter(None, [exports.note_on_coordinates(result)])]
 
     def figures(self, result: WalkResult) -> Figures:
         return {"walk": partial(plot_walk, result)}
