@@ -4,8 +4,10 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 import pytest
 from support import command, contents_of, read_json, read_table, run_cli
@@ -211,15 +213,18 @@ def test_under_submitit_sigterm_saves_and_the_job_goes_on(tmp_path):
         assert (process.poll(), is_free(folder / "0")) == (None, False)
 
 
+needs_proc = pytest.mark.skipif(sys.platform != "linux", reason="it finds the job in /proc")
 TIMING_OUT = ["hydra/launcher=submitit_local", "hydra.launcher.timeout_min=5", "workers=1"]
 
 
 def warn_of_time_limit(folder):
-    (log,) = folder.glob(".submitit/*/*log.err")
-    (pid,) = subprocess.check_output(["pgrep", "-P", log.parent.name]).split()
-    os.kill(int(pid), signal.SIGUSR2)
+    for status in Path("/proc").glob("[0-9]*/status"):
+        with suppress(OSError):  # a process may end meanwhile
+            if f"PPid:\t{controller_of(folder)}\n" in status.read_text():
+                os.kill(int(status.parent.name), signal.SIGUSR2)
 
 
+@needs_proc
 def test_a_job_that_is_not_requeued_is_unfinished(tmp_path):
     folder = tmp_path / "sweep"
     with running(tmp_path, *TIMING_OUT, "N=73", "budget=1h", "hydra.sweep.dir=sweep") as process:
@@ -236,6 +241,7 @@ def test_a_job_that_is_not_requeued_is_unfinished(tmp_path):
     assert not (folder / "0" / "error.txt").exists()
 
 
+@needs_proc
 def test_a_task_with_no_checkpoint_is_not_requeued_at_its_time_limit(tmp_path):
     keys = ["task=enumerate", "N=22", "hydra.sweep.dir=sweep"]
     with running(tmp_path, *TIMING_OUT, *keys) as process:

@@ -66,6 +66,18 @@ def test_a_size_run_stopped_at_every_tick_changes_no_bit(tmp_path):
     assert clockless(result) == clockless(latsaw.size(**keys))
 
 
+def test_a_monitor_can_ask_for_a_checkpoint(tmp_path, monkeypatch):
+    class Saver(latsaw.Monitor):
+        def should_save(self):
+            return True
+
+        def should_stop(self):
+            return latsaw.load(tmp_path).cpu_seconds > 0
+
+    monkeypatch.setattr("latsaw.running.run.SAVE_SECONDS", 1e6)
+    assert not latsaw.size("cubic", 100, budget=20, folder=tmp_path, progress=Saver()).finished
+
+
 def test_a_larger_limit_is_the_total_and_needs_no_more_disk(tmp_path):
     def samples(result):
         return result.measurements[0].samples
