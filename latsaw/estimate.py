@@ -2,6 +2,7 @@
 
 import math
 import numbers
+import re
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
@@ -49,6 +50,10 @@ class Estimate:
         vars(self)["causes"] = causes
         return self
 
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy has the same causes."""
+        return vars(self) | {"causes": self.causes}
+
     def deviation_from(self, other: "Estimate") -> float:
         """The difference from another estimate, in its own total error."""
         difference = self - other
@@ -57,11 +62,15 @@ class Estimate:
     def __float__(self) -> float:
         return float(self.value)
 
+    def __int__(self) -> int:
+        return int(self.value)
+
     def __round__(self, digits: int | None = None) -> float:
         return round(self.value, digits)
 
     def __format__(self, spec: str) -> str:
-        return format(self.value, spec) if spec[-1:] in set("eEfFgGn%") else format(str(self), spec)
+        is_numeric = re.search(r"\.\d|[eEfFgGn%]$", spec)
+        return format(float(self) if is_numeric else str(self), spec)
 
     def __str__(self) -> str:
         """As value(error), with the error in units of the last digit."""
@@ -103,6 +112,9 @@ class Estimate:
     def __neg__(self) -> "Estimate":
         return self * -1
 
+    def __pos__(self) -> "Estimate":
+        return self
+
     def __abs__(self) -> "Estimate":
         return self * math.copysign(1, self.value)
 
@@ -124,6 +136,9 @@ class Estimate:
 
     def log(self) -> "Estimate":
         return _propagated(math.log(self.value), [(1 / self.value, self)])
+
+    def log10(self) -> "Estimate":
+        return self.log() / math.log(10)
 
     def exp(self) -> "Estimate":
         return _propagated(math.exp(self.value), [(math.exp(self.value), self)])
@@ -148,6 +163,10 @@ class Extrapolation(Estimate):
         errors = self.error, self.systematic
         if not 0 < sum(errors) < math.inf:
             return super().__str__()
+        size = max(abs(self.value), *errors)
+        if not 1e-4 < size < 1e6:
+            scale = 10.0 ** (power := math.floor(math.log10(size)))
+            return f"{Extrapolation(*(each / scale for each in (self.value, *errors)))}e{power}"
         places = max(0, 1 - math.floor(math.log10(max(errors))))
         statistical, systematic = (math.ceil(error * 10**places - 1e-6) for error in errors)
         return f"{self.value:.{places}f}({statistical})({systematic})"

@@ -4,6 +4,7 @@ import codecs
 import os
 from collections.abc import Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import BinaryIO
 
@@ -68,6 +69,20 @@ def _decoded_somehow(line: bytes) -> str:
         return line.decode("cp1252", errors="replace")
 
 
+_written: ContextVar[list[str] | None] = ContextVar("written", default=None)
+
+
+@contextmanager
+def noting_names() -> Iterator[list[str]]:
+    """Lists the files that `replacing` and `drafting` write within the block."""
+    names: list[str] = []
+    token = _written.set(names)
+    try:
+        yield names
+    finally:
+        _written.reset(token)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` once it is whole and on the disk."""
@@ -84,6 +99,8 @@ def drafting(path: Path) -> Iterator[Path]:
         with draft.open("ab") as file:
             os.fsync(file.fileno())
         draft.replace(path)
+        if (written := _written.get()) is not None:
+            written.append(path.name)
     except OSError as error:
         raise LatsawError(
             f"Cannot write {path}: {error.strerror}. Any earlier version is whole. "

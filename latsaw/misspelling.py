@@ -10,7 +10,6 @@ SYNONYMS = {
     "lattice": "d dim dimension dimensions grid",
     "precision": "error tolerance accuracy",
     "samples": "iterations nsamples n_samples num_samples",
-    "sampler": "algorithm method",
     "seed": "random_seed rng_seed random_state",
     "workers": "threads cores cpus n_jobs nproc",
 }
@@ -29,8 +28,9 @@ def advice_on(name: str, known: Iterable[str], closeness: float = 0.8) -> str | 
     if word in by_case or (meant and meant[0].lower() in by_case):
         return f"Did you mean '{by_case.get(word) or meant[0]}'?"
     physics = PHYSICS.split()
-    long_parts = (part for part in re.split(r"[_\d]+", word) if len(part) > 4)
-    if word in physics or any(difflib.get_close_matches(p, physics, 1, 0.9) for p in long_parts):
+    parts = re.split(r"[_\d]+", word)
+    words = [word, *(part for part in parts if len(part) > 2), *["t"] * name.startswith("T_")]
+    if any(difflib.get_close_matches(each, physics, 1, 0.9) for each in words):
         return "These walks all have the same weight: they feel no energy, wall or force."
     close = difflib.get_close_matches(word, by_case, 1, closeness)
     return f"Did you mean '{by_case[close[0]]}'?" if close and word not in LABELS else None

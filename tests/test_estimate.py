@@ -1,7 +1,9 @@
 """Estimates act as numbers, and their arithmetic is honest about correlations."""
 
+import copy
 import math
 import pickle
+import re
 
 import numpy as np
 import pytest
@@ -32,6 +34,10 @@ def test_an_estimate_is_a_number(run, size):
     assert np.array([run.mu, 1], dtype=float).tolist() == [run.mu.value, 1]
     assert (str(Estimate(1.2345, 0.0123)), f"{Estimate(1, 0):>3}") == ("1.234(12)", "  1")
     assert abs(Estimate(-1, 0.5)) == Estimate(1, 0.5)
+    assert (f"{Estimate(655, 16):.2}", int(+run.mu)) == ("6.6e+02", 4)
+    assert re.fullmatch(r"9\.0\d+\(\d\d?\)\(\d\d?\)e48", str(run.mu**73))
+    made = Estimate(1, 0.1)
+    assert (copy.deepcopy(made) - made).error == 0
     assert not (2 * UNKNOWN + 1).known
 
 
@@ -43,7 +49,7 @@ def test_an_estimate_is_a_number(run, size):
         lambda x, y, f: 1 / x - (-y) ** 3,
         lambda x, y, f: 2**x + x**y,
         lambda x, y, f: (x * x - x) / (x + y),
-        lambda x, y, f: f.sqrt(x) * f.log(y) + f.exp(x),
+        lambda x, y, f: f.sqrt(x) * f.log(y) + f.exp(x) * f.log10(y),
         lambda x, y, f: np.float64(2) * x + sum([x, y]),
     ],
 )

@@ -64,11 +64,8 @@ def _refuse_key_as_flag(flag: str, value: str) -> None:
 
 def _folder_defaults(overrides: Sequence[str], sweeping: bool) -> list[str]:
     given = {key_of(each): each.partition("=")[2] for each in overrides}
-    # Hydra reads one of these for a run and the other for a sweep. Either says where results go.
-    if typed := [given[key] for key in FOLDERS if key in given]:
-        return [f"{key}={typed[0]}" for key in FOLDERS if key not in given]
     # A resumed run stays in its own folder, and keeps the config that it was started with.
-    if not sweeping and given.get("resume", "null") != "null":
+    if not sweeping and given.get("resume", "null") != "null" and not given.keys() & FOLDERS:
         return ["hydra.run.dir=.", "hydra.output_subdir=null"]
     return []
 

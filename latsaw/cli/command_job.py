@@ -9,21 +9,22 @@ from omegaconf import DictConfig, OmegaConf
 
 from latsaw.cli import folders
 from latsaw.cli.schema import all_keys, groups
-from latsaw.cli.signals import handling
 from latsaw.keys import PLOTS
 from latsaw.report.progress import ProgressDisplay
 from latsaw.report.text import plain_console
 from latsaw.running.monitor import Progress
 from latsaw.settings import overlaid
+from latsaw.storage.checkpoint import CHECKPOINT_FILE
 from latsaw.storage.folder import claimed
 from latsaw.storage.results import RESULT_FILE
 from latsaw.tasks.interface import TASKS
-from latsaw.tasks.result import Result
+from latsaw.tasks.result import Result, SampledResult
 from latsaw.tasks.resuming import RESUME, resume_with
+from latsaw.tasks.stored import read_results
 
 
 class CommandJob(ProgressDisplay):
-    """Performs a task, and is its monitor. Signals are held back until the task has saved."""
+    """Performs a task, and is its monitor. A signal that it receives asks the task to stop."""
 
     def __init__(self, config: DictConfig, allow_bar: bool = True) -> None:
         super().__init__(allow_bar)
@@ -34,21 +35,20 @@ class CommandJob(ProgressDisplay):
 
     def perform(self, keys: dict[str, Any]) -> Result | None:
         """None where a task with nothing to save was stopped."""
-        with handling(self.receive):
-            try:
-                with closing(self):
-                    result = self._resume(keys) if RESUME.name in keys else self._anew(keys)
-            except KeyboardInterrupt:
-                if not self.should_stop():
-                    raise
-                return None
-            self.begin()
-            console, task = plain_console(), TASKS.find(result.task)
-            task.print(result, console)
-            for note in task.notes_on_files(result):
-                console.print(note)
-            if result.finished:
-                console.print(f"Results are in {folders.shown_path(self.results_folder)}")
+        try:
+            with closing(self):
+                result = self._resume(keys) if RESUME.name in keys else self._anew(keys)
+        except KeyboardInterrupt:
+            if not self.should_stop():
+                raise
+            return None
+        self.begin()
+        console, task = plain_console(), TASKS.find(result.task)
+        task.print(result, console)
+        for note in task.notes_on_files(result):
+            console.print(note)
+        if result.finished:
+            console.print(f"Results are in {folders.shown_path(self.results_folder)}")
         return result
 
     def receive(self, number: int) -> None:
@@ -78,10 +78,21 @@ class CommandJob(ProgressDisplay):
         result = resume_with(self.results_folder, self, **keys)
         if self.folder.resolve() not in (self.results_folder.resolve(), Path.cwd().resolve()):
             with claimed(self.folder):
-                if not (self.folder / RESULT_FILE).exists():
+                if _is_free_for(result, self.folder):
                     plots = PLOTS.read(keys.get(PLOTS.name))
                     TASKS.find(result.task).save(result, self.folder, plots)
         return result
+
+
+def _is_free_for(result: SampledResult, folder: Path) -> bool:
+    """Whether a folder holds no result, or only an earlier copy of this run's."""
+    if not (folder / RESULT_FILE).exists():
+        return True
+    stored = [result, *read_results(folder / RESULT_FILE)]
+    streams = [[c.stream for m in each.measurements for c in m.chains] for each in stored]
+    return (
+        streams == [streams[0]] * 2 and bool(streams[0]) and not (folder / CHECKPOINT_FILE).exists()
+    )
 
 
 def given_keys(config: DictConfig) -> dict[str, Any]:

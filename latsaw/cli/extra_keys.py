@@ -23,6 +23,7 @@ def check_extra_keys(config: DictConfig) -> None:
     names = [*_paths(values), *(name.lstrip("+") for name in swept if name.isprintable())]
     own_values = " ".join([*(str(values.get(name)) for name in keys), *hydra["overrides"]["task"]])
     used = {name.partition(".")[0] for name in re.findall(r"\$\{\.*([\w.]+)", own_values)}
+    folders = str([hydra["run"], hydra["sweep"]])
     has_steps = "lattice.steps" in map(str.lower, names)
     for name in dict.fromkeys(names):
         first, _, rest = name.partition(".")
@@ -35,7 +36,9 @@ def check_extra_keys(config: DictConfig) -> None:
         if first == "lattice" and rest in LATTICE_FIELDS:
             raise LatsawError(f"{name} has no effect beside a lattice's name. Give lattice=FILE.")
         for part in name.split(".")[first in keys :]:
-            if advice := advice_on(part, [*keys, EXPERIMENT]):
+            # One that names the folder is a label however it is spelt, unless it is physics.
+            known = [] if f"${{{name}}}" in folders else [*keys, EXPERIMENT]
+            if advice := advice_on(part, known):
                 raise LatsawError(f"latsaw has no key '{name}', and would ignore it. {advice}")
         message = f"latsaw has no key '{name}'. It labels the run, and has no other effect."
         warnings.warn(message, InputWarning, stacklevel=1)

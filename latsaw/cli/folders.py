@@ -18,6 +18,8 @@ CONFIG_VARIABLE = "LATSAW_CONFIG_FOLDER"
 """Tells a job the user's `hydra.output_subdir`."""
 LAUNCH_VARIABLE = "LATSAW_LAUNCH"
 """Tells a job of a sweep where to report."""
+START_VARIABLE = "LATSAW_START"
+"""The directory in which the command was typed."""
 
 
 def take_over(folder: Path, config: DictConfig) -> None:
@@ -53,4 +55,6 @@ def remove_unused(folders: Iterable[Path]) -> None:
 
 
 def shown_path(path: Path) -> Path:
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+    """As the user's shell finds it, wherever Hydra or a resumed sweep has gone since."""
+    start = Path(os.environ.get(START_VARIABLE) or Path.cwd())
+    return path.absolute().relative_to(start) if path.absolute().is_relative_to(start) else path

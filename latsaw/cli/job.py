@@ -13,7 +13,7 @@ from latsaw.cli import folders
 from latsaw.cli.command_job import CommandJob, given_keys
 from latsaw.cli.launch import Launch
 from latsaw.cli.messages import exiting_on_error, prepare_output
-from latsaw.cli.signals import Stopped
+from latsaw.cli.signals import Stopped, handling
 from latsaw.cli.sweep_job import SweepJob
 from latsaw.errors import LatsawError
 from latsaw.report.text import plain_console
@@ -25,7 +25,7 @@ def run_job(config: DictConfig) -> None:
         SweepJob(config, Launch(Path(path))).run()
         return
     job = CommandJob(config)
-    with exiting_on_error():
+    with exiting_on_error(), handling(job.receive):
         result = job.perform(given_keys(config))
         if result and not result.finished:
             command = shlex.quote(f"resume={folders.shown_path(job.results_folder)}")

@@ -6,7 +6,7 @@ It is a folder under SWEEP/.sweep, with `launch.json` and a file `jobs/NUMBER.js
 import json
 import os
 from contextlib import suppress
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 from latsaw.files import read_text, replacing
 
 RECORDS = ".sweep"
+HYDRA_RECORD = "multirun.yaml"
 RUNNING, DONE, UNFINISHED, FAILED = "running", "done", "unfinished", "failed"
 
 
@@ -23,6 +24,8 @@ class JobReport:
     folder: str
     """Relative to the sweep's folder, which may be moved."""
     overrides: dict[str, str]
+    source: str = ""
+    """The folder of the run itself, for a job that was told to resume one."""
     status: str = RUNNING
     reason: str = ""
     began: bool = False
@@ -36,7 +39,13 @@ class Command:
     arguments: list[str]
     """As the user typed them."""
     directory: str
-    resumed: bool = False
+    resumed: str = ""
+    """The name of the launch that it goes on with, if any."""
+    subfolder: str = ""
+    """Of each job, with its interpolations."""
+    swept: list[str] = field(default_factory=list)
+    """The keys that tell its jobs apart."""
+    finished: bool = False
     parent: int | None = None
     """The process of the sweep, where the jobs run on its machine."""
 
@@ -49,9 +58,10 @@ class Launch:
         self.stop_file = path / "stop"
 
     @classmethod
-    def latest_in(cls, folder: Path) -> "Launch | None":
+    def all_in(cls, folder: Path) -> list["Launch"]:
+        """The earliest first."""
         records = sorted(folder.glob(f"{RECORDS}/*/launch.json"), key=lambda p: p.stat().st_mtime)
-        return cls(records[-1].parent) if records else None
+        return [cls(record.parent) for record in records]
 
     @cached_property
     def command(self) -> Command:
@@ -68,6 +78,9 @@ class Launch:
                 report.status = UNFINISHED
                 self.put(report)
         _write(self.command_file, command)
+
+    def finish(self) -> None:
+        _write(self.command_file, replace(self.command, finished=True))
 
     def is_stopping(self) -> bool:
         """Whether jobs on the sweep's own machine should save and end."""

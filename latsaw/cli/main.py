@@ -7,11 +7,12 @@ import signal
 import sys
 from collections.abc import Callable
 from contextlib import ExitStack, chdir, suppress
+from pathlib import Path
 
 import hydra
 
 from latsaw.cli.arguments import normalise
-from latsaw.cli.folders import remove_unused
+from latsaw.cli.folders import START_VARIABLE, remove_unused
 from latsaw.cli.help import help_text
 from latsaw.cli.job import run_job
 from latsaw.cli.messages import Refused, prepare_output, print_error
@@ -36,6 +37,7 @@ def main() -> None:
 
 def _run() -> int:
     SweepStart.sweep, SweepStart.new_folders = None, ()
+    os.environ[START_VARIABLE] = str(Path.cwd())
     status = _status_of(_run_hydra)
     remove_unused(SweepStart.new_folders)
     if sweep := SweepStart.sweep:

@@ -1,5 +1,6 @@
 """One table and one plot that compare a sweep's jobs, made from the files that they left."""
 
+import json
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -8,24 +9,24 @@ from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 
-from latsaw.cli.launch import DONE, FAILED, RUNNING, UNFINISHED, JobReport
+from latsaw.cli.launch import DONE, FAILED, RECORDS, RUNNING, UNFINISHED, JobReport
 from latsaw.errors import LatsawError
+from latsaw.files import noting_names
 from latsaw.report.exponents import Exponents, exponent_figures, print_exponents
 from latsaw.report.figures import log_scale, new_figure, save_figures
 from latsaw.report.text import print_cells
 from latsaw.storage.checkpoint import CHECKPOINT_FILE
-from latsaw.storage.folder import remove_matching
+from latsaw.storage.folder import remove_listed
 from latsaw.storage.results import RESULT_FILE, write_table
 from latsaw.tasks.families import Source, exponents_of, merge_families
 from latsaw.tasks.result import SampledResult
-from latsaw.tasks.sampling import exponent_files, summary_cells
+from latsaw.tasks.sampling import summary_cells
 from latsaw.tasks.stored import read_results
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 SUMMARY_FILE = "summary.csv"
-FILES = r"summary\.(csv|png)|exponents\.csv"
 MOST_SHOWN = 40
 """A campaign's thousand jobs go to the file, but not to the screen or a legend."""
 
@@ -40,10 +41,21 @@ class Line:
 
 
 def summarise(folder: Path, reports: Sequence[JobReport], console: Console) -> None:
-    jobs = [_line(report, folder) for report in reports]
-    if not jobs:
+    if not reports:
         return
-    remove_matching(folder, f"{FILES}|{exponent_files()}")
+    remove_listed(folder, record := folder / RECORDS / "summary.json")
+    with noting_names() as names:
+        _compare([_line(report, folder) for report in reports], folder, console)
+    record.write_text(json.dumps({"files": names}), "utf-8")
+    own = {(folder / report.folder).resolve() for report in reports}
+    if others := [p for p in folder.glob(f"*/{RESULT_FILE}") if p.parent.resolve() not in own]:
+        console.print(
+            f"Other results in this folder: {len(others)}, such as {others[0].parent.name}. "
+            "They are not in the summary, but a merge of the folder includes them."
+        )
+
+
+def _compare(jobs: Sequence[Line], folder: Path, console: Console) -> None:
     keys = dict.fromkeys(key for job in jobs for key in job.overrides)
     varied = [key for key in keys if len({job.overrides.get(key) for job in jobs}) > 1]
     rows, cells = [], []
@@ -80,12 +92,6 @@ def summarise(folder: Path, reports: Sequence[JobReport], console: Console) -> N
         print_exponents(exponents, console)
         save_figures(exponent_figures(exponents), folder)
         write_table(_fit_rows(exponents), folder / "exponents.csv")
-    own = {(folder / job.name).resolve() for job in jobs}
-    if others := [p for p in folder.glob(f"*/{RESULT_FILE}") if p.parent.resolve() not in own]:
-        console.print(
-            f"Other results in this folder: {len(others)}, such as {others[0].parent.name}. "
-            "They are not in the summary, but a merge of the folder includes them."
-        )
 
 
 def _fit_rows(exponents: Exponents) -> list[dict[str, Any]]:
@@ -100,7 +106,7 @@ def _fit_rows(exponents: Exponents) -> list[dict[str, Any]]:
 
 def _line(report: JobReport, sweep: Path) -> Line:
     """A run's file is read, since a job that was killed has saved more than it has reported."""
-    path, result = sweep / report.folder / RESULT_FILE, None
+    path, result = sweep / (report.source or report.folder) / RESULT_FILE, None
     status = UNFINISHED if report.status == RUNNING else report.status
     status += f": {report.reason}" if report.reason else ""
     try:

@@ -6,13 +6,14 @@ import shlex
 import time
 from collections.abc import Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar
 
 from hydra.experimental.callback import Callback
-from omegaconf import DictConfig, OmegaConf, flag_override
+from omegaconf import DictConfig, flag_override
 
-from latsaw.cli import launchers
+from latsaw.cli import launchers, places
 from latsaw.cli.arguments import FOLDERS, key_of, quoted
 from latsaw.cli.extra_keys import check_extra_keys
 from latsaw.cli.folders import (
@@ -23,15 +24,14 @@ from latsaw.cli.folders import (
     shown_path,
     unmade_parents,
 )
-from latsaw.cli.launch import DONE, FAILED, RECORDS, RUNNING, Command, Launch
+from latsaw.cli.launch import DONE, FAILED, HYDRA_RECORD, RECORDS, RUNNING, Command, Launch
 from latsaw.cli.messages import exiting_on_error
 from latsaw.cli.signals import Stopped, handling
 from latsaw.cli.summary import SUMMARY_FILE, summarise
-from latsaw.keys import ADJUSTABLE
+from latsaw.keys import ADJUSTABLE, PLOTS
 from latsaw.report.text import plain_console
 from latsaw.storage.folder import claimed
 
-HYDRA_RECORD = "multirun.yaml"
 LONGEST_SAVE_SECONDS = 120.0
 
 
@@ -50,6 +50,7 @@ class SweepStart(Callback):
     def on_run_start(self, config: DictConfig, **kwargs: Any) -> None:
         with exiting_on_error(), flag_override(config.hydra, ["readonly", "struct"], False):
             check_extra_keys(config)
+            config.hydra.run.dir = places.run_folder(config.hydra)
             SweepStart.new_folders = unmade_parents(Path(str(config.hydra.run.dir)))
             config.hydra.job.env_set[CONFIG_VARIABLE] = str(config.hydra.output_subdir or "")
             config.hydra.output_subdir = None
@@ -58,21 +59,28 @@ class SweepStart(Callback):
         with exiting_on_error(), flag_override(config.hydra, "readonly", False):
             check_extra_keys(config)
             launchers.prepare(config)
-            SweepStart.sweep = sweep = Sweep(config.hydra, self.command)
-            passed = {
-                LAUNCH_VARIABLE: sweep.launch.path,
-                CONFIG_VARIABLE: config.hydra.output_subdir or "",
-            }
+            folder, subfolder = places.sweep_folders(config.hydra)
+            config.hydra.sweep.dir = folder
+            command = replace(
+                self.command, subfolder=subfolder, swept=places.swept_keys(config.hydra)
+            )
+            SweepStart.sweep = sweep = Sweep(config.hydra, command)
             # Each job's config is composed anew, from these.
-            config.hydra.overrides.hydra += ["hydra.output_subdir=null"] + [
-                f"++hydra.job.env_set.{name}={quoted(str(value))}" for name, value in passed.items()
+            config.hydra.overrides.hydra += [
+                "hydra.output_subdir=null",
+                f"hydra.sweep.dir={quoted(str(sweep.launch.folder))}",
+                f"hydra.sweep.subdir={quoted(subfolder, interpolate=True)}",
+                f"++hydra.job.env_set.{LAUNCH_VARIABLE}={quoted(str(sweep.launch.path))}",
+                f"++hydra.job.env_set.{CONFIG_VARIABLE}={quoted(config.hydra.output_subdir or '')}",
             ]
 
 
 class Sweep:
     def __init__(self, hydra: DictConfig, command: Command) -> None:
         folder = Path(str(hydra.sweep.dir)).absolute()
-        self.launch = Launch(folder / RECORDS / _name_of_launch(hydra, command))
+        self.launch = Launch(folder / RECORDS / (command.resumed or _name_of_launch(command)))
+        self._was_in_use = folder.exists() and any(folder.iterdir())
+        self._new_folders = unmade_parents(self.launch.path / "jobs")
         self._is_local = launchers.Launcher.of(hydra).is_local
         self._stopped = False
         self._held = ExitStack()
@@ -96,6 +104,7 @@ class Sweep:
                 remove_unused([path.parent])
         for path, content in self._earlier.items():
             path.write_bytes(content)
+        remove_unused(self._new_folders)
 
     def _stop(self, number: int) -> None:
         """Lets local jobs save, and starts no more. A second signal cuts the wait short."""
@@ -115,7 +124,7 @@ class Sweep:
         with self._held:
             console, reports = plain_console(), self.launch.reports()
             shown = shown_path(self.launch.folder)
-            if self._earlier and not any(report.began for report in reports) and not cut_short:
+            if self._was_in_use and not cut_short and not any(each.began for each in reports):
                 self._undo()
                 console.print(f"No job ran, so {shown} is as it was.")
                 return False
@@ -124,15 +133,31 @@ class Sweep:
                 console.print(f"The summary is in {shown}")
             if cut_short and not self._is_local:
                 console.print("Jobs that the scheduler holds go on, until you cancel them there.")
+            resuming = f"python -m latsaw {shlex.quote(f'resume={shown}')}"
             if cut_short or any(report.status not in (DONE, FAILED) for report in reports):
-                console.print(f"To go on: python -m latsaw {shlex.quote(f'resume={shown}')}")
+                console.print(f"To go on: {resuming}")
+            else:
+                self.launch.finish()
+                if not all(each.command.finished for each in Launch.all_in(self.launch.folder)):
+                    console.print(
+                        f"Another sweep there has not ended. If it is stopped: {resuming}"
+                    )
             return all(report.status == DONE for report in reports)
 
 
-def _name_of_launch(hydra: DictConfig, command: Command) -> str:
+def _name_of_launch(command: Command) -> str:
     """Sweeps that number their jobs' folders clash, and share a record. Others may run at once."""
-    if OmegaConf.to_container(hydra.sweep).get("subdir") == "${hydra.job.num}":  # type: ignore[union-attr]
+    if command.subfolder == places.NUMBERED:
         return "numbered"
-    free = (*FOLDERS, *(key.name for key in ADJUSTABLE), "hydra/launcher", "hydra.launcher.")
-    fixed = sorted(each for each in command.arguments if not key_of(each).startswith(free))
-    return hashlib.sha256(repr(fixed).encode()).hexdigest()[:12]
+    free = (
+        *FOLDERS,
+        *(key.name for key in (*ADJUSTABLE, PLOTS)),
+        "hydra/launcher",
+        "hydra.launcher.",
+    )
+    fixed = sorted(
+        each
+        for each in command.arguments
+        if key_of(each) in command.swept or not key_of(each).startswith(free)
+    )
+    return hashlib.sha256(repr((fixed, command.subfolder)).encode()).hexdigest()[:12]

@@ -10,10 +10,10 @@ from omegaconf import DictConfig
 
 from latsaw.cli import folders
 from latsaw.cli.command_job import CommandJob, given_keys
-from latsaw.cli.launch import DONE, FAILED, UNFINISHED, JobReport, Launch
+from latsaw.cli.launch import DONE, FAILED, RUNNING, UNFINISHED, JobReport, Launch
 from latsaw.cli.launchers import Launcher, fail_submitit_job, requeue
 from latsaw.cli.messages import print_error
-from latsaw.cli.signals import Stopped
+from latsaw.cli.signals import Stopped, handling
 from latsaw.errors import LatsawError
 from latsaw.keys import JOB, PLOTS
 from latsaw.report.text import plain_console
@@ -34,19 +34,28 @@ class SweepJob(CommandJob):
         super().__init__(config, allow_bar=self._launcher is Launcher.BASIC)
         pairs = (each.partition("=") for each in hydra.overrides.task)
         overrides = {key.lstrip("+"): value.strip("'") for key, _, value in pairs}
+        earlier = launch.get(hydra.job.num) if launch.command.resumed else None
+        self._earlier = earlier if earlier and earlier.began else None
+        if self._earlier:  # whose folder may be named after a limit that has now changed
+            self._move_to(launch.folder / self._earlier.folder)
         self._report = JobReport(hydra.job.num, self._relative(self.folder), overrides)
+        self._report.began = self._earlier is not None
 
     def run(self) -> None:
         report, console = self._report, plain_console()
         if self._launch.is_stopping() or self._is_done_for_good():
             folders.remove_unused([self.folder])
             return
-        console.print(f"Job {report.number}: {' '.join(HydraConfig.get().overrides.task)}")
-        self._launch.put(report)
-        result = self._attempt()
-        console.print()
-        report.folder = self._relative(self.results_folder)
-        self._launch.put(report)
+        with handling(self.receive):
+            self._launch.put(report)
+            try:
+                console.print(f"Job {report.number}: {' '.join(HydraConfig.get().overrides.task)}")
+                result = self._attempt()
+                console.print()
+            finally:  # the sweep waits for this
+                report.status = UNFINISHED if report.status == RUNNING else report.status
+                report.source = self._relative(self.results_folder)
+                self._launch.put(report)
         if self._launcher.is_submitit and report.status != DONE:
             if self.signals and report.status == UNFINISHED:
                 report.reason = requeue(self.signals[-1], saved=result is not None)
@@ -74,16 +83,21 @@ class SweepJob(CommandJob):
 
     def _keys(self) -> dict[str, Any]:
         keys = given_keys(self.config)
-        if self._launch.command.resumed and (self.folder / CHECKPOINT_FILE).exists():
+        if self._earlier and (self.folder / CHECKPOINT_FILE).exists():
             return adjustable(keys) | {RESUME.name: self.folder, PLOTS.name: keys.get(PLOTS.name)}
         return {JOB.name: self._report.number} | keys
 
     def _is_done_for_good(self) -> bool:
         """A resumed sweep leaves alone a job that is done, unless more time could improve it."""
-        earlier = self._launch.get(self._report.number)
         can_go_on = (self.folder / CHECKPOINT_FILE).exists() or self.config.get(RESUME.name)
-        is_done = earlier and earlier.status == DONE and (self.folder / RESULT_FILE).exists()
-        return bool(is_done and not can_go_on)
+        is_done = self._earlier is not None and self._earlier.status == DONE
+        return is_done and (self.folder / RESULT_FILE).exists() and not can_go_on
+
+    def _move_to(self, folder: Path) -> None:
+        if folder.is_dir() and not folder.samefile(self.folder):
+            if not HydraConfig.get().job.chdir:
+                folders.remove_unused([self.folder])
+            self.folder = self.results_folder = folder
 
     def _relative(self, folder: Path) -> str:
         return os.path.relpath(folder, self._launch.folder)

@@ -1,6 +1,7 @@
 """Lines and tables on a console."""
 
 import io
+import os
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -15,8 +16,15 @@ PLAIN: dict[str, Any] = {"markup": False, "highlight": False, "emoji": False, "s
 """Names from users and plugins are never read as markup, and long lines stay whole."""
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        """rich would exit at once, as when Ctrl-C ends `tee`. There is still work to save."""
+        self.quiet = True
+        os.dup2(os.open(os.devnull, os.O_WRONLY), self.file.fileno())
+
+
 def plain_console(stderr: bool = False) -> Console:
-    console = Console(stderr=stderr, **PLAIN)
+    console = _Console(stderr=stderr, **PLAIN)
     if not console.is_terminal:
         console.width = 200
     return console

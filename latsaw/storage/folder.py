@@ -2,14 +2,16 @@
 
 import errno
 import fcntl
-import re
+import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from latsaw.errors import LatsawError
 
 LOCK_FILE = ".lock"
+CLOCK_SLACK_SECONDS = 2.0
+"""Copying a folder leaves the times of its files in any order."""
 
 
 class FolderInUse(LatsawError):
@@ -44,8 +46,13 @@ def unwritable(folder: object, error: OSError) -> LatsawError:
     )
 
 
-def remove_matching(folder: Path, pattern: str) -> None:
-    """Clears away the files of an earlier result, which would pass for those of the next."""
-    for path in folder.iterdir():
-        if re.fullmatch(pattern, path.name) and path.is_file():
-            path.unlink()
+def remove_listed(folder: Path, record: Path) -> None:
+    """Clears away the `files` that a JSON record lists, which would pass for the next result's.
+
+    One that has been changed since is the user's own, and stays.
+    """
+    with suppress(OSError, ValueError, TypeError, LookupError):
+        listed, written = json.loads(record.read_bytes())["files"], record.stat().st_mtime
+        for path in list(folder.iterdir()):
+            if path.name in listed and path.stat().st_mtime < written + CLOCK_SLACK_SECONDS:
+                path.unlink()

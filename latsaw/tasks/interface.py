@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any, Generic, TypeVar
 from rich.console import Console
 
 from latsaw.errors import LatsawError
+from latsaw.files import noting_names
 from latsaw.keys import HARMLESS, LATTICE, LENGTH, PLOTS, SEED, SHARED, Key
 from latsaw.lattices.geometry import remarks_on
 from latsaw.lattices.resolve import PathLike, find_lattice
@@ -23,7 +24,7 @@ from latsaw.report.progress import watching
 from latsaw.report.text import print_cells
 from latsaw.running.monitor import Monitor
 from latsaw.settings import Settings
-from latsaw.storage.folder import claimed, remove_matching
+from latsaw.storage.folder import claimed, remove_listed
 from latsaw.storage.results import RESULT_FILE, TABLE_FILE, stored_task, write_json, write_table
 from latsaw.tasks.result import Result, SampledResult
 
@@ -63,8 +64,6 @@ class Task(ABC, Generic[OwnResult]):
     """A few words for `--help`."""
     examples: Sequence[tuple[str, str]] = ()
     """For `--help`: the arguments of a command, and what it gives."""
-    files: str = ""
-    """A regular expression for the names of all its exports and figures."""
 
     @property
     def name(self) -> str:
@@ -157,18 +156,18 @@ class Task(ABC, Generic[OwnResult]):
             console.print(f"Warning: {warning}", style="yellow")
 
     def save(self, result: OwnResult, folder: Path, plots: bool = True) -> None:
-        self.clear(folder)
+        remove_listed(folder, folder / RESULT_FILE)
+        result.origin.pop("files", None)
         write_json(result.to_json(), folder)
         write_table(result.rows(), folder / TABLE_FILE)
-        self.export(result, folder)
-        # A run that was told to stop has only a moment left, and plots are slow.
-        if plots and result.finished:
-            save_figures(self.figures(result), folder)
-
-    def clear(self, folder: Path) -> None:
-        """Removes the files of the result that is being replaced, and nobody else's."""
-        if stored_task(folder / RESULT_FILE) == self.name:
-            remove_matching(folder, self.files)
+        with noting_names() as names:
+            self.export(result, folder)
+            # A run that was told to stop has only a moment left, and plots are slow.
+            if plots and result.finished:
+                save_figures(self.figures(result), folder)
+        if names:
+            result.origin["files"] = names
+            write_json(result.to_json(), folder)
 
 
 TASKS = Catalogue[Task[Any]]("task", "latsaw_tasks", Task)

@@ -23,6 +23,7 @@ from latsaw.running.run import Run
 from latsaw.samplers.interface import SAMPLERS, Options, Sampler
 from latsaw.settings import Settings, check_storable
 from latsaw.storage.checkpoint import CHECKPOINT_FILE, read_checkpoint, write_checkpoint
+from latsaw.storage.folder import remove_listed
 from latsaw.storage.formats import measurement_from, settings_data
 from latsaw.storage.results import RESULT_FILE, write_json
 from latsaw.tasks.interface import TASKS, Job, Task, occupied
@@ -166,7 +167,7 @@ class SampledTask(Task[Sampled]):
         if run.settings[keys.PRECISION] and not self._result_of(run).aim[0]:
             raise LatsawError(f"task={self.name} has no one error for precision. Give a budget.")
         if folder:
-            self.clear(folder)
+            remove_listed(folder, folder / RESULT_FILE)
         save()  # a folder that cannot be written shows up before any work is done
         try:
             run.execute(monitor, lambda: self._result_of(run).aim[1], save if folder else None)
@@ -240,9 +241,3 @@ def summary_cells(result: SampledResult) -> dict[str, str]:
     own = sampled_task(result.task).cells(result)
     options = {name: str(v) for name, v in result.options.items() if name not in result.terms}
     return options | {"N": str(result.N)} | own | {"CPU": format_duration(result.cpu_seconds)}
-
-
-def exponent_files() -> str:
-    """A regular expression for the figures of every task's exponent."""
-    names = (getattr(task.result_type, "exponent", "") for task in TASKS.items)
-    return rf"({'|'.join(filter(None, names))})(-\w+)?\.png"

@@ -65,6 +65,8 @@ def test_input_as_people_type_it(tmp_path):
         (["+temperature=2"], "same weight"),
         (["-m", "+T=1,2"], "same weight"),
         (["+model.contact_energy=1"], "same weight"),
+        (["+wall_z=0"], "same weight"),
+        (["+T_c=1", "hydra.run.dir=${T_c}"], "same weight"),
         (["+budgte=1"], "Did you mean 'budget'"),
         (["+n=73"], "Did you mean 'N'"),
         (["++length=73"], "Did you mean 'N'"),
@@ -121,8 +123,8 @@ def test_a_typed_limit_replaces_that_of_an_experiment(tmp_path, limit, value):
 
 
 def test_a_label_is_let_by_with_a_warning(tmp_path):
-    done = run_cli(tmp_path, "N=3", "+run=2", "+tag=first", "hydra.run.dir=out")
-    assert [line.split("'")[1] for line in done.stderr.splitlines()] == ["run", "tag"]
+    done = run_cli(tmp_path, "N=3", "+run=2", "+tag=first", "+seeds=out", "hydra.run.dir=${seeds}")
+    assert [line.split("'")[1] for line in done.stderr.splitlines()] == ["run", "tag", "seeds"]
     assert "tag: first" in (tmp_path / "out" / ".hydra" / "config.yaml").read_text()
 
 

@@ -1,7 +1,9 @@
 """What every result can do, and what every task's function takes."""
 
 import json
+import os
 import pickle
+import time
 
 import pytest
 from support import read_json, run_cli
@@ -110,10 +112,11 @@ def names_in(folder):
 
 
 def test_a_second_walk_leaves_none_of_the_first_ones_files(tmp_path):
-    (tmp_path / "walk.txt").write_text("the user's own")
+    (tmp_path / "walk.in").write_text("the user's own")
     latsaw.walks("cubic", 5, walks=2, formats=["csv", "xyz", "lammps"], folder=tmp_path)
+    os.utime(tmp_path / "walk-1.in", (time.time() + 60,) * 2)  # as if edited since
     latsaw.walks("cubic", 6, formats="npy", folder=tmp_path)
-    assert names_in(tmp_path) == {"walk.npy", "walk.png", "walk.txt"}
+    assert names_in(tmp_path) == {"walk.npy", "walk.png", "walk.in", "walk-1.in"}
 
 
 def test_a_longer_run_or_another_merge_leaves_no_old_plot(tmp_path):

@@ -176,11 +176,11 @@ def test_a_full_disk_leaves_the_earlier_gsd_file_whole(tmp_path, monkeypatch):
 
 
 @pytest.mark.parametrize("walks", [1, 2])
-def test_the_pattern_matches_every_exported_file(walks, tmp_path):
-    exports.export(latsaw.walks("fcc", 5, walks, formats=list(exports.WRITERS)), tmp_path)
-    names = [path.name for path in tmp_path.iterdir()]
-    assert len(names) == 5 + 2 * walks
-    assert [name for name in names if not re.fullmatch(exports.FILES, name)] == []
+def test_the_result_lists_every_exported_file(walks, tmp_path):
+    latsaw.walks("fcc", 5, walks, formats=iter(exports.WRITERS), folder=tmp_path)
+    names = {path.name for path in tmp_path.glob("walk*")}
+    assert len(names) == 6 + 2 * walks
+    assert set(read_json(tmp_path)["files"]) == names
 
 
 def test_an_empty_list_of_formats_saves_only_the_picture(tmp_path):

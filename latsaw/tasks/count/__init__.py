@@ -37,7 +37,6 @@ class CountTask(SampledTask[CountResult]):
     show = staticmethod(text.show)
     cells = staticmethod(text.cells)
     figures = staticmethod(plots.figures)
-    files = r"(mu|a_N|gamma)\.png"
 
     def notes(self, result: CountResult, settings: Settings) -> list[str]:
         found, precision = super().notes(result, settings), settings[keys.PRECISION]

@@ -15,13 +15,12 @@ from latsaw.report.exponents import exponent_figures, print_exponents
 from latsaw.report.figures import Figures
 from latsaw.report.text import print_cells
 from latsaw.settings import keywords
-from latsaw.storage.folder import remove_matching
-from latsaw.storage.results import RESULT_FILE, stored_task
+from latsaw.storage.results import RESULT_FILE
 from latsaw.tasks.families import Source, merge_families
-from latsaw.tasks.interface import TASKS, Job, Task
+from latsaw.tasks.interface import Job, Task
 from latsaw.tasks.merge.result import MergeResult
 from latsaw.tasks.result import Result, SampledResult
-from latsaw.tasks.sampling import SampledTask, exponent_files, sampled_task, summary_cells
+from latsaw.tasks.sampling import sampled_task, summary_cells
 from latsaw.tasks.stored import read_results, results_in
 
 if TYPE_CHECKING:
@@ -88,11 +87,6 @@ class MergeTask(Task[MergeResult]):
     def sketch(self, result: MergeResult) -> "Figure":
         first, *others = result.results
         return super().sketch(result) if others else first.plot()
-
-    def clear(self, folder: Path) -> None:
-        if stored_task(folder / RESULT_FILE) == self.name:
-            own = [task.files for task in TASKS.items if isinstance(task, SampledTask)]
-            remove_matching(folder, "|".join([exponent_files(), *own]))
 
 
 def _sources(runs: Iterable[PathLike | Result]) -> tuple[list[Source], list[LatsawError]]:

@@ -40,7 +40,6 @@ class WalkTask(Task[WalkResult]):
     )
     description = "equilibrated walks, drawn and exported"
     examples = (("task=walk N=1e6", "a picture of a walk, and its sites"),)
-    files = rf"{exports.FILES}|walk\.png"
     export = staticmethod(exports.export)
 
     def check_input(self, job: Job) -> None:

@@ -19,8 +19,6 @@ from latsaw.tasks.walk.result import WalkResult
 from latsaw.tasks.walk.rows import lines
 from latsaw.tasks.walk.space import boxed, in_fewest_axes, is_cartesian
 
-FILES = r"walk\.(csv|npy|xyz|gsd)|walk_cartesian\.csv|walk(-\d+)?\.(data|in)"
-"""Matches the name of every file that is written here."""
 LIBRARIES = {"gsd": "gsd"}
 MOLECULAR = ("xyz", "gsd", "lammps")
 OWN_COORDINATES = ("csv", "npy")
