@@ -41,7 +41,7 @@ def _run() -> int:
     status = _status_of(_run_hydra)
     remove_unused(SweepStart.new_folders)
     if sweep := SweepStart.sweep:
-        return max(status, _status_of(lambda: 0 if sweep.end(cut_short=status > 128) else 1))
+        return max(status, _status_of(lambda: 0 if sweep.end(status) else 1))
     return status
 
 

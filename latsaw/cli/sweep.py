@@ -119,12 +119,15 @@ class Sweep:
     def _is_running(self) -> bool:
         return any(report.status == RUNNING for report in self.launch.reports())
 
-    def end(self, cut_short: bool) -> bool:
-        """Writes the summary, and says whether every job is done."""
+    def end(self, status: int) -> bool:
+        """Writes the summary, and says whether every job is done. `status` is that so far."""
+        # Where the launch itself failed, a scheduler may still hold jobs that need the record.
+        cut_short = status > 128 or (status > 0 and not self._is_local)
         with self._held:
             console, reports = plain_console(), self.launch.reports()
             shown = shown_path(self.launch.folder)
-            if self._was_in_use and not cut_short and not any(each.began for each in reports):
+            is_refused = not cut_short and not any(report.began for report in reports)
+            if is_refused and (self._was_in_use or not reports):
                 self._undo()
                 console.print(f"No job ran, so {shown} is as it was.")
                 return False

@@ -75,11 +75,14 @@ class Planner:
         return [_targets(_needed(ladder, offer.rung.top)) for offer in ladder]
 
     def _above(self, known: Sequence[int], sampler: Sampler) -> list[Offer]:
-        rungs, lengths = sampler.rungs_offered().above(known), set(known)
-        rising = (rung for rung in rungs if rung.top > known[-1])
-        return self._measurable(
-            sampler, (r for r in rising if all(n in lengths for n, _ in r.footing))
-        )
+        rungs, climbed = sampler.rungs_offered().above(known), known[self._table_end :]
+        usable = [
+            rung
+            for rung in rungs
+            if rung.top > known[-1]
+            and all(n < self._table_end or n in climbed for n, _ in rung.footing)
+        ]
+        return self._measurable(sampler, usable)
 
     def _to(self, length: int, known: Sequence[int], sampler: Sampler) -> list[Offer]:
         rungs = sampler.rungs_offered().to(length, known)

@@ -8,6 +8,7 @@ tests/benchmarks/tune_pool.py remakes `FITS`.
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -131,6 +132,12 @@ def _arm_effort(fit: Fit, arm: int, middle: int, other_arm: int) -> Effort:
     return Effort(candidates, _rounded(rate), _rounded(reach))
 
 
+@lru_cache(maxsize=32)
+def _step_size(geometry: Geometry) -> float:
+    """The root mean square of a step along its widest axis."""
+    return math.sqrt((geometry.coordinates**2).mean(axis=0).max())
+
+
 def _window(fit: Fit, geometry: Geometry, pieces: Pieces) -> int:
     """A width that the four pools seldom span together, or 0 if that would be too large.
 
@@ -139,8 +146,7 @@ def _window(fit: Fit, geometry: Geometry, pieces: Pieces) -> int:
     arm, middle, other_arm = pieces
     walks = arm, middle / 2, middle / 2, other_arm
     sizes = sum(math.sqrt(_squared_size(fit, walk)) for walk in walks)
-    step_size = math.sqrt((geometry.coordinates**2).mean(axis=0).max())
-    usual = (2.6 + 0.2 * geometry.dimension) * step_size * sizes
+    usual = (2.6 + 0.2 * geometry.dimension) * _step_size(geometry) * sizes
     # A power of two would crowd a few sets of the cache.
     window = min(int(usual), max(geometry.radices(sum(pieces)))) | 1
     widest = int(MOST_WINDOW_SITES ** (1 / geometry.dimension))
