@@ -2,13 +2,13 @@
 
 import math
 import numbers
+import os
 import re
 import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple, Self
-from uuid import uuid4
 
 from latsaw.arrays import Floats
 from latsaw.errors import CorrelationWarning
@@ -44,7 +44,7 @@ class Estimate:
     @cached_property
     def causes(self) -> Causes:
         """One that was made from two numbers is taken to be independent of all others."""
-        return {Cause(uuid4()): self.error}
+        return {Cause(os.urandom(16)): self.error}
 
     def caused_by(self, causes: Causes) -> Self:
         vars(self)["causes"] = causes
@@ -156,7 +156,10 @@ class Extrapolation(Estimate):
 
     @cached_property
     def causes(self) -> Causes:
-        return {Cause(uuid4()): self.error, Cause(uuid4(), is_systematic=True): self.systematic}
+        return {
+            Cause(os.urandom(16)): self.error,
+            Cause(os.urandom(16), is_systematic=True): self.systematic,
+        }
 
     def __str__(self) -> str:
         """As value(statistical)(systematic), both in units of the last digit, rounded up."""

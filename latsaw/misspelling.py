@@ -1,6 +1,5 @@
 """What a user may have meant by a key that does not exist."""
 
-import difflib
 import re
 from collections.abc import Iterable
 
@@ -23,6 +22,8 @@ LABELS = ("run", "rep", "set", "exp")
 
 def advice_on(name: str, known: Iterable[str], closeness: float = 0.8) -> str | None:
     """None for a name that resembles neither a known key nor any physics."""
+    import difflib  # only a mistake needs it
+
     by_case, word = {key.lower(): key for key in known}, name.lower().replace("-", "_")
     meant = [key for key, others in SYNONYMS.items() if word in others.split()]
     if word in by_case or (meant and meant[0].lower() in by_case):

@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from typing import TYPE_CHECKING
 
-from rich.table import Table
-
 from latsaw.quantities import format_duration
 from latsaw.report.text import plain_console
 from latsaw.running.monitor import Monitor, Progress
@@ -52,6 +50,7 @@ class ProgressDisplay(Monitor):
     def _draw_bar(self, activity: str, fraction: float, text: str) -> None:
         from rich.live import Live  # only a terminal needs these
         from rich.progress_bar import ProgressBar
+        from rich.table import Table
 
         row = Table.grid(padding=(0, 1))
         row.add_row(activity, ProgressBar(1, fraction, width=36), text)

@@ -5,10 +5,7 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from rich import box
 from rich.console import Console
-from rich.padding import Padding
-from rich.table import Table
 
 from latsaw.report.spelling import spelt
 
@@ -37,6 +34,10 @@ def printed(show: Callable[[Console], None]) -> str:
 
 
 def print_table(console: Console, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    from rich import box  # slow to load, and many callers print nothing
+    from rich.padding import Padding
+    from rich.table import Table
+
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for header in headers:
         table.add_column(spelt(header, console.encoding), justify="right", overflow="fold")

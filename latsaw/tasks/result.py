@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Mapping, Sequence
@@ -111,6 +110,8 @@ class Result(ABC):
         return f"{type(self).__name__}({', '.join(f'{k}={v}' for k, v in shown.items())})"
 
     def _repr_html_(self) -> str:
+        import html  # slow to load, and only a notebook asks
+
         return f'<pre style="line-height: 1.3">{html.escape(str(self))}</pre>'
 
 
