@@ -36,20 +36,10 @@ class Extrapolator:
     def __init__(self, scaling: Scaling, exact_counts: Sequence[int]) -> None:
         self._scaling = scaling
         self._table_end = len(exact_counts) - 1
-        lengths = range(1, len(exact_counts))
-        remainders = np.array(
-            [math.log(exact_counts[n]) - self._scaling.singular_part(n) for n in lengths]
-        )
         self._coordination = exact_counts[1]
-        n = np.array(lengths, dtype=float)
-        spreads = np.array([roughness(self._coordination, length) for length in lengths])
-        terms = self._scaling.correction_terms(lengths)
-        design = np.column_stack([terms, np.ones_like(n), n]) / spreads[:, None]
-        # A unit Gaussian prior on each correction, and none on log A or log μ.
-        prior = np.eye(terms.shape[1], design.shape[1])
-        solver = np.linalg.pinv(np.vstack([design, prior]))[: terms.shape[1]]
-        self._coefficients = solver[:, : len(n)] @ (remainders / spreads)
-        self._spread = solver
+        matrix, data, _ = scaling.fit_to(exact_counts, range(1, len(exact_counts)))
+        self._spread = np.linalg.pinv(matrix)[:-2]  # of the corrections alone
+        self._coefficients = self._spread[:, : len(data)] @ data
 
     def best_slope(
         self, length: int, known: Iterable[int], statistical_error: Callable[[Slope], float]

@@ -43,7 +43,7 @@ def normalise(arguments: Sequence[str]) -> list[str]:
             if strict and key not in _names() and not re.search(r"[+~./@]", key):
                 advice = advice_on(key, _names(), closeness=0.6) or "--help lists the keys."
                 raise LatsawError(f"Unknown key '{key}'. {advice}")
-    return [*overrides, *_folder_defaults(overrides, sweeping), *flags]
+    return [*overrides, *_resume_defaults(overrides, sweeping), *flags]
 
 
 def key_of(argument: str) -> str:
@@ -62,7 +62,7 @@ def _refuse_key_as_flag(flag: str, value: str) -> None:
             raise LatsawError(f"{flag} is not a flag. Keys have no dashes: write {name}={shown}.")
 
 
-def _folder_defaults(overrides: Sequence[str], sweeping: bool) -> list[str]:
+def _resume_defaults(overrides: Sequence[str], sweeping: bool) -> list[str]:
     given = {key_of(each): each.partition("=")[2] for each in overrides}
     # A resumed run stays in its own folder, and keeps the config that it was started with.
     if not sweeping and given.get("resume", "null") != "null" and not given.keys() & FOLDERS:

@@ -8,6 +8,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
 from latsaw.cli import folders
+from latsaw.cli.arguments import key_of
 from latsaw.cli.schema import all_keys, groups
 from latsaw.keys import PLOTS
 from latsaw.report.progress import ProgressDisplay
@@ -88,17 +89,19 @@ def _is_free_for(result: SampledResult, folder: Path) -> bool:
     """Whether a folder holds no result, or only an earlier copy of this run's."""
     if not (folder / RESULT_FILE).exists():
         return True
-    stored = [result, *read_results(folder / RESULT_FILE)]
-    streams = [[c.stream for m in each.measurements for c in m.chains] for each in stored]
-    return (
-        streams == [streams[0]] * 2 and bool(streams[0]) and not (folder / CHECKPOINT_FILE).exists()
-    )
+    stored, own = read_results(folder / RESULT_FILE), _streams_of(result)
+    is_same_run = bool(own) and [_streams_of(each) for each in stored] == [own]
+    return is_same_run and not (folder / CHECKPOINT_FILE).exists()
+
+
+def _streams_of(result: SampledResult) -> list[str]:
+    return [chain.stream for each in result.measurements for chain in each.chains]
 
 
 def given_keys(config: DictConfig) -> dict[str, Any]:
     """The keys that were set, on the command line or in a config."""
     values = cast(dict[str, Any], OmegaConf.to_container(config, resolve=True))
-    typed = {each.partition("=")[0].lstrip("+") for each in HydraConfig.get().overrides.task}
+    typed = set(map(key_of, HydraConfig.get().overrides.task))
     keys = all_keys()
     for group in groups():
         if isinstance(values.get(group), dict) and "steps" not in map(str.lower, values[group]):

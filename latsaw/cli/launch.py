@@ -12,10 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from latsaw.files import read_text, replacing
+from latsaw.keys import ADJUSTABLE, PLOTS
 
 RECORDS = ".sweep"
 HYDRA_RECORD = "multirun.yaml"
 RUNNING, DONE, UNFINISHED, FAILED = "running", "done", "unfinished", "failed"
+CHANGEABLE = {key.name: key for key in (*ADJUSTABLE, PLOTS)}
+LAUNCHER_KEYS = ("hydra/launcher", "hydra.launcher.")
+"""A sweep is still the same one after a change to any of these."""
 
 
 @dataclass

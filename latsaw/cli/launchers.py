@@ -58,10 +58,10 @@ def prepare(config: DictConfig) -> None:
 def requeue(number: int, saved: bool) -> str:
     """Hands a signal to submitit, which requeues the job and exits. Returns why it did not."""
     handler: Any = signal.getsignal(number)
-    submitit = getattr(handler, "__self__", None)
+    submitit: Any = getattr(handler, "__self__", None)
     if number == signal.SIGINT or not hasattr(submitit, "has_timed_out"):
         return f"stopped by {signal.Signals(number).name}"
-    if not saved and handler.__self__.has_timed_out():
+    if not saved and submitit.has_timed_out():
         return "it keeps no checkpoint, and needs a longer hydra.launcher.timeout_min"
     try:
         handler(number, None)

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from latsaw.cli.arguments import FOLDERS, SWEEPING, key_of, path_in, quoted
-from latsaw.cli.launch import HYDRA_RECORD, Command, Launch
+from latsaw.cli.launch import CHANGEABLE, HYDRA_RECORD, LAUNCHER_KEYS, Command, Launch
 from latsaw.errors import LatsawError
-from latsaw.keys import ADJUSTABLE, LIMITS, PLOTS
+from latsaw.keys import LIMITS
 from latsaw.storage.checkpoint import CHECKPOINT_FILE
 from latsaw.tasks.resuming import RESUME
 
-CHANGEABLE = {key.name: key for key in (*ADJUSTABLE, PLOTS)}
 PLACES = (*FOLDERS, "hydra.sweep.subdir")
 
 
@@ -44,7 +43,7 @@ def _checked(argument: str) -> str:
     name = key_of(argument)
     if name in CHANGEABLE:
         CHANGEABLE[name].read(argument.partition("=")[2])
-    elif not name.startswith(("hydra/launcher", "hydra.launcher.")):
+    elif not name.startswith(LAUNCHER_KEYS):
         raise LatsawError(
             f"{name} cannot change when a sweep is resumed. "
             f"Give only {', '.join(CHANGEABLE)} or the launcher beside resume."

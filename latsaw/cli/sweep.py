@@ -24,11 +24,20 @@ from latsaw.cli.folders import (
     shown_path,
     unmade_parents,
 )
-from latsaw.cli.launch import DONE, FAILED, HYDRA_RECORD, RECORDS, RUNNING, Command, Launch
+from latsaw.cli.launch import (
+    CHANGEABLE,
+    DONE,
+    FAILED,
+    HYDRA_RECORD,
+    LAUNCHER_KEYS,
+    RECORDS,
+    RUNNING,
+    Command,
+    Launch,
+)
 from latsaw.cli.messages import exiting_on_error
 from latsaw.cli.signals import Stopped, handling
 from latsaw.cli.summary import SUMMARY_FILE, summarise
-from latsaw.keys import ADJUSTABLE, PLOTS
 from latsaw.report.text import plain_console
 from latsaw.storage.folder import claimed
 
@@ -152,12 +161,7 @@ def _name_of_launch(command: Command) -> str:
     """Sweeps that number their jobs' folders clash, and share a record. Others may run at once."""
     if command.subfolder == places.NUMBERED:
         return "numbered"
-    free = (
-        *FOLDERS,
-        *(key.name for key in (*ADJUSTABLE, PLOTS)),
-        "hydra/launcher",
-        "hydra.launcher.",
-    )
+    free = (*FOLDERS, *CHANGEABLE, *LAUNCHER_KEYS)
     fixed = sorted(
         each
         for each in command.arguments

@@ -40,9 +40,10 @@ class Model:
         return model
 
     @classmethod
-    def of(cls, settings: Settings) -> "Model":
-        """Refuses a lattice that cannot be sampled."""
-        geometry = resolve(settings[LATTICE], settings.get(SYMMETRY), settings.get(EXACT_COUNTS))
+    def of(cls, settings: Settings, lattice: Lattice | None = None) -> "Model":
+        """Refuses a lattice that cannot be sampled. `lattice` is the settings' own, if at hand."""
+        given = lattice or settings[LATTICE]
+        geometry = resolve(given, settings.get(SYMMETRY), settings.get(EXACT_COUNTS))
         refuse_suspect_table(geometry.lattice)
         if (last := settings.get(EXACT_UP_TO)) is not None:
             geometry = with_table_up_to(geometry, geometry.lattice.exact_counts, last)

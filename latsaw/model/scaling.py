@@ -48,6 +48,21 @@ class Scaling:
             columns += [0.3 * inverse ** np.arange(1, 5), 0.1 * inverse * np.log(inverse)]
         return np.hstack(columns)
 
+    def fit_to(
+        self, counts: Sequence[int], lengths: Sequence[int]
+    ) -> tuple[Floats, Floats, Floats]:
+        """The least-squares problem for some exact counts: its matrix, its data and their spreads.
+
+        The unknowns are the corrections, then log A and log μ. The matrix has a row for each
+        length, and below those a unit Gaussian prior on each correction.
+        """
+        spreads = np.array([roughness(counts[1], n) for n in lengths])
+        remainders = np.array([math.log(counts[n]) - self.singular_part(n) for n in lengths])
+        terms = self.correction_terms(lengths)
+        design = np.column_stack([terms, np.ones(len(lengths)), lengths]) / spreads[:, None]
+        prior = np.eye(terms.shape[1], design.shape[1])
+        return np.vstack([design, prior]), remainders / spreads, spreads
+
 
 def roughness(coordination: int, length: int) -> float:
     """What no smooth term describes. It lasts longest where the shortest loops are long."""

@@ -1,6 +1,5 @@
 """Finds a wrong term in a table of exact counts, where enumeration cannot reach."""
 
-import math
 from collections.abc import Sequence
 from functools import lru_cache
 
@@ -9,13 +8,13 @@ import numpy as np
 from latsaw.arrays import Floats
 from latsaw.errors import LatsawError
 from latsaw.lattices.lattice import LATTICES, Lattice
-from latsaw.model.scaling import Scaling, roughness, scaling_in
+from latsaw.model.scaling import Scaling, scaling_in
 
 FIRST_TESTED = 6
 """Counts up to here are always enumerated, and follow no trend yet."""
 LONGEST_TESTED = 200
 MOST_DEVIATIONS = 10.0
-"""The true tables of 33 lattices, cut at any length, stay within a third of this."""
+"""33 true tables, cut at any length, stay within a third of this."""
 
 
 @lru_cache(maxsize=32)
@@ -89,12 +88,8 @@ def _departures(
     scaling: Scaling, counts: Sequence[int], lengths: Sequence[int]
 ) -> tuple[Floats, Floats]:
     """How far each log c_n lies from a fit to the others: in standard deviations, and as it is."""
-    spreads = np.array([roughness(counts[1], n) for n in lengths])
-    remainders = np.array([math.log(counts[n]) - scaling.singular_part(n) for n in lengths])
-    terms = scaling.correction_terms(lengths)
-    design = np.column_stack([terms, np.ones(len(lengths)), lengths]) / spreads[:, None]
-    stacked = np.vstack([design, np.eye(terms.shape[1], design.shape[1])])  # with a unit prior
+    matrix, data, spreads = scaling.fit_to(counts, lengths)
     # These columns span whatever the fit cannot describe.
-    left = np.linalg.qr(stacked, mode="complete")[0][: len(lengths), design.shape[1] :]
-    residuals, freedom = left @ (left.T @ (remainders / spreads)), (left**2).sum(axis=1)
+    left = np.linalg.qr(matrix, mode="complete")[0][: len(data), matrix.shape[1] :]
+    residuals, freedom = left @ (left.T @ data), (left**2).sum(axis=1)
     return abs(residuals) / np.sqrt(freedom), residuals * spreads / freedom

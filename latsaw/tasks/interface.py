@@ -15,6 +15,7 @@ from latsaw.errors import LatsawError
 from latsaw.files import noting_names
 from latsaw.keys import HARMLESS, LATTICE, LENGTH, PLOTS, SEED, SHARED, Key
 from latsaw.lattices.geometry import remarks_on
+from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.resolve import PathLike, find_lattice
 from latsaw.misspelling import advice_on
 from latsaw.model.model import Model
@@ -44,15 +45,19 @@ class Job:
     monitor: Monitor
 
     @cached_property
+    def lattice(self) -> Lattice:
+        """As it was given, and not yet checked. For a task that has the key `lattice`."""
+        return find_lattice(self.settings[LATTICE])
+
+    @cached_property
     def model(self) -> Model:
-        """For a task that has the key `lattice`."""
-        return Model.of(self.settings)
+        return Model.of(self.settings, self.lattice)
 
     def origin(self) -> dict[str, Any]:
-        lattice, length, seed = map(self.settings.get, (LATTICE, LENGTH, SEED))
-        found = None if lattice is None else find_lattice(lattice)
-        remarks = remarks_on(found) if found else []
-        return {"lattice": found and found.name, "N": length, "seed": seed, "remarks": remarks}
+        found: dict[str, Any] = {"N": self.settings.get(LENGTH), "seed": self.settings.get(SEED)}
+        if self.settings.get(LATTICE) is not None:
+            found |= {"lattice": self.lattice.name, "remarks": remarks_on(self.lattice)}
+        return found
 
 
 class Task(ABC, Generic[OwnResult]):

@@ -47,7 +47,7 @@ class Result(ABC):
 
     @property
     def lattices(self) -> Sequence[Lattice]:
-        """Those that it is about."""
+        """Those that it is about, for a result that may come from a file and have no `origin`."""
         return []
 
     @property

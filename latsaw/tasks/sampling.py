@@ -92,14 +92,16 @@ class SampledTask(Task[Sampled]):
         return {name: with_error(estimate) for name, estimate in result.headline().items()}
 
     def sketch(self, result: Sampled) -> "Figure":
-        rows = [
-            {"chain": number} | dataclasses.replace(result, measurements=[alone]).columns()
-            for each in result.measurements[:1]
-            for number, chain in enumerate(each.chains)
-            for alone in [dataclasses.replace(each, chains=(chain,))]
-        ]
         title = f"{result.model.name}, N = {result.N}: each chain alone"
-        return plot_columns(rows if len(result.measurements) == 1 else result.rows(), title)
+        if len(result.measurements) != 1:
+            return plot_columns(result.rows(), title)
+        (whole,), rows = result.measurements, []
+        for number, chain in enumerate(whole.chains):
+            alone = [dataclasses.replace(whole, chains=(chain,))]
+            rows.append(
+                {"chain": number} | dataclasses.replace(result, measurements=alone).columns()
+            )
+        return plot_columns(rows, title)
 
     def read(self, data: Mapping[str, Any]) -> list[SampledResult]:
         own = {key.name: key for key in self.keys}

@@ -15,7 +15,7 @@ from latsaw.lattices.resolve import LatticeLike, PathLike, amended
 from latsaw.lattices.symmetry import SymmetryGroup
 from latsaw.report.figures import new_figure
 from latsaw.running.monitor import Monitor
-from latsaw.settings import Settings, keywords
+from latsaw.settings import keywords
 from latsaw.tasks.check.findings import findings_on
 from latsaw.tasks.check.result import CheckResult
 from latsaw.tasks.interface import Job, Task
@@ -31,10 +31,10 @@ class CheckTask(Task[CheckResult]):
     examples = (("task=check lattice=mine.yaml", "whether your own lattice is sound"),)
 
     def check_input(self, job: Job) -> None:
-        _lattice_of(job.settings)  # an unsound one is a finding, and no reason to refuse
+        _lattice_of(job)  # an unsound one is a finding, and no reason to refuse
 
     def run(self, job: Job) -> CheckResult:
-        lattice, seed = _lattice_of(job.settings), job.settings[keys.SEED]
+        lattice, seed = _lattice_of(job), job.settings[keys.SEED]
         start, findings = time.process_time(), []
         for finding in findings_on(lattice, seed=seed, workers=job.settings[keys.WORKERS]):
             findings.append(finding)
@@ -62,8 +62,8 @@ class CheckTask(Task[CheckResult]):
         return figure
 
 
-def _lattice_of(settings: Settings) -> Lattice:
-    return amended(settings[keys.LATTICE], settings[keys.SYMMETRY], settings[keys.EXACT_COUNTS])
+def _lattice_of(job: Job) -> Lattice:
+    return amended(job.lattice, job.settings[keys.SYMMETRY], job.settings[keys.EXACT_COUNTS])
 
 
 def check(

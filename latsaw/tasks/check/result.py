@@ -32,10 +32,6 @@ class CheckResult(Result):
     def failure(self) -> str | None:
         return next((finding.detail for finding in self.findings if not finding.passed), None)
 
-    @property
-    def lattices(self) -> list[Lattice]:
-        return [self.lattice]
-
     def summary_row(self) -> dict[str, Any]:
         return {"passed": self.passed}
 

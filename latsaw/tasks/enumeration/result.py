@@ -24,10 +24,6 @@ class EnumerationResult(Result):
         wrong = [n for n, (found, given) in enumerate(pairs) if found != given]
         return [f"The lattice's own table has another c_{n}." for n in wrong]
 
-    @property
-    def lattices(self) -> list[Lattice]:
-        return [self.lattice]
-
     def summary_row(self) -> dict[str, Any]:
         return {"N": len(self.counts) - 1, "exact_count": str(self.counts[-1])}
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from latsaw.arrays import Floats, Integers
 from latsaw.lattices.geometry import Geometry
-from latsaw.lattices.lattice import Lattice
 from latsaw.tasks.result import Result
 
 
@@ -31,10 +30,6 @@ class WalkResult(Result):
     def cartesian(self, walk: int = 0) -> Floats:
         """One walk's sites, with every bond of length 1."""
         return np.asarray(self.sites[walk] @ self.geometry.basis)
-
-    @property
-    def lattices(self) -> list[Lattice]:
-        return [self.geometry.lattice]
 
     def summary_row(self) -> dict[str, Any]:
         return {"N": self.N, "walks": len(self.sites)}
