@@ -19,6 +19,7 @@ MAX_WORKERS = 4096
 DEFAULT_SECONDS = 10.0
 """Of sampling, when no limit is given."""
 AUTO = "auto"
+FIT, SLOPE = "fit", "slope"
 RESERVED = ("defaults", "experiment", "folder", "hydra", "progress", "self")
 """Names that Hydra or the Python functions use for themselves."""
 
@@ -46,6 +47,8 @@ class Key(Generic[Value]):
     """How the command line reads a value."""
     choices: str = ""
     """The catalogue whose names the key takes. Hydra then has a config group for the key."""
+    former: Any = None
+    """What held for runs that were stored before the key existed, if not its default."""
     is_term: bool = False
     """Whether the key changes what is counted, as an energy does. See `Model.terms`.
 
@@ -106,8 +109,22 @@ PRECISION: Key[float | None] = Key(
     "precision",
     positive,
     None,
-    "stop once the statistical error of μ is this small",
+    "stop once sampling leaves no more error than this in μ",
     example="1e-5",
+)
+TOTAL_BUDGET: Key[float | None] = Key(
+    "total_budget",
+    duration,
+    None,
+    "CPU time of a whole campaign, which N=auto then plans this job for",
+    example="600h",
+)
+EXTRAPOLATION = Key(
+    "extrapolation",
+    one_of(FIT, SLOPE),
+    FIT,
+    "μ from one fit of all the data, or from the slope between two lengths",
+    former=SLOPE,
 )
 SAMPLER = Key(
     "sampler", str, AUTO, "pivot (the paper's method), pool or another", choices="samplers"

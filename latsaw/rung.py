@@ -47,6 +47,11 @@ class Rung:
         vars(self).update(top=top, footing=tuple(footing))
 
     @property
+    def relation(self) -> list[tuple[int, int]]:
+        """The (length, sign) pairs for which log ratio = Σ sign × L(length)."""
+        return [(n, 1) for n in self.numerator] + [(n, -1) for n in self.denominator]
+
+    @property
     def degree(self) -> int:
         """The power of the amplitude A in the ratio. It scales as N^(degree × (γ − 1))."""
         return len(self.numerator) - len(self.denominator)

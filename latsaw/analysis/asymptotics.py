@@ -1,11 +1,13 @@
-"""From counts at finite lengths to μ, through c_n ~ A μ^n n^(γ−1) (1 + corrections)."""
+"""μ from the slope of log c_n between two lengths, which is `extrapolation=slope`."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from latsaw.analysis.solution import Solution
+from latsaw.estimate import Cause, Extrapolation, causes_of
 from latsaw.model.scaling import Scaling, roughness
 
 COVERAGE = 2.5
@@ -25,6 +27,16 @@ class Slope(NamedTuple):
     def penalty(self, statistical_error: float) -> float:
         """What a choice of lengths keeps low, given the error of log μ that sampling leaves."""
         return math.hypot(statistical_error, SYSTEMATIC_WEIGHT * self.systematic)
+
+    def statistical_error(self, solution: Solution) -> float:
+        return solution.estimate({self.long: 1, self.short: -1}).error / (self.long - self.short)
+
+    def mu(self, solution: Solution, model: Hashable) -> Extrapolation:
+        rise, run = solution.estimate({self.long: 1, self.short: -1}), self.long - self.short
+        mu = math.exp((rise.value - self.offset) / run)
+        bound = Cause((model, self), is_systematic=True)
+        causes = causes_of([(mu / run, rise)]) | {bound: mu * self.systematic}
+        return Extrapolation(mu, mu * (rise.error / run), mu * self.systematic).caused_by(causes)
 
 
 class Extrapolator:

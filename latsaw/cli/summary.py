@@ -87,7 +87,7 @@ def _compare(jobs: Sequence[Line], folder: Path, console: Console) -> None:
         console.print(f"Cost is the squared error of {of}, times CPU seconds.{verdict}")
         save_figures({"summary": partial(_plot, labelled[:MOST_SHOWN], of)}, folder)
     fitted = [Source(job.name, job.result) for job in jobs if job.result and job.result.exponent]
-    if exponents := exponents_of(merge_families(fitted, notes=[])[0]):
+    if exponents := exponents_of(merge_families(fitted, notes=[], analysis={})[0]):
         console.print()
         print_exponents(exponents, console)
         save_figures(exponent_figures(exponents), folder)

@@ -16,6 +16,7 @@ from latsaw.keys import EXACT_COUNTS, EXACT_UP_TO, LATTICE, SYMMETRY
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.resolve import geometry_of, resolve
+from latsaw.model.curve import Curve, curve_of
 from latsaw.model.scaling import Scaling, scaling_in
 from latsaw.model.tables import refuse_suspect_table
 from latsaw.settings import Settings
@@ -84,6 +85,11 @@ class Model:
     def scaling(self) -> Scaling | None:
         """None where no form is known: an energy or a wall can change the exponents."""
         return scaling_in(self.lattice.dimension) if self.is_plain else None
+
+    @property
+    def curve(self) -> Curve | None:
+        """What the scaling form and the exact counts say of every longer length."""
+        return curve_of(self.scaling, tuple(self.exact_counts)) if self.scaling else None
 
 
 @dataclass(frozen=True)

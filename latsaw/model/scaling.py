@@ -26,6 +26,10 @@ class Scaling:
     """The paper's p: a pivot succeeds with a probability that falls as n^−p."""
     paper_gamma: Published | None = None
     """The γ that defines μ*_N, where the paper's Table 2 used another than ours."""
+    correction_error: float = 0.0
+    """The standard error of `correction`."""
+    next_correction: float = 1.0
+    """No other correction falls more slowly than n to minus this power."""
 
     def singular_part(self, length: float) -> float:
         """What log Z_n has beyond n log μ, a constant, and terms that vanish."""
@@ -81,10 +85,19 @@ def scaling_in(dimension: int) -> Scaling:
         nu = Published(0.587597, 7e-6, "Clisby 2010, arXiv:1002.0494")
         paper = Published(1.15696, 1e-5, "as used by Clisby 2013")
         return Scaling(
-            gamma, nu, correction=0.528, oscillation=1.92, acceptance=0.11, paper_gamma=paper
+            gamma,
+            nu,
+            correction=0.528,
+            oscillation=1.92,
+            acceptance=0.11,
+            paper_gamma=paper,
+            correction_error=0.008,
+            next_correction=0.85,
         )
     gamma, nu = Published(1, 0, "mean field"), Published(1 / 2, 0, "mean field")
     if dimension == 4:
-        return Scaling(gamma, nu, correction=0.5, oscillation=2, log_power=1 / 4)
+        return Scaling(
+            gamma, nu, correction=0.5, oscillation=2, log_power=1 / 4, next_correction=0.25
+        )
     # In six dimensions the correction is log n / n, which a slightly lower power covers.
     return Scaling(gamma, nu, {5: 0.5, 6: 0.8}.get(dimension, 1), dimension / 2)

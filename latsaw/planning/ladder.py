@@ -25,3 +25,12 @@ def lengths_under(lengths: Iterable[int], ladder: Sequence[Rung]) -> set[int]:
         if rung.top in found:
             found.update(length for length, _ in rung.footing)
     return found
+
+
+def lengths_reached(table_end: int, rungs: Iterable[Rung]) -> set[int]:
+    """Those that the exact table holds, and those that some of the rungs lead to from there."""
+    found = set(range(table_end + 1))
+    for rung in sorted(rungs, key=lambda each: each.top):
+        if all(length in found for length, _ in rung.footing):
+            found.add(rung.top)
+    return found

@@ -3,9 +3,11 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
+from latsaw.arrays import Floats
 from latsaw.errors import LatsawError
 from latsaw.keys import ALLOCATION, BUDGET, WORKERS
 from latsaw.machine import memory_available
@@ -20,6 +22,8 @@ BLOCKS_A_RUN = 512
 """So the pilot takes about a sixteenth of the time."""
 LONGEST_BLOCK_SECONDS = 0.01
 
+Share = TypeVar("Share", float, Floats)
+
 
 @dataclass(frozen=True)
 class Assignment:
@@ -28,7 +32,7 @@ class Assignment:
     sampler: str
     rung: Rung
     weight: float
-    """How many times over its error counts in the result."""
+    """How much its error counts, beside those of the other rungs."""
     chains: int
     block: int
     """Chains advance this many samples at a time. The clock only decides whether to go on."""
@@ -55,6 +59,22 @@ class Target:
     @property
     def error(self) -> float:
         return abs(self.weight) * math.sqrt(self.forecast.variance * self.forecast.seconds)
+
+
+class Offer(NamedTuple):
+    """A rung that a sampler can measure."""
+
+    sampler: Sampler
+    rung: Rung
+    forecast: Forecast
+
+    def weighted(self, weight: float) -> Target:
+        return Target(self.sampler, self.rung, weight, self.forecast)
+
+
+def start_up_penalty(share: Share) -> Share:
+    """The factor on the error where warm-ups and pilots take this share of a run."""
+    return 1 + share / 2 + 2 * share**2  # the square allows for a slower machine
 
 
 def make_plan(

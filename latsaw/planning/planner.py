@@ -9,29 +9,24 @@ Nothing here reads the clock, so one config always gives one ladder.
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
-from typing import NamedTuple
 
 from latsaw.keys import AUTO, SAMPLER
 from latsaw.model.model import Model
 from latsaw.planning.choice import choose_samplers
 from latsaw.planning.ladder import lengths_under, weights_in
-from latsaw.planning.plan import Target
+from latsaw.planning.plan import Offer, Target, start_up_penalty
 from latsaw.rung import Rung
-from latsaw.samplers.interface import Forecast, Options, Sampler
+from latsaw.samplers.interface import Options, Sampler
 from latsaw.settings import Settings
 
 BEAM = 40
 MOST_RUNGS = 200
 RELUCTANCE = 1000
 """Where the user names the spine's sampler, the finisher's errors count this many times over."""
+SPACING = 1.25
+"""Between the lengths on which loose rungs stand."""
 OPEN_ENDED_SECONDS = 600.0
 """What a ladder is planned for, when `precision` alone limits the run."""
-
-
-class Offer(NamedTuple):
-    sampler: Sampler
-    rung: Rung
-    forecast: Forecast
 
 
 Ladder = tuple[Offer, ...]
@@ -63,7 +58,12 @@ class Planner:
         return _targets(min(filter(None, ladders), key=self._score))
 
     def ladders_for_mu(self, longest: int) -> list[list[Target]]:
-        """The best spine for very long walks, cut off or continued to ever greater lengths."""
+        """The ladder for very long walks, cut off at each of its rungs."""
+        ladder = self.long_ladder(longest)
+        return [_targets(_needed(ladder, offer.rung.top)) for offer in ladder]
+
+    def long_ladder(self, longest: int) -> Ladder:
+        """The best spine for very long walks, continued as far as a length."""
         far = 2**20
 
         def score(spine: Ladder) -> float:
@@ -72,7 +72,19 @@ class Planner:
         ladder = self._climbed(min(self._spines(far), key=score), longest)
         if not ladder:
             raise self._finisher.refusal("it offers no ladder for N=auto. Give N.")
-        return [_targets(_needed(ladder, offer.rung.top)) for offer in ladder]
+        return ladder
+
+    def loose_rungs(self, longest: int) -> list[Offer]:
+        """Rungs at every scale, which need not touch. A sampler that is named supplies them all."""
+        lengths = list(range(self._table_end + 1))
+        while (length := math.ceil(SPACING * lengths[-1])) < longest / 2:
+            lengths.append(length)
+        found: list[Offer] = []
+        for sampler in filter(None, (self._spine_sampler, self._finisher)):
+            if self._reluctance == 1 or not found:
+                for known in range(self._table_end, len(lengths)):
+                    found += self._above(lengths[: known + 1], sampler)
+        return found
 
     def _above(self, known: Sequence[int], sampler: Sampler) -> list[Offer]:
         rungs, climbed = sampler.rungs_offered().above(known), known[self._table_end :]
@@ -106,9 +118,8 @@ class Planner:
         return self._error(ladder) * self._start_up_penalty(ladder)
 
     def _start_up_penalty(self, ladder: Ladder) -> float:
-        """Warm-ups and pilots eat into a short run."""
-        share = sum(offer.forecast.start_up_seconds for offer in ladder) / self._seconds
-        return 1 + share / 2 + 2 * share**2  # the square allows for a slower machine
+        seconds = sum(offer.forecast.start_up_seconds for offer in ladder)
+        return start_up_penalty(seconds / self._seconds)
 
     def _top(self, ladder: Ladder) -> int:
         return ladder[-1].rung.top if ladder else self._table_end
@@ -183,7 +194,4 @@ def _needed(ladder: Sequence[Offer], length: int) -> Ladder:
 
 def _targets(ladder: Ladder) -> list[Target]:
     weights = weights_in({ladder[-1].rung.top: 1}, [offer.rung for offer in ladder])
-    return [
-        Target(offer.sampler, offer.rung, weight, offer.forecast)
-        for offer, weight in zip(ladder, weights, strict=True)
-    ]
+    return [offer.weighted(weight) for offer, weight in zip(ladder, weights, strict=True)]

@@ -24,6 +24,9 @@ SAVE_SECONDS = 3.0
 SAVE_SHARE = 0.015
 """Checkpoints are spaced out until they take no more of the time than this."""
 
+Shortfall = Callable[[float], float]
+"""How many times as long the run so far would have to be, to reach a precision."""
+
 
 class Run:
     def __init__(
@@ -62,12 +65,9 @@ class Run:
         ]
 
     def execute(
-        self, monitor: Monitor, error: Callable[[], float], save: Callable[[], None] | None
+        self, monitor: Monitor, shortfall: Shortfall, save: Callable[[], None] | None
     ) -> None:
-        """Goes on until the limits are reached, or the monitor asks it to stop.
-
-        `error` gives the present error of the estimate that `precision` refers to.
-        """
+        """Goes on until the limits are reached, or the monitor asks it to stop."""
         next_save = time.monotonic() + SAVE_SECONDS if save else math.inf
         announced = False
 
@@ -79,7 +79,7 @@ class Run:
             return not monitor.should_stop() and time.monotonic() < next_save
 
         while not monitor.should_stop():
-            if not any(track.due for track in self.tracks) and not self._open_stage(error):
+            if not any(track.due for track in self.tracks) and not self._open_stage(shortfall):
                 self.finished = True
                 return
             if not announced and self._needed_for_precision < math.inf:
@@ -107,13 +107,13 @@ class Run:
             seconds -= self._warm_up_seconds
         return min(seconds, self._needed_for_precision)
 
-    def _open_stage(self, error: Callable[[], float]) -> bool:
+    def _open_stage(self, shortfall: Shortfall) -> bool:
         """Sets every chain's next target. False if there is nothing left to do."""
         spent = self._spent
         if not self.tracks:
             return False
         if (precision := self.settings[PRECISION]) is not None:
-            excess = min(1e100, error() / precision) ** 2  # NaN gives 1e100
+            excess = shortfall(precision)
             if excess <= 1:
                 return False
             self._needed_for_precision = 1.04 * spent * excess

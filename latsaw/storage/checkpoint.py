@@ -49,7 +49,8 @@ def write_checkpoint(run: Run, path: Path) -> None:
         "plan": {"length": run.plan.length, "assignments": assignments},
         "chains": chains,
     }
-    write_archive(path, header, arrays, lowest_format(CHECKPOINT_FORMAT, [header, *assignments]))
+    records: list[Any] = [header, header["settings"], *assignments]
+    write_archive(path, header, arrays, lowest_format(CHECKPOINT_FORMAT, records))
 
 
 def write_archive(

@@ -1,8 +1,8 @@
 """Results that belong together. A *family* is all those of one task, model and set of options."""
 
 import json
-from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from latsaw.analysis.combining import combine, under
 from latsaw.analysis.exponents import ExponentFit
@@ -27,24 +27,30 @@ def _families(sources: Iterable[Source]) -> list[list[Source]]:
 
 
 def merge_families(
-    sources: Iterable[Source], notes: list[str]
+    sources: Iterable[Source], notes: list[str], analysis: Mapping[str, Any]
 ) -> tuple[list[SampledResult], float, Scatter | None]:
-    """A result for each family and length, and their CPU seconds. Warnings go into `notes`."""
+    """A result for each family and length, and their CPU seconds. Warnings go into `notes`.
+
+    `analysis` has values for the keys that results are `analysed_by`.
+    """
     results, cpu_seconds, comparisons = [], 0.0, []
     for family in _families(sources):
         combined, compared = combine([(name, run.measurements) for name, run in family], notes)
         comparisons += compared
         cpu_seconds += sum(each.cpu_seconds + each.warm_up_seconds for each in combined)
         longest = _with_longest_table(family)
+        chosen = {key.name: key.read(analysis.get(key.name)) for key in longest.analysed_by}
         for length in sorted({result.N for _, result in family}):
             own = {each.rung for _, r in family if length == r.N for each in r.measurements}
+            measurements = under(combined, own)
             results.append(
                 type(longest)(
                     lattice=longest.lattice,
                     terms=longest.terms,
-                    settings=longest.options,
+                    settings=longest.options | chosen,
                     N=length,
-                    measurements=under(combined, own),
+                    measurements=measurements,
+                    companions=[m for m in combined if not any(m is o for o in measurements)],
                 )
             )
     notes += disagreements(comparisons)

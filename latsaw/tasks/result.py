@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Self
 from latsaw.analysis.exponents import ExponentFit
 from latsaw.errors import LatsawError
 from latsaw.estimate import Estimate
-from latsaw.keys import SHARED
+from latsaw.keys import SHARED, Key
 from latsaw.lattices.description import describe
 from latsaw.lattices.geometry import remarks_on
 from latsaw.lattices.lattice import Lattice
@@ -128,9 +128,13 @@ class SampledResult(Result):
     finished: bool = True
     notes: Sequence[str] = ()
     """Warnings that the measurements themselves do not show."""
+    companions: Sequence[Measurement] = ()
+    """In a merge, what was measured of the same model for other lengths."""
 
     exponent: ClassVar[str] = ""
     """The name of what `fit_exponent` gives, for a task that has one."""
+    analysed_by: ClassVar[tuple[Key[Any], ...]] = ()
+    """Keys that say how its measurements are read. A merge gives them values of its own."""
     slowest: ClassVar[str] = ""
     """The observable by which a run is judged too short, if not the leading one."""
 
@@ -173,6 +177,10 @@ class SampledResult(Result):
         """What `precision` and the cost refer to: its name, and its statistical error."""
         errors = ((name, estimate.error) for name, estimate in self.headline().items())
         return next(errors, ("", math.nan))
+
+    def shortfall(self, precision: float) -> float:
+        """How many times as long the run would have to be, to reach a precision."""
+        return times_as_long(self.aim[1], precision)
 
     @property
     def cost(self) -> float:
@@ -228,3 +236,8 @@ class SampledResult(Result):
             "lattice_data": describe(self.lattice),
             "measurements": measurements,
         }
+
+
+def times_as_long(error: float, precision: float) -> float:
+    """For an error that falls as 1 / √time. One that is not known yet is very far off."""
+    return min(1e100, error / precision) ** 2

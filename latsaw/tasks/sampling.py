@@ -76,7 +76,7 @@ class SampledTask(Task[Sampled]):
                 f"The run has taken {format_duration(result.cpu_seconds)}, which is over its "
                 "budget. No chain stops before its warm-up and pilot are done."
             )
-        if result.finished and precision and result.aim[1] > precision:
+        if result.finished and precision and result.shortfall(precision) > 1:
             found.append(
                 f"The budget ran out before {result.aim[0]} reached the precision asked for."
             )
@@ -148,7 +148,7 @@ class SampledTask(Task[Sampled]):
         return self._run_of(model, self._recorded(settings.values), self.plan(model, settings))
 
     def stored_run(self, stored: Mapping[str, Any], lattice: Lattice, plan: Plan) -> Run:
-        settings = self._recorded(stored)
+        settings = self._recorded({key.name: key.former for key in self.keys} | dict(stored))
         return self._run_of(Model(lattice, settings.terms), settings, plan)
 
     def _run_of(self, model: Model, settings: Settings, plan: Plan) -> Run:
@@ -172,7 +172,9 @@ class SampledTask(Task[Sampled]):
             remove_listed(folder, folder / RESULT_FILE)
         save()  # a folder that cannot be written shows up before any work is done
         try:
-            run.execute(monitor, lambda: self._result_of(run).aim[1], save if folder else None)
+            run.execute(
+                monitor, lambda aim: self._result_of(run).shortfall(aim), save if folder else None
+            )
         except KeyboardInterrupt:
             save()
             raise
@@ -215,11 +217,15 @@ def adjustable(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _difference(run: Run, job: Job) -> str | None:
-    """What the run has that the job does not ask for. With no seed given, any will do."""
+    """What the run has that the job does not ask for. With no seed given, any will do.
+
+    So will any value of a key whose default has changed, so that a requeued job finds its run.
+    """
     stored, wanted = run.settings, job.settings
     if stored.task != wanted.task:
         return f"task={stored.task}"
-    free = {*adjustable({}), *({keys.SEED.name} - wanted.given.keys())}
+    lenient = {keys.SEED.name, *(name for name, key in wanted.keys.items() if key.former)}
+    free = {*adjustable({}), *(lenient - wanted.given.keys())}
     for name, value in stored.values.items():
         if name not in free and value != wanted.values[name]:
             return f"{name}={value}"

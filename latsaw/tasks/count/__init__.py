@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from latsaw import keys
+from latsaw.analysis.asymptotics import COVERAGE
 from latsaw.hooks import hookimpl
 from latsaw.keys import Number
 from latsaw.lattices.resolve import LatticeLike, PathLike
@@ -11,14 +12,15 @@ from latsaw.lattices.symmetry import SymmetryGroup
 from latsaw.running.monitor import Monitor
 from latsaw.samplers.interface import SAMPLERS
 from latsaw.settings import Settings, keywords
-from latsaw.tasks.count import plots, text
+from latsaw.tasks.count import plots, tables, text
 from latsaw.tasks.count.plan import LENGTH_OR_AUTO, plan_count
 from latsaw.tasks.count.result import CountResult
 from latsaw.tasks.sampling import SampledTask
 
 KEYS = (
     *(keys.LATTICE, keys.SYMMETRY, keys.EXACT_COUNTS, keys.EXACT_UP_TO, LENGTH_OR_AUTO),
-    *(*keys.LIMITS, keys.SAMPLER, keys.ALLOCATION, keys.PIVOT_SITES, keys.WARM_UP),
+    *(*keys.LIMITS, keys.TOTAL_BUDGET, keys.EXTRAPOLATION),
+    *(keys.SAMPLER, keys.ALLOCATION, keys.PIVOT_SITES, keys.WARM_UP),
     *(keys.SEED, keys.JOB, keys.WORKERS, keys.PLOTS),
 )
 
@@ -36,12 +38,19 @@ class CountTask(SampledTask[CountResult]):
     plan = staticmethod(plan_count)
     show = staticmethod(text.show)
     cells = staticmethod(text.cells)
+    export = staticmethod(tables.write_counts)
     figures = staticmethod(plots.figures)
 
     def notes(self, result: CountResult, settings: Settings) -> list[str]:
         found, precision = super().notes(result, settings), settings[keys.PRECISION]
-        if result.finished and precision and result.mu.error <= precision < result.mu.systematic:
-            found.append("μ's systematic error is over the precision asked for. Use a larger N.")
+        is_auto = settings[LENGTH_OR_AUTO] is None
+        # A plan for the fit lets the model have as much of the error as sampling has.
+        allowed = (precision or 0) * (2 * COVERAGE if is_auto and result.is_fitted else 1)
+        if precision and allowed < result.mu.systematic and result.shortfall(precision) <= 1:
+            advice = "Start a new run, planned for it." if is_auto else "Use a larger N, or N=auto."
+            found.append(f"μ's systematic error is over the precision asked for. {advice}")
+        if settings[keys.TOTAL_BUDGET] and not is_auto:
+            found.append("total_budget has no effect with a given N, which fixes the rungs.")
         named = SAMPLERS.get(settings[keys.SAMPLER])
         used = {each.sampler for each in result.measurements}
         if named and used and named.name not in used:
@@ -59,6 +68,8 @@ def count(
     budget: Number | None = None,
     samples: Number | None = None,
     precision: Number | None = None,
+    total_budget: Number | None = None,
+    extrapolation: str = keys.EXTRAPOLATION.default,
     sampler: str = keys.SAMPLER.default,
     allocation: str = keys.ALLOCATION.default,
     pivot_sites: str = keys.PIVOT_SITES.default,

@@ -1,14 +1,17 @@
-"""The ladder of a count: to a given length, or to the one that gives the best μ."""
+"""The rungs of a count: a ladder to a given length, or whichever give the best μ."""
 
 import math
 from collections.abc import Sequence
 
 from latsaw.analysis.asymptotics import Extrapolator, Slope
 from latsaw.errors import LatsawError
-from latsaw.keys import AUTO, LENGTH, PRECISION, Key
+from latsaw.keys import AUTO, EXTRAPOLATION, FIT, LENGTH, PRECISION, TOTAL_BUDGET, Key
+from latsaw.model.curve import Curve
 from latsaw.model.model import Model
+from latsaw.planning.design import Designer
 from latsaw.planning.plan import Plan, Target, make_plan
 from latsaw.planning.planner import Planner
+from latsaw.quantities import format_duration
 from latsaw.settings import Settings
 
 LONGEST_AUTO = 20_000_000
@@ -19,46 +22,84 @@ LENGTH_OR_AUTO = Key(
     "auto gives the best μ for the budget",
     example="73",
 )
+SHORTEST_SECONDS, LONGEST_SECONDS = 0.1, 1e12
+"""The range of times that a plan for a `precision` is sought in."""
 
 
 def plan_count(model: Model, settings: Settings) -> Plan:
-    length, precision, counts = settings[LENGTH_OR_AUTO], settings[PRECISION], model.exact_counts
-    scaling = model.scaling
-    if scaling is None and (length is None or precision):
+    length, curve = settings[LENGTH_OR_AUTO], model.curve
+    if curve is None and (length is None or settings[PRECISION]):
         raise LatsawError(
             f"No scaling form is known for {model.name}, so there is no μ to plan for. "
             "Give N, and a budget or samples."
         )
-
-    def seconds_for(targets: Sequence[Target]) -> float:
-        if precision is None or not targets:
-            return settings.seconds or 0.0
-        rough_mu = math.sqrt(counts[-1] / counts[-3])
-        error = rough_mu * sum(each.error for each in targets) / targets[-1].rung.top
-        return min(min(error / precision, 1e9) ** 2, settings.seconds or math.inf)
+    total, seconds = settings[TOTAL_BUDGET], settings.seconds
+    if total and seconds and total < seconds:
+        raise LatsawError(
+            f"total_budget is {format_duration(total)}, which is less than the "
+            f"{format_duration(seconds)} of this one job. Give the CPU time of all jobs together."
+        )
 
     planner = Planner(model, settings)
-    if length is None and scaling:
-        extrapolator, choices = Extrapolator(scaling, counts), planner.ladders_for_mu(LONGEST_AUTO)
-        seconds = seconds_for(choices[-1])
-        targets = min(choices, key=lambda each: _penalty(each, extrapolator, seconds))
+    if length is None and curve and settings[EXTRAPOLATION] == FIT:
+        targets, seconds = _rungs_for_fit(planner, curve, settings)
     else:
-        targets = planner.ladder_to(length or 0)
+        targets = _ladder(planner, model, settings)
+        seconds = _seconds_for(targets, model, settings)
     length = targets[-1].rung.top if targets else length or 0
-    return make_plan(model, length, targets, settings, seconds_for(targets))
+    return make_plan(model, length, targets, settings, seconds)
 
 
-def _penalty(targets: Sequence[Target], extrapolator: Extrapolator, seconds: float) -> float:
-    """The errors that a ladder is expected to leave in log μ."""
-    sampling = seconds - sum(each.forecast.start_up_seconds for each in targets)
+def _rungs_for_fit(
+    planner: Planner, curve: Curve, settings: Settings
+) -> tuple[list[Target], float]:
+    """With the seconds that they are expected to take."""
+    ladder, loose = planner.long_ladder(LONGEST_AUTO), planner.loose_rungs(LONGEST_AUTO)
+    precision, most = settings[PRECISION], settings.seconds or LONGEST_SECONDS
+    seconds = min(SHORTEST_SECONDS, most) if precision else most
+    while True:
+        jobs = max(1, (settings[TOTAL_BUDGET] or 0) / seconds)
+        targets, error = Designer(curve, ladder, loose, seconds, jobs).design()
+        excess = error * math.sqrt(jobs) * curve.mu / (precision or math.inf)
+        if excess <= 1 or seconds >= most:
+            return targets, seconds
+        # The error falls more slowly than 1 / √time, so this step is not too long.
+        seconds = min(seconds * max(4, min(excess, 1e6) ** 2), most)
+
+
+def _ladder(planner: Planner, model: Model, settings: Settings) -> list[Target]:
+    length = settings[LENGTH_OR_AUTO]
+    if length is not None or model.scaling is None:
+        return planner.ladder_to(length or 0)
+    extrapolator = Extrapolator(model.scaling, model.exact_counts)
+    choices = planner.ladders_for_mu(LONGEST_AUTO)
+    seconds = _seconds_for(choices[-1], model, settings)
+    jobs = max(1, (settings[TOTAL_BUDGET] or 0) / seconds)
+    return min(choices, key=lambda each: _penalty(each, extrapolator, seconds, jobs))
+
+
+def _seconds_for(ladder: Sequence[Target], model: Model, settings: Settings) -> float:
+    precision, counts = settings[PRECISION], model.exact_counts
+    if precision is None or not ladder:
+        return settings.seconds or 0.0
+    rough_mu = math.sqrt(counts[-1] / counts[-3])
+    error = rough_mu * sum(each.error for each in ladder) / ladder[-1].rung.top
+    return min(min(error / precision, 1e9) ** 2, settings.seconds or math.inf)
+
+
+def _penalty(
+    ladder: Sequence[Target], extrapolator: Extrapolator, seconds: float, jobs: float
+) -> float:
+    """The errors that a ladder is expected to leave in the slope."""
+    sampling = jobs * (seconds - sum(each.forecast.start_up_seconds for each in ladder))
     if sampling <= 0:
         return math.inf
 
     def statistical_error(slope: Slope) -> float:
         # The rungs below the foot count in both lengths, and so cancel in part.
         lever = slope.long - slope.short / 2
-        return sum(each.error for each in targets) / lever / math.sqrt(sampling)
+        return sum(each.error for each in ladder) / lever / math.sqrt(sampling)
 
-    tops = [each.rung.top for each in targets]
+    tops = [each.rung.top for each in ladder]
     slope = extrapolator.best_slope(tops[-1], tops, statistical_error)
     return slope.penalty(statistical_error(slope))

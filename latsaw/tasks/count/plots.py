@@ -66,7 +66,8 @@ def plot_rung_errors(result: CountResult) -> "Figure":
 
 def plot_convergence(result: CountResult) -> "Figure":
     table_end = len(result.model.exact_counts) - 1
-    lengths = [n for n in result.solution.lengths if n >= max(table_end, 1)]
+    tops = (each.rung.top for each in result.measurements)
+    lengths = sorted({max(table_end, 1), *(n for n in tops if n > table_end)})
     mus = [result.mu_at(n) for n in lengths]
     with new_figure() as figure:
         axes = figure.subplots()

@@ -1,10 +1,12 @@
 """A count as it is printed."""
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 from rich.console import Console
 
+from latsaw.analysis.asymptotics import COVERAGE
 from latsaw.estimate import Estimate
 from latsaw.report.exponents import exponent_line
 from latsaw.report.numbers import (
@@ -27,6 +29,10 @@ def show(result: CountResult, console: Console) -> None:
         published = result.lattice.mu if result.model.is_plain else None
         remark = comparison(mu, published, with_error(published)) if published else ""
         lines.append(("μ", with_systematic(mu), remark))
+    if result.is_fitted:
+        published = result.lattice.amplitude
+        remark = comparison(result.amplitude, published, with_error(published)) if published else ""
+        lines.append(("A", with_error(result.amplitude), remark))
     if result.gamma:
         lines.append(exponent_line("γ", result.gamma))
     print_lines(console, lines)
@@ -34,11 +40,30 @@ def show(result: CountResult, console: Console) -> None:
     if not result.model.scaling:
         of_mu = "No scaling form is known for this model, so there is no μ."
     console.print(f"\n  Errors are one standard error. {of_mu}")
-    if mu.systematic > 2 * mu.error:
-        console.print("  The systematic error falls with N; N=auto gives the best μ for the time.")
+    for line in _on_the_fit(result) if result.is_fitted else _on_the_slope(result):
+        console.print(f"  {line}")
     if result.measurements:
         headers = ("N", "pieces", "sampler", "ratio", "τ_int", "time", "variance")
         print_table(console, headers, map(_rung_cells, result.rows()))
+
+
+def _on_the_fit(result: CountResult) -> Iterator[str]:
+    fitted, mu = "μ and A" if result.is_direct else f"c_{result.N}, μ and A", result.mu
+    if result.fit and (rungs := len(result.fit.rungs)):
+        chi_squared = f"χ² = {result.fit.chi_squared:.1f} for {rungs}"
+        yield f"{fitted} are from one fit of the exact counts and the rungs, with {chi_squared}."
+    else:
+        yield f"{fitted} are from a fit of the exact counts."
+    if mu.systematic > 2 * COVERAGE * mu.error and result.measurements:
+        advice = "More time lowers it slowly" + (
+            ", and best with N=auto" if result.is_direct else ""
+        )
+        yield f"Most of μ's error is the systematic one. {advice}."
+
+
+def _on_the_slope(result: CountResult) -> Iterator[str]:
+    if result.mu.systematic > 2 * result.mu.error:
+        yield "The systematic error falls with N; N=auto gives the best μ for the time."
 
 
 def _count_line(result: CountResult) -> tuple[str, str, str]:

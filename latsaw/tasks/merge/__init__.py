@@ -9,7 +9,7 @@ from rich.console import Console
 
 from latsaw.errors import LatsawError
 from latsaw.hooks import hookimpl
-from latsaw.keys import Key
+from latsaw.keys import EXTRAPOLATION, Key
 from latsaw.lattices.resolve import PathLike
 from latsaw.report.exponents import exponent_figures, print_exponents
 from latsaw.report.figures import Figures
@@ -46,7 +46,7 @@ RUNS = Key(
 
 class MergeTask(Task[MergeResult]):
     result_type = MergeResult
-    keys = (RUNS,)
+    keys = (RUNS, EXTRAPOLATION)
     description = "runs combined, rung by rung"
     examples = (("task=merge runs=FOLDER", "combine every run below a folder"),)
 
@@ -59,7 +59,7 @@ class MergeTask(Task[MergeResult]):
             )
             raise problems[0] if problems else LatsawError(nothing)
         notes = [f"Left out: {problem}" for problem in problems]
-        results, cpu_seconds, scatter = merge_families(sources, notes)
+        results, cpu_seconds, scatter = merge_families(sources, notes, job.settings.values)
         runs = list(dict.fromkeys(source.name for source in sources))
         return MergeResult(
             results=results, runs=runs, cpu_seconds=cpu_seconds, notes=notes, scatter=scatter
@@ -78,6 +78,11 @@ class MergeTask(Task[MergeResult]):
             print_exponents(result.exponents, console)
         else:
             sampled_task(first.task).show(first, console)
+
+    def export(self, result: MergeResult, folder: Path) -> None:
+        """Where the runs are all of one model, the files of the longest."""
+        if len({(part.task, part.model.identity) for part in result.results}) == 1:
+            sampled_task(result.results[-1].task).export(result.results[-1], folder)
 
     def figures(self, result: MergeResult) -> Figures:
         first, *others = result.results
@@ -113,7 +118,13 @@ def _result_files(path: Path) -> list[Path]:
     return [path] if path.is_file() else sorted(path.rglob(RESULT_FILE))
 
 
-def merge(runs: Runs, *, folder: PathLike | None = None, **others: Any) -> MergeResult:
+def merge(
+    runs: Runs,
+    *,
+    extrapolation: str = EXTRAPOLATION.default,
+    folder: PathLike | None = None,
+    **others: Any,
+) -> MergeResult:
     """Combines results, or the runs in and below some folders."""
     return MergeTask().perform(**keywords(locals()))
 

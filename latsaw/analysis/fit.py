@@ -1,0 +1,123 @@
+"""One fit of the exact counts and every measured rung. docs/fit.md derives it."""
+
+import math
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from latsaw.analysis.asymptotics import COVERAGE
+from latsaw.arrays import Floats
+from latsaw.estimate import Cause, Estimate, Extrapolation, causes_of
+from latsaw.model.curve import Curve, Prediction
+from latsaw.rung import Rung
+from latsaw.statistics.update import Update
+
+LONGEST_WAIT = 1e12
+"""A run that is this many times as long stands for one that never ends."""
+
+
+class Fit:
+    def __init__(self, curve: Curve, measured: Iterable[tuple[Rung, Estimate]]) -> None:
+        """Each rung comes with the log of its ratio."""
+        self._curve = curve
+        measured = list(measured)
+        # An error of 0 may only mean that no rare event has been seen yet.
+        self._used = np.array([log.error > 0 for _, log in measured], dtype=bool)
+        used = [pair for pair in measured if pair[1].error > 0]
+        self.rungs = [rung for rung, _ in used]
+        self._logs = [log for _, log in used]
+        self._errors = np.array([log.error for log in self._logs])
+        predicted, self._shifts = curve.sums([rung.relation for rung in self.rungs])
+        self._misses = np.array([log.value for log in self._logs]) - predicted
+        self._update = Update(self._shifts, self._errors)
+
+    @property
+    def mu(self) -> Extrapolation:
+        (log_mu,), (weights,), (unseen,) = self._updated(self._curve.log_mu)
+        mu = math.exp(log_mu)
+        error = mu * float(np.linalg.norm(weights * self._errors))
+        systematic = mu * COVERAGE * float(np.linalg.norm(unseen))
+        bound = Cause((self._curve.identity, mu, systematic), is_systematic=True)
+        causes = self._sampling_causes(mu * weights) | {bound: systematic}
+        return Extrapolation(mu, error, systematic).caused_by(causes)
+
+    @property
+    def amplitude(self) -> Estimate:
+        return self._estimate(self._curve.log_amplitude).exp()
+
+    def log_count(self, length: int) -> Estimate:
+        return self._estimate(self._curve.log_counts([length]))
+
+    def log_ratio(self, rung: Rung) -> Estimate:
+        return self._estimate(self._curve.sums([rung.relation]))
+
+    def log_counts(self, lengths: Sequence[int]) -> tuple[Floats, Floats]:
+        """The values and the whole errors, for many lengths at once."""
+        values, weights, unseen = self._updated(self._curve.log_counts(lengths))
+        return values, np.linalg.norm(np.hstack([weights * self._errors, unseen]), axis=1)
+
+    def weights(self, length: int) -> Floats:
+        """Each measured rung's weight in log Z at a length."""
+        return self._for_each_measured(
+            self._updated(self._curve.log_counts([length])).weights[0], 0
+        )
+
+    @property
+    def surprises(self) -> Floats:
+        """How far each measured rung is from what all the rest predict, in standard deviations."""
+        return self._for_each_measured(self._update.surprises(self._misses), math.nan)
+
+    @property
+    def chi_squared(self) -> float:
+        """It has a degree of freedom for each of `rungs`."""
+        return self._update.chi_squared(self._misses)
+
+    def shortfall(self, precision: float) -> float:
+        """How many times as long the run must be, for more time to be worth under `precision`.
+
+        That worth is the error of μ, less in quadrature what these rungs could never remove. The
+        statistical error would not do: it is small too while the rungs are too rough to count.
+        """
+        (target,) = self._curve.log_mu.shifts
+
+        def variance(times: float) -> float:
+            return Update(self._shifts, self._errors / math.sqrt(times)).variance(target)
+
+        wanted = variance(LONGEST_WAIT) + (precision / self._curve.mu) ** 2
+        low, high = 1.0, 1.0 if variance(1) <= wanted else LONGEST_WAIT
+        while high > 1.02 * low:
+            middle = math.sqrt(low * high)
+            low, high = (low, middle) if variance(middle) <= wanted else (middle, high)
+        return high
+
+    def _updated(self, prior: Prediction) -> "_Updated":
+        weights = self._update.weights(prior.shifts)
+        values = prior.values + weights @ self._misses
+        return _Updated(values, weights, self._update.unseen(prior.shifts))
+
+    def _estimate(self, prior: Prediction) -> Estimate:
+        """With its whole error. The model's part keeps its causes, and so can cancel."""
+        (value,), (weights,), (unseen,) = self._updated(prior)
+        error = math.hypot(*(weights * self._errors), *unseen)
+        of_model = {
+            Cause((self._curve.identity, k)): size for k, size in enumerate(unseen.tolist())
+        }
+        causes = self._sampling_causes(weights) | {c: -size for c, size in of_model.items() if size}
+        return Estimate(float(value), error).caused_by(causes)
+
+    def _sampling_causes(self, weights: Floats) -> dict[Cause, float]:
+        return causes_of(zip(weights.tolist(), self._logs, strict=True))
+
+    def _for_each_measured(self, of_used: Floats, otherwise: float) -> Floats:
+        found = np.full(len(self._used), float(otherwise))
+        found[self._used] = of_used
+        return found
+
+
+class _Updated(NamedTuple):
+    """A row for each quantity: its value, the weights of the rungs, and what they leave open."""
+
+    values: Floats
+    weights: Floats
+    unseen: Floats

@@ -1,0 +1,124 @@
+"""Chooses the rungs, and their shares of the time, that leave the fit's μ with the least error.
+
+A rung that gets t seconds has the variance cost / t. If its weight in μ is w, the best t is in
+proportion to |w| √cost. The weights depend on the times in turn, so the two are iterated, which
+leaves all but a few rungs with no time. Those that do not earn their start-up are then dropped.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from latsaw.arrays import Floats, Integers
+from latsaw.model.curve import Curve
+from latsaw.planning.plan import Offer, Target, start_up_penalty
+from latsaw.statistics.update import Update
+
+TEST_SHARE = 0.04
+"""Of the time, for a rung whose job is to test the fit."""
+TEST_DISTANCE = 1.5
+"""A test at another scale, by this factor, is preferred even at a quarter of the power."""
+MOST_START_UP = 0.1
+"""The share of a job that the warm-up and pilot of one rung may take, unless a ladder needs it."""
+LEAST_SHARE = 1e-3
+"""A rung is dropped once it has less than this, beside the rung with the most."""
+OVERRUN_POWER = 20
+"""So high that a plan whose start-up exceeds the job is taken only where all others do."""
+ROUNDS = 12
+WORTH_A_RUNG = 1.005
+"""The least factor by which a rung must lower the variance."""
+
+
+class Design(NamedTuple):
+    targets: list[Target]
+    error: float
+    """The whole error that is forecast for log μ."""
+
+
+class _Split(NamedTuple):
+    chosen: Integers
+    shares: Floats
+    variance: float
+
+    @property
+    def score(self) -> float:
+        return self.variance * WORTH_A_RUNG ** len(self.chosen)
+
+
+class Designer:
+    """For some jobs, each of which has the seconds, and pays for its own start-up."""
+
+    def __init__(
+        self,
+        curve: Curve,
+        ladder: Sequence[Offer],
+        loose: Sequence[Offer],
+        seconds: float,
+        jobs: float,
+    ) -> None:
+        """The loose rungs serve a long table. Above a short one, rungs must touch."""
+        in_ladder = {offer.rung for offer in ladder}
+        self._offers = offers = [*ladder, *(each for each in loose if each.rung not in in_ladder)]
+        self._ladder_size = len(ladder)
+        self._target = curve.log_mu.shifts[0]
+        self._shifts = curve.sums([offer.rung.relation for offer in offers]).shifts
+        costs = np.array([offer.forecast.variance * offer.forecast.seconds for offer in offers])
+        self._errors = np.sqrt(costs / (seconds * jobs))
+        """Of each rung, if it had all the time."""
+        self._start_ups = np.array([o.forecast.start_up_seconds for o in offers]) / seconds
+        self._warm_ups = np.array([o.forecast.warm_up_seconds for o in offers]) / seconds
+
+    def design(self) -> Design:
+        best = min(self._starts(), key=lambda each: each.score)
+        while fewer := [each for each in self._with_one_less(best) if each.score < best.score]:
+            best = min(fewer, key=lambda each: each.score)
+
+        shares = dict(zip(best.chosen.tolist(), (1 - TEST_SHARE) * best.shares, strict=True))
+        if (test := self._best_test(best)) is not None:
+            shares[test] = TEST_SHARE
+        # A run splits its time as |weight| √cost. Two digits hide how processors round.
+        weights = {k: share / self._errors[k] for k, share in shares.items()}
+        most = max(weights.values())
+        targets = [self._offers[k].weighted(float(f"{w / most:.2g}")) for k, w in weights.items()]
+        return Design(sorted(targets, key=lambda each: each.rung.top), math.sqrt(best.variance))
+
+    def _starts(self) -> Iterator[_Split]:
+        for size in range(1, self._ladder_size + 1):
+            if size == 1 or self._start_ups[size - 1] <= 1:
+                yield self._split(np.arange(size), np.ones(size))
+        if len(quick := np.flatnonzero(self._start_ups <= MOST_START_UP)):
+            yield self._split(quick, np.ones(len(quick)), 8 * ROUNDS)
+
+    def _with_one_less(self, split: _Split) -> Iterator[_Split]:
+        for k in range(len(split.chosen) if len(split.chosen) > 1 else 0):
+            yield self._split(np.delete(split.chosen, k), np.delete(split.shares, k))
+
+    def _split(self, chosen: Integers, shares: Floats, rounds: int = ROUNDS) -> _Split:
+        for _ in range(rounds):
+            weights = self._update(chosen, shares / shares.sum()).weights(self._target)
+            wanted = abs(weights) * self._errors[chosen]
+            kept = wanted >= LEAST_SHARE * wanted.max()
+            chosen, shares = chosen[kept], wanted[kept] / wanted[kept].sum()
+        # A pilot is run in full, even for a rung whose share is shorter.
+        idle = np.maximum(self._warm_ups[chosen], self._start_ups[chosen] - shares).sum()
+        update = self._update(chosen, shares / start_up_penalty(idle) ** 2)
+        overrun = max(1, self._start_ups[chosen].sum())
+        return _Split(chosen, shares, update.variance(self._target) * overrun**OVERRUN_POWER)
+
+    def _update(self, chosen: Integers, shares: Floats) -> Update:
+        return Update(self._shifts[chosen], self._errors[chosen] / np.sqrt(shares))
+
+    def _best_test(self, split: _Split) -> int | None:
+        """The rung whose prediction owes most to the model, beside the noise of checking it."""
+        update = self._update(split.chosen, split.shares)
+        borrowed = (update.weights(self._shifts) * self._errors[split.chosen]) ** 2 / split.shares
+        noise = borrowed.sum(axis=1) + self._errors**2 / TEST_SHARE
+        power = np.sum(update.unseen(self._shifts) ** 2, axis=1) / noise
+
+        tops = np.log([offer.rung.top for offer in self._offers])
+        near = abs(tops[:, None] - tops[split.chosen]).min(axis=1) < math.log(TEST_DISTANCE)
+        power /= np.where(near, 4, 1) * (1 + self._warm_ups / TEST_SHARE) ** 2
+        others = np.setdiff1d(np.flatnonzero(self._start_ups <= MOST_START_UP), split.chosen)
+        return int(others[np.argmax(power[others])]) if len(others) else None

@@ -1,0 +1,178 @@
+"""What the rungs of a count give: c_n, μ, A and γ."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+from latsaw.analysis.asymptotics import Extrapolator, Slope
+from latsaw.analysis.exponents import ExponentFit, fit_exponent
+from latsaw.analysis.fit import Fit
+from latsaw.analysis.solution import Solution
+from latsaw.arrays import Floats
+from latsaw.estimate import UNKNOWN, Estimate, Extrapolation, causes_of
+from latsaw.keys import EXTRAPOLATION, FIT, Key, Number
+from latsaw.model.model import Withheld
+from latsaw.model.tables import twin_of
+from latsaw.planning.ladder import lengths_reached
+from latsaw.quantities import whole
+from latsaw.rung import Rung
+from latsaw.tasks.result import SampledResult
+
+NO_MU = Extrapolation(math.nan, math.nan, math.nan)
+ANY_LENGTH = Key("n", whole(0, 10**15), None, "", example="1000")
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class CountEstimates(SampledResult):
+    """The lattice's exact counts are those that the run was allowed to use."""
+
+    analysed_by = (EXTRAPOLATION,)
+
+    @cached_property
+    def _log_ratios(self) -> list[tuple[Rung, Estimate]]:
+        return [(each.rung, each.log_estimate()) for each in (*self.measurements, *self.companions)]
+
+    @cached_property
+    def solution(self) -> Solution:
+        return Solution(self.model.exact_counts, self._log_ratios[: len(self.measurements)])
+
+    @cached_property
+    def fit(self) -> Fit | None:
+        """Of the exact counts and every rung. None for a model with no scaling form."""
+        return Fit(curve, self._log_ratios) if (curve := self.model.curve) else None
+
+    @property
+    def is_fitted(self) -> bool:
+        """Whether `mu` comes from the fit, and not from a slope."""
+        chosen = self.settings.get(EXTRAPOLATION.name, EXTRAPOLATION.former)
+        return chosen == FIT and self.model.scaling is not None
+
+    @cached_property
+    def _reached(self) -> set[int]:
+        table_end = len(self.model.exact_counts) - 1
+        return lengths_reached(table_end, (each.rung for each in self.measurements))
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether a ladder leads to N, so that `log_count` owes nothing to the fit."""
+        return self.N in self._reached
+
+    @property
+    def log_count(self) -> Estimate:
+        return self.log_count_by_ladder_or_fit(self.N)
+
+    def log_count_by_ladder_or_fit(self, length: int) -> Estimate:
+        if length in self._reached or self.fit is None:
+            return self.solution.estimate({length: 1})
+        return self.fit.log_count(length)
+
+    def log_count_at(self, n: Number) -> Estimate:
+        """log c_n for any n, from the fit. Its error is the whole one, the model's part included.
+
+        With no scaling form there is no fit, and only the lengths of the ladder are known.
+        """
+        length = ANY_LENGTH.read(n)
+        return self.fit.log_count(length) if self.fit else self.solution.estimate({length: 1})
+
+    @property
+    def weights(self) -> Floats:
+        """Of each measurement, in `log_count`."""
+        if self.is_direct or self.fit is None:
+            return self.solution.weights({self.N: 1})
+        return self.fit.weights(self.N)[: len(self.measurements)]
+
+    @property
+    def exact_count(self) -> int | None:
+        counts = self.model.exact_counts
+        return counts[self.N] if len(counts) > self.N else None
+
+    @property
+    def withheld_count(self) -> int | None:
+        """The exact c_N, where it is known and the run did not use it."""
+        if self.exact_count is not None or not self.model.is_plain:
+            return None
+        if isinstance(own := self.lattice.published_log_counts.get(self.N), Withheld):
+            return own.count
+        twin = twin_of(self.lattice)
+        return twin.exact_counts[self.N] if twin and len(twin.exact_counts) > self.N else None
+
+    @cached_property
+    def _extrapolator(self) -> Extrapolator | None:
+        scaling = self.model.scaling
+        return Extrapolator(scaling, self.model.exact_counts) if scaling else None
+
+    @property
+    def slope(self) -> Slope | None:
+        """The two lengths that `extrapolation=slope` takes μ from."""
+        return self._slope_to(self.N)
+
+    def _slope_to(self, length: int) -> Slope | None:
+        if self._extrapolator is None:
+            return None
+        if not self.is_direct:
+            length = max(n for n in self._reached if n <= length)
+        return self._extrapolator.best_slope(
+            length, self.solution.lengths, lambda slope: slope.statistical_error(self.solution)
+        )
+
+    def _mu_by_slope(self, length: int) -> Extrapolation:
+        slope = self._slope_to(length)
+        return slope.mu(self.solution, self.model.identity) if slope else NO_MU
+
+    @property
+    def mu(self) -> Extrapolation:
+        """Unknown for a model with no scaling form."""
+        return self.fit.mu if self.fit and self.is_fitted else self._mu_by_slope(self.N)
+
+    def mu_at(self, length: int) -> Extrapolation:
+        """From the rungs up to a length."""
+        if self.is_fitted and (curve := self.model.curve):
+            return Fit(curve, [pair for pair in self._log_ratios if pair[0].top <= length]).mu
+        return self._mu_by_slope(length)
+
+    @property
+    def mu_lengths(self) -> tuple[int, int] | None:
+        """The shortest and the longest that `mu` comes from."""
+        if self.fit and self.is_fitted:
+            tops = (rung.top for rung in self.fit.rungs)
+            return 1, max([len(self.model.exact_counts) - 1, *tops])
+        return self.slope and self.slope[:2]
+
+    @property
+    def amplitude(self) -> Estimate:
+        """A in c_n ~ A μ^n n^(γ−1), from the fit, with its whole error."""
+        return self.fit.amplitude if self.fit else UNKNOWN
+
+    @property
+    def mu_star(self) -> Estimate | None:
+        return self.mu_star_at(self.N)
+
+    def mu_star_at(self, length: int) -> Estimate | None:
+        """The paper's μ*_N. It tends to μ, but is not an estimate of it."""
+        gamma, amplitude = self.stated_inputs
+        if not (amplitude.known and gamma.known and length):
+            return None
+        log_count = self.log_count_by_ladder_or_fit(length)
+        known = (gamma.value - 1) * math.log(length) + math.log(amplitude.value)
+        value = math.exp((log_count.value - known) / length)
+        causes = causes_of([(value / length, log_count)])
+        return Estimate(value, value * log_count.error / length).caused_by(causes)
+
+    @cached_property
+    def gamma(self) -> ExponentFit | None:
+        """Fitted to the ladder's own B̃, where it has four or more. It has no part in `mu`."""
+        if (scaling := self.model.scaling) is None:
+            return None
+        # B̃ ~ N^(1−γ), with N the sites in each half.
+        doubling = (each for each in self.measurements if each.rung.doubles)
+        points = [((each.rung.top + 1) // 2, each.log_estimate()) for each in doubling]
+        return fit_exponent(
+            points, "γ", "B̃", scaling.gamma, scaling.correction, slope=-1, intercept=1
+        )
+
+    @property
+    def stated_inputs(self) -> tuple[Estimate, Estimate]:
+        """The published γ and A that define μ*_N."""
+        scaling = self.model.scaling
+        amplitude = self.lattice.amplitude if self.model.is_plain else None
+        return scaling.paper_gamma or scaling.gamma if scaling else UNKNOWN, amplitude or UNKNOWN
