@@ -48,7 +48,7 @@ class Key(Generic[Value]):
     choices: str = ""
     """The catalogue whose names the key takes. Hydra then has a config group for the key."""
     former: Any = None
-    """What held for runs that were stored before the key existed, if not its default."""
+    """What holds for runs that were stored before the key existed, if not its default."""
     is_term: bool = False
     """Whether the key changes what is counted, as an energy does. See `Model.terms`.
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +33,7 @@ class Fit:
         self._misses = np.array([log.value for log in self._logs]) - predicted
         self._update = Update(self._shifts, self._errors)
 
-    @property
+    @cached_property
     def mu(self) -> Extrapolation:
         (log_mu,), (weights,), (unseen,) = self._updated(self._curve.log_mu)
         mu = math.exp(log_mu)
@@ -63,7 +64,7 @@ class Fit:
             self._updated(self._curve.log_counts([length])).weights[0], 0
         )
 
-    @property
+    @cached_property
     def surprises(self) -> Floats:
         """How far each measured rung is from what all the rest predict, in standard deviations."""
         return self._for_each_measured(self._update.surprises(self._misses), math.nan)

@@ -17,7 +17,7 @@ from latsaw.statistics.functions import Observable, width_of
 
 RESULT_FORMAT = 2
 CHECKPOINT_FORMAT = 3
-EXTENSIONS = frozenset({"terms", "relation", "means", "extrapolation"})
+EXTENSIONS = frozenset({"terms", "relation", "means", "total_budget"})
 
 Data = Mapping[str, Any]
 

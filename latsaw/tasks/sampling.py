@@ -1,7 +1,7 @@
 """Tasks that run chains. The framework gives them threads, checkpoints, resuming and merging."""
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
@@ -148,7 +148,9 @@ class SampledTask(Task[Sampled]):
         return self._run_of(model, self._recorded(settings.values), self.plan(model, settings))
 
     def stored_run(self, stored: Mapping[str, Any], lattice: Lattice, plan: Plan) -> Run:
-        settings = self._recorded({key.name: key.former for key in self.keys} | dict(stored))
+        # A run from before a key existed stays without it, and is read as it was then.
+        newer = [key.name for key in self.keys if key.former and key.name not in stored]
+        settings = self._recorded(stored, without=newer)
         return self._run_of(Model(lattice, settings.terms), settings, plan)
 
     def _run_of(self, model: Model, settings: Settings, plan: Plan) -> Run:
@@ -164,12 +166,11 @@ class SampledTask(Task[Sampled]):
         def save() -> None:
             if folder:
                 write_checkpoint(run, folder / CHECKPOINT_FILE)
+                remove_listed(folder, folder / RESULT_FILE)
                 write_json(self._result_of(run).to_json(), folder)
 
         if run.settings[keys.PRECISION] and not self._result_of(run).aim[0]:
             raise LatsawError(f"task={self.name} has no one error for precision. Give a budget.")
-        if folder:
-            remove_listed(folder, folder / RESULT_FILE)
         save()  # a folder that cannot be written shows up before any work is done
         try:
             run.execute(
@@ -181,8 +182,9 @@ class SampledTask(Task[Sampled]):
         save()
         return self._result_of(run)
 
-    def _recorded(self, given: Mapping[str, Any]) -> Settings:
-        recorded = (key for key in (*RUN_KEYS, *self.keys) if key.name not in UNRECORDED)
+    def _recorded(self, given: Mapping[str, Any], without: Sequence[str] = ()) -> Settings:
+        left_out = {*UNRECORDED, *without}
+        recorded = (key for key in (*RUN_KEYS, *self.keys) if key.name not in left_out)
         return Settings(self.name, recorded, given)
 
     def _result_of(self, run: Run) -> Sampled:
@@ -217,15 +219,11 @@ def adjustable(given: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _difference(run: Run, job: Job) -> str | None:
-    """What the run has that the job does not ask for. With no seed given, any will do.
-
-    So will any value of a key whose default has changed, so that a requeued job finds its run.
-    """
+    """What the run has that the job does not ask for. With no seed given, any will do."""
     stored, wanted = run.settings, job.settings
     if stored.task != wanted.task:
         return f"task={stored.task}"
-    lenient = {keys.SEED.name, *(name for name, key in wanted.keys.items() if key.former)}
-    free = {*adjustable({}), *(lenient - wanted.given.keys())}
+    free = {*adjustable({}), *({keys.SEED.name} - wanted.given.keys())}
     for name, value in stored.values.items():
         if name not in free and value != wanted.values[name]:
             return f"{name}={value}"

@@ -3,7 +3,9 @@
 Usage: pin.py FOLDER, with the Python of an environment that holds the release (commit 3160ea3).
 """
 
+import dataclasses
 import hashlib
+import inspect
 import json
 import shutil
 import sys
@@ -11,13 +13,16 @@ import tempfile
 from pathlib import Path
 
 import latsaw
+from latsaw.lattices.resolve import find_lattice
 
 KNIGHT = [(a * x, b * y) for x, y in ((1, 2), (2, 1)) for a in (1, -1) for b in (1, -1)]
+BCC = dataclasses.replace(bcc := find_lattice("bcc"), exact_counts=bcc.exact_counts[:22])
+"""With the table that the release had."""
 PAPER = {"sampler": "pivot", "allocation": "floored", "warm_up": "paper"}
 RUNS = {
     "the main job": (latsaw.count, "cubic", 73, {"samples": 2e5}),
     "both samplers": (latsaw.count, "cubic", 2000, {"samples": 6e5, "workers": 1}),
-    "the best length": (latsaw.count, "bcc", "auto", {"samples": 3e5, "job": 3}),
+    "the best length": (latsaw.count, BCC, "auto", {"samples": 3e5, "job": 3}),
     "the paper's method": (latsaw.count, "cubic", 591, {"samples": 2e5, **PAPER}),
     "uniform sites": (latsaw.count, "square", 400, {"samples": 1e5, "pivot_sites": "uniform"}),
     "a precision": (latsaw.count, "fcc", "auto", {"samples": 1e7, "precision": 6e-4}),
@@ -40,6 +45,8 @@ CLOCKED = {"cpu_seconds", "warm_up_seconds", "version"}
 
 
 def run(function, lattice, length, keys, **more):
+    if "extrapolation" in inspect.signature(function).parameters:
+        more["extrapolation"] = "slope"  # the only rule that the release had
     return function(lattice, length, **{"seed": 1, "workers": 2, **keys, **more})
 
 

@@ -57,12 +57,16 @@ def test_the_first_command_knows_its_own_folder(name, tmp_path):
 
 def test_old_and_new_runs_merge_as_old_ones_did():
     second = [run(*case, seed=2) for case in STORED.values()]
-    merged = latsaw.merge([*(latsaw.load(DATA / name) for name in STORED), *second])
+    merged = latsaw.merge(
+        [*(latsaw.load(DATA / name) for name in STORED), *second], extrapolation="slope"
+    )
     assert_same(merged.to_json(), without_clock(read_json(DATA / "merge")))
 
 
 def test_a_stored_merge_knows_the_streams_that_new_runs_repeat():
-    merged = latsaw.merge([DATA / "merge", *(run(*case) for case in STORED.values())])
+    merged = latsaw.merge(
+        [DATA / "merge", *(run(*case) for case in STORED.values())], extrapolation="slope"
+    )
     assert "counts once" in merged.warnings[0]
     pinned = without_clock(read_json(DATA / "merge")["results"])
     assert_same(merged.to_json()["results"], pinned)

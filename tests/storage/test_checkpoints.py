@@ -96,7 +96,8 @@ def test_precision_is_reached_and_announced():
             notes.append(message)
 
     notes = []
-    result = latsaw.count(precision=6e-5, samples=1e8, seed=1, progress=Listener())
+    keys = {"precision": 6e-5, "samples": 1e8, "seed": 1, "progress": Listener()}
+    result = latsaw.count(extrapolation="slope", **keys)
     assert 3e-5 < result.mu.error <= 6e-5
     assert "needs about" in notes[0]
 

@@ -47,7 +47,9 @@ def test_a_file_gets_the_lowest_format_that_holds_it(tmp_path):
     keys = {"N": 9, "exact_up_to": 3, "samples": 1e3, "plots": False}
     for sampler in ("pool", "simple"):
         latsaw.count(sampler=sampler, folder=tmp_path / sampler, **keys)
-    assert formats_in(tmp_path / "pool") == (1, 2)
+    assert formats_in(tmp_path / "pool") == (1, 3)
+    latsaw.size("cubic", 9, samples=1e3, folder=tmp_path / "size")
+    assert formats_in(tmp_path / "size") == (1, 2)
     assert formats_in(tmp_path / "simple") == (2, 3)
     assert latsaw.merge(tmp_path).to_json()["format"] == 2
 

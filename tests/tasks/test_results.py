@@ -125,4 +125,5 @@ def test_a_longer_run_or_another_merge_leaves_no_old_plot(tmp_path):
     assert "mu.png" in names_in(tmp_path / "run") & names_in(tmp_path / "merged")
     latsaw.resume(tmp_path / "run", samples=2e4, plots=False)
     latsaw.merge([latsaw.size("cubic", 5, samples=1e3)], folder=tmp_path / "merged")
-    assert names_in(tmp_path / "run") | names_in(tmp_path / "merged") == {"checkpoint.latsaw"}
+    kept = {"checkpoint.latsaw", "counts.csv"}
+    assert names_in(tmp_path / "run") | names_in(tmp_path / "merged") == kept

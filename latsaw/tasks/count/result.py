@@ -104,8 +104,9 @@ class CountResult(CountEstimates):
                 "cpu_seconds": each.cpu_seconds,
                 "samples": each.samples,
                 "tau_int": each.tau_int(),
+                "surprise": self.fit.surprises[k] if self.fit else None,
             }
-            for each in self.measurements
+            for k, each in enumerate(self.measurements)
         ]
         return {
             "log_count": self.log_count,

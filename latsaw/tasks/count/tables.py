@@ -22,9 +22,8 @@ def rung_rows(result: CountEstimates) -> list[dict[str, Any]]:
     measurements = result.measurements
     if not measurements:
         return [_length_columns(result, result.N)]
-    weights, own = result.weights, len(measurements)
+    weights = result.weights
     variances = (weights * [each.log_estimate().error for each in measurements]) ** 2
-    surprises = result.fit.surprises[:own] if result.fit else np.full(own, math.nan)
     seconds = sum(each.cpu_seconds for each in measurements)
     return [
         {"N": each.rung.top}
@@ -34,7 +33,6 @@ def rung_rows(result: CountEstimates) -> list[dict[str, Any]]:
             "weight": float(weights[k]),
             "time_share": each.cpu_seconds / seconds if seconds else math.nan,
             "error_share": float(variances[k] / (np.nansum(variances) or math.nan)),
-            "surprise": float(surprises[k]),
         }
         for k, each in enumerate(measurements)
     ]
