@@ -130,6 +130,14 @@ def _has_two_sublattices(lattice: Lattice, steps: Integers) -> bool:
     return True
 
 
+def site_volume(lattice: Lattice) -> float:
+    """In the coordinates of `reduced_coordinates`."""
+    steps = np.array(lattice.steps)
+    if not _has_two_sublattices(lattice, steps):
+        return 1.0
+    return math.sqrt(_volume(steps[1:] - steps[0]) / _volume(steps)) / 2
+
+
 def _volume(vectors: Integers) -> int:
     """The squared volume of a cell of the lattice that some vectors generate."""
     basis = np.linalg.pinv(reduced_coordinates(vectors)) @ vectors

@@ -23,6 +23,8 @@ DENSITY = 1.3
 """Each power of the spread stands for the exponents around it, which gives it this weight."""
 GROWTH = 0.7
 """The coefficient of n^−p is about Γ(p + 1) times this to the power p − 1."""
+CROSSOVER_MARGIN = 8
+"""The crossover's terms reach this far past its estimated length."""
 LEAST_ROUGHNESS = 1e-13
 """A thousand times the rounding of a double, so that no result rests on that."""
 LONGEST_ROUGH = 400
@@ -70,7 +72,20 @@ def series(scaling: Scaling, lengths: Integers) -> Floats:
     if scaling.log_power:
         inverse = 1 / (np.log(n) + 1)
         columns += [2 * inverse ** np.arange(1, 5), 2 * inverse * np.log(inverse)]
+    if scaling.crossing_correction:
+        columns.append(2 * n**-scaling.crossing_correction)
+    if scaling.crossover > 1:
+        columns.append(_crossover_terms(scaling, n))
     return np.asarray(UNIT * np.hstack(columns))
+
+
+def _crossover_terms(scaling: Scaling, n: Floats) -> Floats:
+    """Until it feels itself, a walk lacks the singular part. Each term ends an octave of that."""
+    age = np.log(n) + 1 if scaling.log_power else n
+    power = 1 if scaling.log_power else scaling.crossing_correction or scaling.correction
+    octaves = 2.0 ** np.arange(math.log2(CROSSOVER_MARGIN * scaling.crossover) + 1)
+    size = scaling.log_power or scaling.gamma.value - 1
+    return np.asarray(size / UNIT * (1 + age / octaves) ** -power)
 
 
 def _sizes(powers: Floats) -> Floats:

@@ -17,7 +17,7 @@ from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.resolve import geometry_of, resolve
 from latsaw.model.curve import Curve, curve_of
-from latsaw.model.scaling import Scaling, scaling_in
+from latsaw.model.scaling import Scaling, scaling_on
 from latsaw.model.tables import refuse_suspect_table
 from latsaw.settings import Settings
 
@@ -81,10 +81,10 @@ class Model:
         """Z(0), Z(1) and so on, as far as they are known."""
         return self.lattice.exact_counts if self.is_plain else (1,)
 
-    @property
+    @cached_property
     def scaling(self) -> Scaling | None:
         """None where no form is known: an energy or a wall can change the exponents."""
-        return scaling_in(self.lattice.dimension) if self.is_plain else None
+        return scaling_on(self.lattice) if self.is_plain else None
 
     @property
     def curve(self) -> Curve | None:

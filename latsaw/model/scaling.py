@@ -2,12 +2,18 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from latsaw.arrays import Floats
 from latsaw.estimate import Published
+from latsaw.lattices.crowding import bonds_cross, crowding
+from latsaw.lattices.lattice import Lattice
+
+USUAL_CROWDING = 0.5
+CROSSING_CORRECTION = 11 / 16
+"""From the operator at which four strands meet (Saleur 1987)."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,10 @@ class Scaling:
     """The standard error of `correction`."""
     next_correction: float = 1.0
     """No other correction falls more slowly than n to minus this power."""
+    crossing_correction: float | None = None
+    """The power of a slower one, which a walk in the plane has if it can cross itself."""
+    crossover: float = 1.0
+    """How many times as long as usual the walk takes to feel itself. In 4D, a factor on log n."""
 
     def singular_part(self, length: float) -> float:
         """What log Z_n has beyond n log μ, a constant, and terms that vanish."""
@@ -74,8 +84,20 @@ def roughness(coordination: int, length: int) -> float:
     return (0.2 * math.exp(-length * min(branching, 4) / 6) + 0.5 / length**4) / branching
 
 
-def scaling_in(dimension: int) -> Scaling:
+def scaling_on(lattice: Lattice) -> Scaling:
     """Of plain walks. Everything else asks `Model.scaling`, which knows whether this holds."""
+    dimension = lattice.dimension
+    # Self-avoidance is felt once crowding × n^(2 − d/2) is of order 1, and above 4D it never grows.
+    power = {2: 1, 3: 2, 4: 1}.get(dimension, 0)
+    return replace(
+        scaling_in(dimension),
+        crossover=max(1, round((USUAL_CROWDING / crowding(lattice)) ** power)),
+        crossing_correction=CROSSING_CORRECTION if bonds_cross(lattice) else None,
+    )
+
+
+def scaling_in(dimension: int) -> Scaling:
+    """What all lattices of a dimension share."""
     if dimension == 2:
         source = "Nienhuis's conjecture"
         gamma, nu = Published(43 / 32, 0, source), Published(3 / 4, 0, source)
