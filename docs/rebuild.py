@@ -15,6 +15,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 import latsaw
+from latsaw.arrays import Floats
 from latsaw.lattices.cubic import CUBIC, PAPER_ROWS
 from latsaw.quantities import format_duration
 from latsaw.registry import registry
@@ -31,11 +32,11 @@ Rows = Iterator[tuple[object, ...]]
 
 
 @cache
-def merged(folder: str) -> latsaw.CountResult:
-    """Every run below a folder, at the length that gives the best μ."""
-    results = latsaw.merge(REFERENCE / folder).results
+def merged(folder: str, extrapolation: str = "slope") -> latsaw.CountResult:
+    """Every run below a folder, at the longest length."""
+    results = latsaw.merge(REFERENCE / folder, extrapolation=extrapolation).results
     counts = [result for result in results if isinstance(result, latsaw.CountResult)]
-    return min(counts, key=lambda result: result.mu.total_error)
+    return max(counts, key=lambda result: result.N)
 
 
 def stored(name: str) -> Any:
@@ -51,21 +52,16 @@ def signed(value: float, places: int) -> str:
 
 
 def constants() -> Rows:
-    yield "Lattice", "μ", "N", "CPU time", "Published", "Apart", "Source"
+    yield "Lattice", "μ", "μ by `slope`", "A", "CPU time", "Published μ", "Apart", "Source"
     for lattice in sorted(registry().lattices.items, key=lambda each: each.dimension):
-        if (REFERENCE / "constants" / lattice.name).exists():
-            result, theirs = merged(f"constants/{lattice.name}"), lattice.mu
-            ours = with_systematic(result.mu), result.N, format_duration(result.cpu_seconds)
+        if (REFERENCE / (folder := f"constants/{lattice.name}")).exists():
+            result, theirs = merged(folder, "fit"), lattice.mu
+            ours = result.mu, merged(folder).mu, result.amplitude
+            row = lattice.name, *ours, format_duration(result.cpu_seconds)
             if theirs:
-                yield (
-                    lattice.name,
-                    *ours,
-                    with_error(theirs),
-                    apart(result.mu, theirs),
-                    theirs.source,
-                )
+                yield *row, with_error(theirs), apart(result.mu, theirs), theirs.source
             else:
-                yield lattice.name, *ours, "none found", "", ""
+                yield *row, "none found", "", ""
 
 
 def counts() -> Rows:
@@ -133,7 +129,7 @@ def calibration() -> Rows:
         scores, lattices = np.array(case["scores"]), case["lattices"]
         noise = 1 / math.sqrt(len(scores))
         yield (
-            {"count": "log c_N", "mu": "μ"}[case["quantity"]],
+            {"count": "log c_N", "slope": "μ by `slope`", "fit": "μ by `fit`"}[case["quantity"]],
             lattices[0] if len(lattices) == 1 else f"{len(lattices)} in turn",
             case["sampler"],
             f"{case['samples']:,}",
@@ -142,6 +138,29 @@ def calibration() -> Rows:
             f"{scores.std(ddof=1):.2f} ± {noise / math.sqrt(2):.2f}",
             f"{abs(scores).max():.1f}",
         )
+
+
+def fit_calibration() -> Rows:
+    yield "Lattice", "Cuts", "1 s", "10 s", "1 min", "10 min", "Worst miss"
+    cases = stored("fit_calibration.json")
+
+    def cells(means: Floats, spreads: Floats) -> list[str]:
+        return [f"{signed(m, 2)}, {s:.2f}" for m, s in zip(means, spreads, strict=True)]
+
+    for held_out, title in ((False, "all that fixed the rule"), (True, "all that were held out")):
+        group = [case for case in cases if case["held_out"] == held_out]
+        for case in group:
+            yield (
+                case["lattice"],
+                case["cuts"],
+                *cells(case["means"], case["spreads"]),
+                case["worst"],
+            )
+        cuts, means, spreads = (
+            np.array([c[k] for c in group]) for k in ("cuts", "means", "spreads")
+        )
+        pooled = cells(cuts @ means / cuts.sum(), np.sqrt(cuts @ spreads**2 / cuts.sum()))
+        yield f"**{title}**", cuts.sum(), *pooled, max(case["worst"] for case in group)
 
 
 def pyerrors() -> Rows:
@@ -160,6 +179,7 @@ TABLES: list[Callable[[], Rows]] = [
     pivot_sites,
     allocations,
     calibration,
+    fit_calibration,
     pyerrors,
 ]
 
@@ -171,7 +191,9 @@ def with_tables(page: str) -> str:
         before, marker, after = page.partition(f"<!-- {table.__name__} -->\n\n")
         if not marker:
             raise ValueError(f"{PAGE} has no place for the table '{table.__name__}'")
-        page = "".join([before, marker, header, rule, *rows, re.sub(r"\A(\|.*\n)*", "", after)])
+        page = "".join(
+            [before, marker, header, rule, *rows, re.sub(r"\A(\|.*\n)*\n?", "\n", after)]
+        )
     return page
 
 

@@ -23,7 +23,7 @@ DENSITY = 1.3
 """Each power of the spread stands for the exponents around it, which gives it this weight."""
 GROWTH = 0.7
 """The coefficient of n^−p is about Γ(p + 1) times this to the power p − 1."""
-CROSSOVER_MARGIN = 8
+CROSSOVER_MARGIN = 64
 """The crossover's terms reach this far past its estimated length."""
 LEAST_ROUGHNESS = 1e-13
 """A thousand times the rounding of a double, so that no result rests on that."""

@@ -1,5 +1,5 @@
 """Whether errors are honest: over many short runs, (estimate − truth) / error must have mean 0
-and spread 1. It takes about 15 CPU minutes.
+and spread 1. It takes about 30 CPU minutes.
 
 Usage: calibration.py [FILE], where the file gets the scores as JSON.
 """
@@ -19,6 +19,7 @@ from latsaw.machine import cores_available
 MOST_SIGMAS = 4
 KNOWN_MU = ("cubic", "bcc", "fcc", "square", "triangular", "honeycomb", "hypercubic4")
 """Above four dimensions, the published errors are not small beside those of a short run."""
+LAST_CUT = 43
 
 
 def count_score(name, sampler, samples, seed):
@@ -29,11 +30,23 @@ def count_score(name, sampler, samples, seed):
     return (found.value - math.log(counts[length])) / found.error
 
 
-def mu_score(name, sampler, samples, seed):
-    """Against the statistical and systematic errors together, at the length that N=auto picks."""
+def slope_score(name, sampler, samples, seed):
+    """Against the statistical error and the systematic bound, at the length that N=auto picks."""
     name = name or KNOWN_MU[seed % len(KNOWN_MU)]
-    found = latsaw.count(name, sampler=sampler, samples=samples, seed=seed, workers=1)
+    keys = {"sampler": sampler, "samples": samples, "workers": 1}
+    found = latsaw.count(name, extrapolation="slope", seed=seed, **keys)
     return found.mu.deviation_from(found.lattice.mu)
+
+
+def fit_score(name, sampler, samples, seed):
+    """Each run cuts the table somewhere, since runs on one table all share the model's miss."""
+    lattice = find_lattice(name or KNOWN_MU[seed % len(KNOWN_MU)])
+    cut = int(np.random.default_rng(seed).integers(2, min(len(lattice.exact_counts), LAST_CUT + 1)))
+    keys = {"exact_up_to": cut, "sampler": sampler, "samples": samples, "workers": 1}
+    mu = latsaw.count(lattice, seed=seed, **keys).mu
+    return (mu.value - lattice.mu.value) / math.hypot(
+        mu.error, mu.systematic / 2.5, lattice.mu.error
+    )
 
 
 CASES = [
@@ -43,9 +56,13 @@ CASES = [
     (count_score, "square", "pivot", 50_000, 400),
     (count_score, "square", "pool", 50_000, 400),
     (count_score, "hypercubic7", "pool", 100_000, 400),
-    (mu_score, None, "pivot", 200_000, 280),
-    (mu_score, None, "auto", 100_000, 280),
-    (mu_score, None, "auto", 1_000_000, 210),
+    (slope_score, None, "pivot", 200_000, 280),
+    (slope_score, None, "auto", 100_000, 280),
+    (slope_score, None, "auto", 1_000_000, 210),
+    (fit_score, None, "pivot", 200_000, 210),
+    (fit_score, None, "auto", 100_000, 280),
+    (fit_score, None, "auto", 1_000_000, 280),
+    (fit_score, None, "auto", 10_000_000, 42),
 ]
 
 

@@ -1,7 +1,7 @@
 """Whether the fit's errors are honest, for tables cut at many lengths and budgets up to 10 minutes.
 
-The score (μ − truth) / √(error² + (systematic / 2.5)²) must have mean 0 and a spread of 1 or a little
-less. Each cut table gets the planner's own rungs. They are simulated, with the forecast errors,
+The score (μ − truth) / √(error² + (systematic / 2.5)²) must have mean 0 and a spread of 1, or just
+under. Each cut table gets the planner's own rungs. They are simulated, with the forecast errors,
 about a true curve: one drawn from what the whole table and the known μ allow, and on the cubic
 lattice the paper's rungs. calibration.py has real runs. This takes about four CPU minutes.
 

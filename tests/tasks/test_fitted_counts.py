@@ -1,0 +1,191 @@
+"""μ, A and c_n from the fit, as a user meets them."""
+
+import dataclasses
+import itertools
+import math
+import shutil
+
+import numpy as np
+import pytest
+from support import DATA, LEAST_P, SIGMAS, agrees, read_json, read_table, run_cli
+
+import latsaw
+from latsaw.lattices.cubic import CUBIC
+from latsaw.statistics.chi_squared import chi_squared_tail
+from latsaw.tasks.count import CountTask
+
+QUICK = {"seed": 1, "workers": 1, "plots": False}
+
+
+def whole_error(mu):
+    return math.hypot(mu.error, mu.systematic / 2.5)
+
+
+def plan(**keys):
+    settings = CountTask().settings({"workers": 2, **keys})
+    return CountTask().plan(latsaw.Model.of(settings), settings)
+
+
+@pytest.fixture(scope="module")
+def loose():
+    """Its rungs do not touch."""
+    return latsaw.count("cubic", exact_up_to=26, samples=1e6, **QUICK)
+
+
+def test_loose_rungs_give_mu_and_the_counts_that_were_hidden(loose):
+    assert not loose.is_direct
+    assert loose.warnings == []
+    assert abs(loose.mu.value - CUBIC.mu.value) < SIGMAS * whole_error(loose.mu)
+    assert loose.log_count == loose.log_count_at(loose.N)
+    assert loose.log_count_at(26) == latsaw.Estimate(math.log(CUBIC.exact_counts[26]), 0)
+    for n in (27, 36):
+        assert agrees(loose.log_count_at(n), math.log(CUBIC.exact_counts[n]))
+    for n, published in CUBIC.published_log_counts.items():
+        assert abs(loose.log_count_at(n).deviation_from(published)) < SIGMAS
+    assert sum(row["error_share"] for row in loose.rows()) == pytest.approx(1)
+    assert "one fit of the exact counts and the rungs" in str(loose)
+
+
+def test_a_given_length_is_measured_directly():
+    fit, slope = (
+        latsaw.count("cubic", 73, samples=1e5, extrapolation=name, **QUICK)
+        for name in ("fit", "slope")
+    )
+    assert fit.is_direct
+    assert fit.log_count == slope.log_count
+    assert fit.log_count_at(73).error < fit.log_count.error / 100
+    assert fit.mu.total_error < slope.mu.total_error / 10
+    assert [each.to_json()["extrapolation"] for each in (fit, slope)] == ["fit", "slope"]
+
+
+@pytest.mark.parametrize("n", [-1, 2.5, "many", 10**16])
+def test_a_length_that_is_none_is_refused(loose, n):
+    with pytest.raises(latsaw.LatsawError, match="n="):
+        loose.log_count_at(n)
+
+
+def test_counts_csv_has_every_short_length_and_many_long_ones(tmp_path):
+    result = latsaw.count("cubic", 30_011, samples=1e5, folder=tmp_path, **QUICK)
+    rows = {int(row["n"]): row for row in read_table(tmp_path / "counts.csv")}
+    assert list(rows)[:10_001] == list(range(10_001))
+    assert max(rows) == result.N
+    assert len(rows) < 10_100
+    assert [rows[n]["exact_count"] for n in (36, 37)] == [str(CUBIC.exact_counts[36]), ""]
+    for n in (36, 500, result.N):
+        found = result.log_count_at(n)
+        assert float(rows[n]["log_count"]) == pytest.approx(found.value, abs=1e-9)
+        assert float(rows[n]["log_count_error"]) == pytest.approx(found.error)
+
+
+def test_the_command_reports_the_amplitude(tmp_path):
+    done = run_cli(tmp_path, "lattice=square", "samples=1e5", "seed=1", "hydra.run.dir=run")
+    amplitude = latsaw.Estimate(**read_json(tmp_path / "run")["amplitude"])
+    # Jensen 2013, arXiv:1309.6709.
+    assert abs(amplitude.deviation_from(latsaw.Estimate(1.17704242, 1e-8))) < SIGMAS
+    assert f"= {amplitude}" in done.stdout
+
+
+def test_a_plan_keeps_a_little_time_for_a_test():
+    assignments = plan(budget=60).assignments
+    result = latsaw.count(samples=2e6, **QUICK)
+    assert len(assignments) == len(result.measurements) == 2
+    samples = sorted(each.samples for each in result.measurements)
+    assert 0.005 < samples[0] / sum(samples) < 0.2
+
+
+def test_a_rung_that_the_model_does_not_predict_gives_a_warning(loose):
+    # These rungs were measured in three dimensions, and the table is for five.
+    wrong = dataclasses.replace(loose, lattice=latsaw.count("hypercubic5", 2).lattice)
+    (warning,) = wrong.warnings
+    assert "The fit fails its test" in warning
+    assert "extrapolation=slope" in warning
+
+
+def test_a_campaigns_job_is_planned_for_the_whole():
+    for name in ("fit", "slope"):
+        job, alone = (
+            plan(budget="1h", total_budget=total, extrapolation=name) for total in ("600h", None)
+        )
+        assert alone.length < job.length <= 2 * plan(budget="600h", extrapolation=name).length
+
+
+def test_a_short_job_of_a_campaign_can_afford_its_warm_up():
+    assignments = plan(budget=1, total_budget="600h").assignments
+    assert sum(each.warm_up_seconds * each.chains for each in assignments) < 0.3
+
+
+def test_total_budget_is_checked():
+    with pytest.raises(latsaw.LatsawError, match="less than the 10 min"):
+        plan(budget="10min", total_budget="1min")
+    result = latsaw.count(N=40, samples=1e4, total_budget="1h")
+    assert any("total_budget has no effect" in each for each in result.warnings)
+
+
+def test_a_precision_is_not_met_by_ignoring_the_rungs():
+    table_alone = latsaw.count("diamond", 2).mu
+    precision = whole_error(table_alone) / 3
+    result = latsaw.count("diamond", precision=precision, samples=1e8, **QUICK)
+    assert result.warnings == []
+    assert result.mu.error <= precision
+    assert precision / 2 < whole_error(result.mu) < 1.3 * precision
+
+
+def test_a_precision_with_a_given_length_still_measures_it():
+    fit, slope = (
+        latsaw.count("cubic", 73, precision=3e-5, samples=1e8, extrapolation=name, **QUICK)
+        for name in ("fit", "slope")
+    )
+    assert fit.log_count == slope.log_count
+
+
+def test_a_merge_fits_every_rung_of_every_run(tmp_path):
+    old = DATA / "release-1.0" / "count"
+    new = latsaw.count("fcc", samples=3e5, total_budget="1h", **QUICK)
+    merged = latsaw.merge([old, new], folder=tmp_path)
+    first, second = merged.results
+    assert first.mu.value == pytest.approx(second.mu.value, abs=1e-3 * first.mu.error)
+    rungs = {each.rung for run in (latsaw.load(old), new) for each in run.measurements}
+    assert set(first.fit.rungs) == rungs
+    assert whole_error(first.mu) < whole_error(new.mu)
+    assert latsaw.merge([tmp_path]).results[0].mu.value == pytest.approx(first.mu.value, abs=1e-9)
+    assert int(read_table(tmp_path / "counts.csv")[-1]["n"]) == second.N
+
+
+def test_an_old_run_keeps_its_slope_until_it_is_merged(tmp_path):
+    folder = shutil.copytree(DATA / "release-1.0" / "count", tmp_path / "old")
+    assert not latsaw.load(folder).is_fitted
+    assert not latsaw.resume(folder, samples=3e5, plots=False).is_fitted
+    assert latsaw.merge([folder]).results[0].is_fitted
+
+
+def test_a_slope_says_that_it_cannot_use_loose_rungs(loose):
+    merged = latsaw.merge([loose], extrapolation="slope")
+    assert "do not touch" in merged.warnings[0]
+    assert abs(merged.results[0].mu.deviation_from(CUBIC.mu)) < 1
+
+
+def test_loose_rungs_are_stored_whole(tmp_path):
+    result = latsaw.count(samples=2e5, folder=tmp_path, **QUICK | {"plots": True})
+    assert read_json(tmp_path)["format"] == 2
+    assert latsaw.load(tmp_path).estimates() == result.estimates()
+    assert (tmp_path / "mu.png").exists()
+
+
+def test_scores_have_a_spread_of_one_in_real_runs():
+    """Each run has its own table, so the model's misses differ too."""
+    cases = itertools.product(("cubic", "fcc", "triangular", "honeycomb"), range(7, 19))
+    scores = []
+    for seed, (name, end) in enumerate(cases):
+        result = latsaw.count(name, exact_up_to=end, samples=1e5, seed=seed, workers=1)
+        scores.append((result.mu.value - result.lattice.mu.value) / whole_error(result.mu))
+    assert agrees(latsaw.Estimate(np.mean(scores), len(scores) ** -0.5), 0)
+    assert LEAST_P < chi_squared_tail(np.sum(np.square(scores)), len(scores)) < 1 - LEAST_P
+
+
+def test_long_steps_meet_a_long_ladder():
+    steps = [(a * x, b * y) for x, y in ((1, 2), (2, 1)) for a in (1, -1) for b in (1, -1)]
+    ladder = latsaw.count(steps, 20_000, samples=2e6, extrapolation="slope", **QUICK)
+    short = latsaw.count(steps, samples=3e5, seed=2, workers=1).mu
+    error = math.hypot(whole_error(short), ladder.mu.total_error)
+    assert abs(short.value - ladder.mu.value) < SIGMAS * error
+    assert chi_squared_tail(ladder.fit.chi_squared, len(ladder.fit.rungs)) > LEAST_P
