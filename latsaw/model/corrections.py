@@ -118,7 +118,8 @@ def inferred_prior(scaling: Scaling, lengths: Integers, curvatures: Floats) -> P
     n = np.arange(1, max(LONGEST_ROUGH, lengths[-1]) + 1)
     roughness = np.sqrt(squares @ np.exp(-2 * n / LIFE.grid[:, None]))
     last = max(lengths[-1], np.count_nonzero(roughness > 100 * LEAST_ROUGHNESS))
-    return Prior(math.sqrt(by_life.sum()), roughness[:last] + LEAST_ROUGHNESS)
+    width = math.sqrt(by_life.sum())
+    return Prior(width, roughness[:last] + width * LEAST_ROUGHNESS)
 
 
 def _log_evidence(smooth: Floats, roughness: Floats, curvatures: Floats) -> Floats:

@@ -85,6 +85,15 @@ def test_half_a_table_predicts_the_other_half(name):
     assert (misses[half:] < 3 * errors[half:]).all()
 
 
+@pytest.mark.parametrize("name", ["cubic", "square"])
+@pytest.mark.parametrize("digit", range(5, 15))
+def test_a_slip_in_the_last_count_widens_the_error_to_match(name, digit):
+    lattice = find_lattice(name)
+    *counts, last = lattice.exact_counts
+    mu = Fit(Curve(latsaw.Model(lattice).scaling, [*counts, last + last // 10**digit]), []).mu
+    assert abs(mu.value - lattice.mu.value) < SIGMAS * whole_error(mu)
+
+
 def test_a_rough_table_gets_a_rough_prior():
     square, honeycomb = (latsaw.Model(find_lattice(n)).curve for n in ("square", "honeycomb"))
     assert honeycomb.prior.roughness[39] > 1e4 * square.prior.roughness[39]
