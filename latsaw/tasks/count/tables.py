@@ -81,7 +81,7 @@ def _count_columns(log_count: float, error: float) -> dict[str, float]:
     return {
         "log_count": log_count,
         "log_count_error": error,
-        "count_mantissa": mantissa,
+        "count_mantissa": round(mantissa, 12),  # or an exact 4 would show as 3.999…
         "count_exponent": exponent,
     }
 
