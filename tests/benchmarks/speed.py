@@ -1,14 +1,10 @@
 """Times attempts, rungs and whole ladders. Run it on an idle machine, and compare within one run.
 
-python tests/benchmarks/speed.py [attempts] [rungs] [ladders] [corners] [resources] [--peer FILE]
-
-The peer is bencwallace/pivot, or anything else with its command line.
+python tests/benchmarks/speed.py [attempts] [rungs] [ladders] [corners] [resources]
 """
 
 import argparse
 import math
-import resource
-import subprocess
 import time
 
 import numpy as np
@@ -23,11 +19,9 @@ from latsaw.statistics.chains import spread_of
 
 CUBIC_STEPS = [(1, 0, 0), (-1, 0, 0), (0, 1, 0), (0, -1, 0), (0, 0, 1), (0, 0, -1)]
 ATTEMPTS = [
-    *(("cubic", length) for length in (36, 1023, 32767, 1048575)),
-    *(
-        (name, 1023)
-        for name in ("bare cubic", "bcc", "fcc", "square", "hypercubic4", "hypercubic5")
-    ),
+    *((name, length) for name in ("cubic", "square") for length in (36, 1023, 32767, 1048575)),
+    *((name, 1023) for name in ("bare cubic", "bcc", "fcc", "triangular", "honeycomb")),
+    *((name, 1023) for name in ("hypercubic4", "hypercubic5")),
 ]
 RUNGS = [(n, n) for n in (36, 295, 1183, 4735)]
 RUNGS += [(a, m, a) for a, m in ((22, 14), (36, 22), (94, 58), (246, 152))]
@@ -37,22 +31,6 @@ TURNS = 5
 
 def stream(seed=1):
     return Random(np.random.SeedSequence(seed))
-
-
-def peer_seconds(peer, geometry, length):
-    """For each attempt. A run with half as many is taken off, as its set-up and warm-up."""
-    attempts = 400_000 if length < 100 else 100_000 if length < 10_000 else 30_000
-
-    def run(count):
-        arguments = ["-d", geometry.dimension, "-s", length + 1, "-i", count, "--seed", 1]
-        arguments += ["--simd"] if geometry.dimension == 2 else []
-        before = resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime
-        subprocess.run([peer, *map(str, arguments)], check=True, capture_output=True)
-        return resource.getrusage(resource.RUSAGE_CHILDREN).ru_utime - before
-
-    long, short = (min(run(count) for _ in range(3)) for count in (2 * attempts, attempts))
-    # It counts the identity as an attempt, and spends no time on it.
-    return (long - short) / attempts * geometry.order / (geometry.order - 1)
 
 
 def attempts(options):
@@ -67,14 +45,10 @@ def attempts(options):
             start = time.thread_time()
             accepted[index] += walk.attempt(random, count) / count / turns
             times[index, turn] = (time.thread_time() - start) / count
-    print("lattice           N  ns/attempt  acceptance     peer   ratio")
+    print("lattice           N  ns/attempt  acceptance")
     for index, (name, length) in enumerate(ATTEMPTS):
         ours = np.median(times[index])
-        line = f"{name:11} {length:7} {1e9 * ours:11.0f} {accepted[index]:11.3f}"
-        if options.peer and name not in ("bare cubic", "bcc", "fcc"):
-            theirs = peer_seconds(options.peer, geometries[index], length)
-            line += f" {1e9 * theirs:8.0f} {theirs / ours:7.1f}"
-        print(line, flush=True)
+        print(f"{name:11} {length:7} {1e9 * ours:11.0f} {accepted[index]:11.3f}", flush=True)
 
 
 def rungs(options):
@@ -152,7 +126,6 @@ if __name__ == "__main__":
     parts = {part.__name__: part for part in (attempts, rungs, ladders, corners, resources)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
-    parser.add_argument("--peer")
     parser.add_argument("--lattice", default="cubic", help="for the rungs")
     parser.add_argument("--seconds", type=float, default=6, help="scales the rungs and ladders")
     arguments = parser.parse_args()
