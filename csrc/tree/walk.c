@@ -27,9 +27,12 @@ static void reset_to_zigzag(lsw_walk *walk) {
     (void)walk->build->load(walk, NULL);
 }
 
+static uint64_t tree_bytes(const lsw_tree_build *build, uint32_t leaves) {
+    return (uint64_t)leaves * (build->node_bytes + build->leaf_bytes);
+}
+
 uint64_t lsw_walk_bytes(const lsw_lattice *lattice, uint32_t steps) {
-    const lsw_tree_build *build = build_for(lattice);
-    return (uint64_t)leaves_for(steps) * (build->node_bytes + build->leaf_bytes);
+    return tree_bytes(build_for(lattice), leaves_for(steps));
 }
 
 lsw_status lsw_walk_create(const lsw_lattice *lattice, uint32_t steps, bool near_root,
@@ -54,9 +57,10 @@ lsw_status lsw_walk_create(const lsw_lattice *lattice, uint32_t steps, bool near
     return LSW_OK;
 }
 
+/* Does not read the lattice, which a garbage collector may have freed first. */
 void lsw_walk_free(lsw_walk *walk) {
     if (!walk) return;
-    lsw_memory_release(walk->nodes, lsw_walk_bytes(walk->lattice, walk->root.sites - 1));
+    lsw_memory_release(walk->nodes, tree_bytes(walk->build, walk->leaf_count));
     lsw_memory_release(walk->moments, walk->leaf_count * walk->build->moments_bytes);
     free(walk);
 }

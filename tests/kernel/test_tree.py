@@ -1,5 +1,7 @@
 """The SAW-tree against a naive implementation, move for move."""
 
+import gc
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -112,6 +114,15 @@ def test_moves_out_of_range_are_refused():
     for site, symmetry in ((11, 0), (0, 48)):
         with pytest.raises(ValueError, match="refused"):
             walk.pivot(site, symmetry)
+
+
+def test_a_walk_may_be_collected_after_its_tables():
+    """The collector frees the members of a cycle in any order."""
+    for _ in range(20):
+        walk = Walk(resolve("cubic").tables_for("portable"), 100)
+        walk.cycle = walk
+    del walk
+    gc.collect()
 
 
 def test_the_generator_is_xoshiro256_plus_plus():
