@@ -48,6 +48,62 @@ static bool element_is_valid(const lsw_lattice_data *data, size_t row) {
     return true;
 }
 
+/* The area that two steps span, as seen in lanes `x` and `y`. */
+static int32_t area(const int32_t *a, const int32_t *b, uint32_t x, uint32_t y) {
+    return a[x] * b[y] - a[y] * b[x];
+}
+
+/* Whether every step lies in the plane of `a` and `b`, which span an area in lanes 0 and 2. */
+static bool steps_lie_in_plane(const lsw_lattice *lattice, const int32_t *a, const int32_t *b) {
+    for (uint32_t step = 0; step < lattice->coordination; step++) {
+        const int32_t *c = lattice->step_lanes[step];
+        for (uint32_t z = 4; z < lattice->lanes; z++) {
+            int32_t volume =
+                c[0] * area(a, b, 2, z) + c[2] * area(a, b, z, 0) + c[z] * area(a, b, 0, 2);
+            if (volume != 0) return false;
+        }
+    }
+    return true;
+}
+
+/* If any two steps that are not parallel span the same area, the bonds are among those of a
+ * triangular lattice, and so none cross. */
+static bool is_planar(const lsw_lattice *lattice) {
+    int32_t cell = 0;
+    for (uint32_t i = 0; i < lattice->coordination; i++) {
+        for (uint32_t k = 0; k < i; k++) {
+            const int32_t *a = lattice->step_lanes[i], *b = lattice->step_lanes[k];
+            const int32_t spanned = abs(area(a, b, 0, 2));
+            if (spanned == 0 || spanned == cell) continue;
+            if (cell != 0 || !steps_lie_in_plane(lattice, a, b)) return false;
+            cell = spanned;
+        }
+    }
+    return cell != 0 && lattice->lanes <= 8;
+}
+
+/* With x + y and x - y in its spare lanes, a box is an octagon, and fits a walk more closely. */
+static void add_diagonals(lsw_lattice *lattice, size_t rows) {
+    /* Lane 4 + k is the sum of the lanes terms[k], and lane sum_of[x][y] that of lanes x and y. */
+    static const uint8_t terms[4][2] = {{0, 2}, {1, 3}, {0, 3}, {1, 2}};
+    static const uint8_t sum_of[4][4] = {{0, 0, 4, 6}, {0, 0, 7, 5}, {4, 7, 0, 0}, {6, 5, 0, 0}};
+    for (uint32_t step = 0; step < lattice->coordination; step++) {
+        const int32_t *lanes = lattice->step_lanes[step];
+        if (abs(lanes[0]) + abs(lanes[2]) > LSW_MAX_LANE_STEP) return;
+    }
+    for (uint32_t k = 0; k < 4; k++) {
+        const uint8_t x = terms[k][0], y = terms[k][1];
+        for (uint32_t step = 0; step < lattice->coordination; step++) {
+            int32_t *lanes = lattice->step_lanes[step];
+            lanes[4 + k] = lanes[x] + lanes[y];
+        }
+        for (size_t row = 0; row < rows; row++) {
+            uint8_t *sources = lattice->lane_sources[row];
+            sources[4 + k] = sum_of[sources[x]][sources[y]];
+        }
+    }
+}
+
 lsw_status lsw_lattice_create(const lsw_lattice_data *data, lsw_isa isa, lsw_lattice **lattice) {
     *lattice = NULL;
     if (!lsw_isa_available(isa) || !sizes_are_valid(data) || !steps_are_valid(data)) {
@@ -87,6 +143,8 @@ lsw_status lsw_lattice_create(const lsw_lattice_data *data, lsw_isa isa, lsw_lat
         memcpy(made->lane_sources[row], data->lane_sources + row * data->lanes, data->lanes);
     }
     memcpy(made->step_images, data->step_images, rows * data->coordination);
+    made->planar = is_planar(made);
+    if (made->planar && made->lanes == 4) add_diagonals(made, rows);
     *lattice = made;
     return LSW_OK;
 }

@@ -11,12 +11,15 @@ struct lsw_lattice {
     uint32_t coordination;
     bool bipartite;
     bool alternating;
-    int32_t step_lanes[LSW_MAX_COORDINATION][LSW_MAX_LANES]; /* spare lanes hold 0 */
+    bool planar; /* two dimensions, at most 8 lanes, and no bonds that cross */
+
+    /* Spare lanes hold 0, except that the square lattice has its diagonals in lanes 4 to 7. */
+    int32_t step_lanes[LSW_MAX_COORDINATION][LSW_MAX_LANES];
 
     uint32_t order;
     uint32_t factors;
     uint32_t factor_sizes[LSW_MAX_FACTORS];
-    uint8_t (*lane_sources)[LSW_MAX_LANES]; /* spare lanes stay in place */
+    uint8_t (*lane_sources)[LSW_MAX_LANES]; /* empty lanes stay in place */
     uint8_t *step_images;                   /* padded, to be read eight at a time */
 };
 

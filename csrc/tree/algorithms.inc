@@ -1,5 +1,6 @@
 /* The tree's algorithms are written once. Each build_*.c compiles them for one geometry. */
 #include "pieces.inc"
+#include "meeting.inc"
 #include "pivot.inc"
 #include "storage.inc"
 #include "dimerize.inc"

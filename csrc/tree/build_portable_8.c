@@ -1,6 +1,7 @@
 #include "walk.h"
 
 #define LANES 8
+#define PLANAR 0
 #define BUILD lsw_tree_portable_8
 #include "geometry_portable.h"
 #include "algorithms.inc"

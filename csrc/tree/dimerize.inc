@@ -8,31 +8,30 @@ enum { ATTEMPTS_A_LEAF = 256, ATTEMPTS_AN_OCTAVE = 12 };
 /* The first child's frame is left as it is. The second is turned and rooted beside its end. */
 static void place_children(const lsw_walk *walk, node *n, lsw_random *random) {
     const lsw_lattice *lattice = walk->lattice;
-    uint32_t last = n->sites[0] - 1;
+    uint32_t last = n->child[0].tree.sites - 1;
     vector bond = step_vector(lattice, random_below(random, lattice->coordination), last);
-    vector root = vector_add(site_position(child_of(n, 0), last), bond);
+    vector root = vector_add(site_position(n->child[0].tree, last), bond);
     symmetry turn = symmetry_numbered(lattice, random_symmetry(lattice, random));
-    vector first = vector_turn(site_position(child_of(n, 1), 0), turn);
+    vector first = vector_turn(site_position(n->child[1].tree, 0), turn);
 
     const frame frames[2] = {frame_identity(), {vector_subtract(root, first), turn}};
     for (uint32_t side = 0; side < 2; side++) {
-        n->offset[side] = frames[side].offset;
-        n->turn[side] = frames[side].turn;
-        n->box[side] = frame_apply(frames[side], own_box(child_of(n, side)));
+        piece *child = &n->child[side];
+        move_piece(child, frames[side], frame_apply(frames[side], own_box(child->tree)));
     }
 }
 
 static void join_children(lsw_walk *walk, uint32_t index, lsw_random *random) {
     node *n = (node *)walk->nodes + index;
-    const uint32_t sites[2] = {n->sites[0], n->sites[1]};
+    const uint32_t sites[2] = {n->child[0].tree.sites, n->child[1].tree.sites};
     const uint64_t octaves[2] = {octaves_below(sites[0]), octaves_below(sites[1] + 1)};
 
     place_children(walk, n, random);
     while (children_meet(walk->lattice, n)) {
         uint32_t back = random_scale_free(random, octaves[0]);
-        (void)try_random_move(walk, child_of(n, 0), sites[0] - 1 - back, random);
+        (void)try_random_move(walk, n->child[0].tree, sites[0] - 1 - back, random);
         uint32_t forward = random_scale_free(random, octaves[1]);
-        (void)try_random_move(walk, child_of(n, 1), forward % sites[1], random);
+        (void)try_random_move(walk, n->child[1].tree, forward % sites[1], random);
         place_children(walk, n, random);
     }
 

@@ -12,9 +12,11 @@
 #endif
 
 typedef int8_t bytes __attribute__((vector_size(16), may_alias));
+typedef uint8_t wrapping_bytes __attribute__((vector_size(16), may_alias));
+typedef int32_t four_lanes __attribute__((vector_size(16), may_alias));
 typedef uint64_t two_words __attribute__((vector_size(16), may_alias));
 
-enum { LEAF_PARTS = LEAF_SITES * LANES / 16, KEY_PARTS = LEAF_PARTS / 2 };
+enum { LEAF_PARTS = LEAF_SITES * AXES / 16, KEY_PARTS = LEAF_SITES * KEY_BYTES / 16 };
 
 /* Byte i of the result is byte sources[i] of v. */
 LSW_INLINE bytes shuffle(bytes v, bytes sources) {
@@ -30,8 +32,9 @@ LSW_INLINE bytes shuffle(bytes v, bytes sources) {
 }
 
 /* A site or an offset, as its value in each lane. A box is the least value of each lane. */
-typedef struct {
+typedef union {
     int32_t lane[LANES];
+    four_lanes part[LANES / 4];
 } vector;
 
 /* Lane l of a turned vector is lane source[l] of the original. */
@@ -39,9 +42,10 @@ typedef struct {
     uint8_t source[LANES];
 } symmetry;
 
-/* A short leaf repeats its last site, which changes no box and no intersection. */
+/* Holds only the axes of its sites. A short leaf repeats its last site, which changes no box and
+ * no intersection. */
 typedef union {
-    int8_t site[LEAF_SITES][LANES];
+    int8_t site[LEAF_SITES][AXES];
     bytes part[LEAF_PARTS];
 } leaf;
 
@@ -72,9 +76,19 @@ LSW_INLINE vector box_union(vector a, vector b) {
 
 /* Lane l ^ 1 of a box is minus the greatest value of lane l. */
 LSW_INLINE bool boxes_overlap(vector a, vector b) {
-    int apart = 0;
-    FOR_LANES(l) apart |= a.lane[l] + b.lane[l ^ 1] > 0;
-    return !apart;
+    four_lanes apart = {0};
+    LSW_UNROLL for (int p = 0; p < LANES / 4; p++) {
+        const four_lanes own = b.part[p], opposite = {own[1], own[0], own[3], own[2]};
+        apart |= a.part[p] + opposite > 0;
+    }
+    return (((two_words)apart)[0] | ((two_words)apart)[1]) == 0;
+}
+
+/* Bit l says whether lane l is greater in `a`. */
+LSW_INLINE uint32_t lanes_greater(vector a, vector b) {
+    uint32_t lanes = 0;
+    FOR_LANES(l) lanes |= (uint32_t)(a.lane[l] > b.lane[l]) << l;
+    return lanes;
 }
 
 /* `first`, and then `second`. */
@@ -86,46 +100,61 @@ LSW_INLINE symmetry symmetry_then(symmetry first, symmetry second) {
 
 LSW_INLINE vector leaf_site(const leaf *sites, uint32_t site) {
     vector v;
-    FOR_LANES(l) v.lane[l] = sites->site[site][l];
+    FOR_LANES(l) v.lane[l] = (l % 2 ? -1 : 1) * sites->site[site][l / 2];
     return v;
 }
 
-/* Copies of one site's worth of bytes, filling a vector. */
+/* Copies of one site, filling a vector. */
 LSW_INLINE bytes repeated(const void *site) {
-    uint64_t words[LANES / 8];
-    memcpy(words, site, LANES);
-    return (bytes)(two_words){words[0], words[LANES / 8 - 1]};
+    uint64_t word = 0;
+    memcpy(&word, site, AXES);
+    if (AXES == 4) word |= word << 32;
+    return (bytes)(two_words){word, word};
 }
 
 /* Which of a vector's sites each byte belongs to. */
 LSW_INLINE bytes site_numbers(void) {
-    return (bytes)(two_words){0, 8 / LANES * 0x0101010101010101};
+    return (bytes){0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15} / AXES;
 }
 
-/* The shuffle that turns every site of a vector. */
-LSW_INLINE bytes sites_shuffle(symmetry by) { return repeated(by.source) + site_numbers() * 8; }
+LSW_INLINE bytes chosen(bytes mask, bytes yes, bytes no) { return (mask & yes) | (~mask & no); }
 
 LSW_INLINE vector leaf_box(const leaf *sites) {
-    bytes least = sites->part[0];
+    bytes least = sites->part[0], greatest = least;
     for (int p = 1; p < LEAF_PARTS; p++) {
-        bytes is_less = (bytes)(sites->part[p] < least);
-        least = (is_less & sites->part[p]) | (~is_less & least);
+        least = chosen((bytes)(sites->part[p] < least), sites->part[p], least);
+        greatest = chosen((bytes)(sites->part[p] > greatest), sites->part[p], greatest);
     }
-    vector first, last;
-    FOR_LANES(l) first.lane[l] = least[l];
-    FOR_LANES(l) last.lane[l] = least[16 - LANES + l];
-    return box_union(first, last);
+    vector box, next;
+    LSW_UNROLL for (int start = 0; start < 16; start += AXES) {
+        FOR_LANES(l) next.lane[l] = l % 2 ? -greatest[start + l / 2] : least[start + l / 2];
+        box = start ? box_union(box, next) : next;
+    }
+    return box;
+}
+
+/* The lane that each byte of a vector of sites is read from. */
+LSW_INLINE bytes axis_sources(symmetry by) {
+    uint8_t sources[AXES];
+    LSW_UNROLL for (int axis = 0; axis < AXES; axis++) sources[axis] = by.source[2 * axis];
+    return repeated(sources);
+}
+
+/* An odd lane is minus the axis before it. */
+LSW_INLINE bytes sites_turn(bytes sites, bytes sources) {
+    bytes axes = shuffle(sites, (sources >> 1) + site_numbers() * AXES);
+    return chosen(-(sources & 1), -axes, axes);
 }
 
 /* Cuts a leaf at `pivot`, which becomes the origin, and turns each side by its own symmetry.
  * Each side has the origin in place of the other side's sites. */
 LSW_INLINE void leaf_cut(const leaf *whole, uint32_t pivot, const symmetry by[2], leaf sides[2]) {
-    const bytes origin = repeated(whole->site[pivot]), first = sites_shuffle(by[0]);
-    const bytes difference = first ^ sites_shuffle(by[1]);
+    const bytes origin = repeated(whole->site[pivot]);
+    const bytes sources[2] = {axis_sources(by[0]), axis_sources(by[1])};
     bytes numbers = site_numbers();
-    for (int p = 0; p < LEAF_PARTS; p++, numbers += 16 / LANES) {
+    for (int p = 0; p < LEAF_PARTS; p++, numbers += 16 / AXES) {
         bytes after = (bytes)(numbers > (int8_t)pivot);
-        bytes turned = shuffle(whole->part[p] - origin, first ^ (after & difference));
+        bytes turned = sites_turn(whole->part[p] - origin, chosen(after, sources[1], sources[0]));
         sides[0].part[p] = ~after & turned;
         sides[1].part[p] = after & turned;
     }
@@ -135,29 +164,24 @@ LSW_INLINE void leaf_mend(leaf *whole, const leaf sides[2]) {
     for (int p = 0; p < LEAF_PARTS; p++) whole->part[p] = sides[0].part[p] | sides[1].part[p];
 }
 
-/* The even lanes modulo 256, which tell apart the sites of leaves whose boxes overlap. */
-#if LANES == 8
+/* A site's first KEY_BYTES axes, modulo 256, which tell apart the sites of leaves whose boxes
+ * overlap. */
+#if KEY_BYTES == 2
+typedef uint16_t site_key;
+#elif KEY_BYTES == 4
 typedef uint32_t site_key;
 #else
 typedef uint64_t site_key;
 #endif
 typedef site_key key_vector __attribute__((vector_size(16), may_alias));
-typedef uint8_t wrapping_bytes __attribute__((vector_size(16), may_alias));
 
 typedef union {
     site_key of[LEAF_SITES];
     key_vector part[KEY_PARTS];
 } leaf_keys;
 
-LSW_INLINE void keys_of(const leaf *sites, symmetry by, vector shift, leaf_keys *keys) {
-    const bytes even = {0, 2, 4, 6, 8, 10, 12, 14}, sources = shuffle(sites_shuffle(by), even);
-    wrapping_bytes moves = {0};
-    LSW_UNROLL for (int i = 0; i < 16; i++) moves[i] = (uint8_t)shift.lane[2 * i % LANES];
-    for (int p = 0; p < KEY_PARTS; p++) {
-        two_words both = {((two_words)shuffle(sites->part[2 * p], sources))[0],
-                          ((two_words)shuffle(sites->part[2 * p + 1], sources))[0]};
-        keys->part[p] = (key_vector)((wrapping_bytes)both + moves);
-    }
+LSW_INLINE void keys_of(const leaf *sites, leaf_keys *keys) {
+    for (int i = 0; i < LEAF_SITES; i++) memcpy(&keys->of[i], sites->site[i], KEY_BYTES);
 }
 
 /* Compares each even site of `a` with the sites of `b` whose parity is `parity`, and each odd
@@ -166,7 +190,7 @@ static bool couples_meet(const leaf_keys *a, const leaf_keys *b, int parity) {
     key_vector met = {0};
     for (int i = 0; i < LEAF_SITES; i += 2) {
         key_vector couple = {0};
-        LSW_UNROLL for (int k = 0; k < 32 / LANES; k++) couple[k] = a->of[i + (k + parity) % 2];
+        LSW_UNROLL for (int k = 0; k < 16 / KEY_BYTES; k++) couple[k] = a->of[i + (k + parity) % 2];
         LSW_UNROLL for (int p = 0; p < KEY_PARTS; p++) met |= (key_vector)(couple == b->part[p]);
     }
     return (((two_words)met)[0] | ((two_words)met)[1]) != 0;
@@ -180,17 +204,24 @@ LSW_INLINE bool keys_meet(const leaf_keys keys[2], contacts possible) {
 /* Whether two turned leaves share a site, once the first is moved by `shift`. */
 LSW_INLINE bool leaves_meet(const leaf *a, symmetry turn_a, vector shift, const leaf *b,
                             symmetry turn_b, contacts possible) {
+    uint8_t axes[AXES];
+    for (int axis = 0; axis < AXES; axis++) axes[axis] = (uint8_t)shift.lane[2 * axis];
+    const wrapping_bytes moves = (wrapping_bytes)repeated(axes);
+    const bytes sources[2] = {axis_sources(turn_a), axis_sources(turn_b)};
+    leaf placed[2];
+    for (int p = 0; p < LEAF_PARTS; p++) {
+        placed[0].part[p] = (bytes)((wrapping_bytes)sites_turn(a->part[p], sources[0]) + moves);
+        placed[1].part[p] = sites_turn(b->part[p], sources[1]);
+    }
     leaf_keys keys[2];
-    keys_of(a, turn_a, shift, &keys[0]);
-    keys_of(b, turn_b, (vector){{0}}, &keys[1]);
+    for (int k = 0; k < 2; k++) keys_of(&placed[k], &keys[k]);
     return keys_meet(keys, possible);
 }
 
 /* Whether the sides of a cut leaf share a site besides the origin. */
-LSW_INLINE bool sides_meet(const leaf sides[2], symmetry identity, contacts possible) {
+LSW_INLINE bool sides_meet(const leaf sides[2], contacts possible) {
     leaf_keys keys[2];
-    for (int side = 0; side < 2; side++)
-        keys_of(&sides[side], identity, (vector){{0}}, &keys[side]);
+    for (int side = 0; side < 2; side++) keys_of(&sides[side], &keys[side]);
     /* No site of one leaf lies 128 from another, so that key matches nothing. */
     for (int p = 0; p < KEY_PARTS; p++) keys[0].part[p] |= (key_vector)(keys[0].part[p] == 0) & 128;
     return keys_meet(keys, possible);

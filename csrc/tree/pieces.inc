@@ -1,4 +1,4 @@
-/* The SAW-tree (Clisby, J. Stat. Phys. 140, 349, 2010), and the test of two of its pieces.
+/* The SAW-tree (Clisby, J. Stat. Phys. 140, 349, 2010).
  *
  * Every subtree has a frame of its own. A node holds the frame and box of each child, both in
  * the node's frame, so either child can be tested without being read. */
@@ -6,17 +6,7 @@
 /* LSW_MAX_STEPS gives under 2^23 leaves, and a near_root tree is at most twice as deep. */
 enum { MAX_DEPTH = 48 };
 
-enum { LINK_UNIT = 32 };
-
-typedef struct {
-    _Alignas(LINK_UNIT) vector box[2];
-    vector offset[2];
-    symmetry turn[2];
-    uint32_t link[2]; /* how far each child lies beyond this node, in LINK_UNIT bytes */
-    uint32_t sites[2];
-} node;
-
-_Static_assert(sizeof(node) % LINK_UNIT == 0 && sizeof(leaf) % LINK_UNIT == 0, "links are whole");
+enum { CACHE_LINE = 64 };
 
 /* Takes x to turn(x) + offset. */
 typedef struct {
@@ -24,19 +14,17 @@ typedef struct {
     symmetry turn;
 } frame;
 
-/* A subtree, placed in the frame of a test. */
+/* A subtree, placed in the frame of its parent or of a test. */
 typedef struct {
-    vector box;
+    _Alignas(32) vector box; /* so that no vector straddles two cache lines */
     vector offset;
     symmetry turn;
-    const void *content; /* its node or leaf */
-    uint32_t sites;
+    subtree tree;
 } piece;
 
 typedef struct {
-    const piece *first;
-    const piece *second;
-} piece_pair;
+    piece child[2];
+} node;
 
 LSW_INLINE vector vector_load(const int32_t *lanes) {
     vector v;
@@ -80,103 +68,70 @@ LSW_INLINE vector frame_apply(frame f, vector v) {
     return vector_add(vector_turn(v, f.turn), f.offset);
 }
 
-LSW_INLINE frame child_frame(frame parent, const node *n, uint32_t side) {
-    return (frame){frame_apply(parent, n->offset[side]), symmetry_then(n->turn[side], parent.turn)};
+LSW_INLINE frame frame_of(const piece *p) { return (frame){p->offset, p->turn}; }
+
+LSW_INLINE frame child_frame(frame parent, const piece *child) {
+    return (frame){frame_apply(parent, child->offset), symmetry_then(child->turn, parent.turn)};
 }
 
 LSW_INLINE bool is_leaf(subtree s) { return s.sites <= LEAF_SITES; }
 
-LSW_INLINE subtree child_of(const node *n, uint32_t side) {
-    return (subtree){(char *)n + (size_t)n->link[side] * LINK_UNIT, n->sites[side]};
+LSW_INLINE piece *children_of(subtree s) { return ((node *)s.content)->child; }
+
+/* The two children of a node, on the way to a site. */
+typedef struct {
+    piece *taken;
+    piece *passed;
+} branching;
+
+/* Moves `s` on to the child that holds a site, and counts the site from that child's start.
+ * A mask picks the child: a jump would be a coin toss, and an index would delay the next load.
+ * The compiler is kept from seeing through the mask, or it would jump after all. */
+LSW_INLINE branching descend(subtree *s, uint32_t *site) {
+    piece *children = children_of(*s);
+    const subtree first = children[0].tree, second = children[1].tree;
+    uintptr_t in_first = -(uintptr_t)(*site < first.sites);
+    LSW_KEEP_SCALAR(in_first);
+    uintptr_t difference = (uintptr_t)first.content ^ (uintptr_t)second.content;
+    LSW_KEEP_SCALAR(difference);
+    branching way = {&children[1 + in_first], &children[-in_first]};
+    *s = (subtree){(void *)((uintptr_t)second.content ^ (difference & in_first)),
+                   way.taken->tree.sites};
+    *site -= first.sites & (uint32_t)~in_first;
+    return way;
+}
+
+LSW_INLINE void prefetch(const void *memory, size_t size) {
+    LSW_UNROLL for (size_t start = 0; start < size; start += CACHE_LINE) {
+        __builtin_prefetch((const char *)memory + start);
+    }
 }
 
 LSW_INLINE vector own_box(subtree s) {
     if (is_leaf(s)) return leaf_box(s.content);
-    const node *n = s.content;
-    return box_union(n->box[0], n->box[1]);
+    return box_union(children_of(s)[0].box, children_of(s)[1].box);
 }
 
 /* A site of a subtree, in the subtree's frame. */
 static vector site_position(subtree s, uint32_t site) {
     frame f = frame_identity();
-    while (!is_leaf(s)) {
-        const node *n = s.content;
-        uint32_t side = site >= n->sites[0];
-        site -= side * n->sites[0];
-        f = child_frame(f, n, side);
-        s = child_of(n, side);
-    }
+    while (!is_leaf(s)) f = child_frame(f, descend(&s, &site).taken);
     return frame_apply(f, leaf_site(s.content, site));
 }
 
 /* Field by field: a copy of a whole struct would stall on the stores that made it. */
+LSW_INLINE void move_piece(piece *p, frame f, vector box) {
+    p->box = box;
+    p->offset = f.offset;
+    p->turn = f.turn;
+}
+
 LSW_INLINE void place(piece *placed, subtree s, frame f, vector box) {
-    placed->box = box;
-    placed->offset = f.offset;
-    placed->turn = f.turn;
-    placed->content = s.content;
-    placed->sites = s.sites;
+    move_piece(placed, f, box);
+    placed->tree.content = s.content;
+    placed->tree.sites = s.sites;
 }
 
-/* Returns the child's box. */
-LSW_INLINE vector place_child(piece *placed, frame parent, const node *n, uint32_t side) {
-    vector box = frame_apply(parent, n->box[side]);
-    place(placed, child_of(n, side), child_frame(parent, n, side), box);
-    return box;
-}
-
-enum { SPLITS = 96, PAIR_QUEUE = MAX_DEPTH + 1 + 2 * SPLITS };
-
-/* Whether any of `count` pairs with overlapping boxes share a site. The queue has room for
- * PAIR_QUEUE pairs, and is used up.
- *
- * The search is breadth first, so that one split need not wait for the one before. */
-static bool pairs_meet(piece_pair *queue, size_t count, contacts possible) {
-    piece children[2 * SPLITS], *child = children;
-    for (size_t next = 0; next < count; next++) {
-        const piece *first = queue[next].first, *second = queue[next].second;
-        if ((first->sites > second->sites ? first->sites : second->sites) <= LEAF_SITES) {
-            vector shift = vector_subtract(first->offset, second->offset);
-            if (leaves_meet(first->content, first->turn, shift, second->content, second->turn,
-                            possible)) {
-                return true;
-            }
-        } else if (child == children + 2 * SPLITS) {
-            piece_pair overflow[PAIR_QUEUE];
-            overflow[0] = queue[next];
-            if (pairs_meet(overflow, 1, possible)) return true;
-        } else {
-            /* Split the larger. Write both new pairs and keep those that overlap, since any
-             * branch here would be a coin toss. */
-            uintptr_t swap =
-                ((uintptr_t)first ^ (uintptr_t)second) & -(uintptr_t)(second->sites > first->sites);
-            const piece *split = (const piece *)((uintptr_t)first ^ swap);
-            const piece *other = (const piece *)((uintptr_t)second ^ swap);
-            const frame parent = {split->offset, split->turn};
-            const node *n = split->content;
-            const vector other_box = other->box;
-            LSW_UNROLL for (uint32_t side = 0; side < 2; side++, child++) {
-                vector box = place_child(child, parent, n, side);
-                queue[count].first = child;
-                queue[count].second = other;
-                count += boxes_overlap(box, other_box);
-            }
-        }
-    }
-    return false;
-}
-
-LSW_INLINE bool pieces_meet(const piece pieces[2], contacts possible) {
-    piece_pair queue[PAIR_QUEUE];
-    queue[0].first = &pieces[0];
-    queue[0].second = &pieces[1];
-    return pairs_meet(queue, boxes_overlap(pieces[0].box, pieces[1].box), possible);
-}
-
-static bool children_meet(const lsw_lattice *lattice, const node *n) {
-    piece children[2];
-    for (uint32_t side = 0; side < 2; side++) {
-        (void)place_child(&children[side], frame_identity(), n, side);
-    }
-    return pieces_meet(children, contacts_within(lattice));
+LSW_INLINE void place_child(piece *placed, frame parent, const piece *child) {
+    place(placed, child->tree, child_frame(parent, child), frame_apply(parent, child->box));
 }

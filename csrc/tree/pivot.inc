@@ -1,86 +1,75 @@
 /* One pivot attempt, in O(log N).
  *
- * The siblings along the path from the pivot's leaf to the root are the rest of the walk. Each
- * is placed in a frame whose origin is the pivot, and tested against the pieces on the other side,
- * nearest first. A success rewrites the path in that frame; a failure writes nothing. */
+ * The siblings along the path from the pivot's leaf to the root are the rest of the walk. Nearest
+ * first, each is placed in a frame whose origin is the pivot, joined to its own side, and tested
+ * against the other side. A success rewrites the path in that frame; a failure writes nothing. */
 
+/* A node on the path. */
 typedef struct {
-    frame in_root;   /* of the node, before the move */
+    symmetry in_root; /* its turn, before the move */
+    piece *on_path;
+    piece *sibling;
+    const piece *moved_sibling;
     vector path_box; /* of the child on the path, after the move */
-    node *at;
-    const piece *sibling;
-    uint32_t sibling_side;
 } level;
 
+/* Each side of the pivot is a tree that grows at its root. The first child of `open` is the side
+ * so far. This makes `sibling` the second, and the two together the first child of open[1]. */
+LSW_INLINE void extend_side(node *open, frame f, const piece *sibling) {
+    piece *inner = &open->child[0], *outer = &open->child[1];
+    place_child(outer, f, sibling);
+    subtree both = {open, inner->tree.sites + outer->tree.sites};
+    place(&open[1].child[0], both, frame_identity(), box_union(inner->box, outer->box));
+}
+
 LSW_INLINE void commit_level(const level *step) {
-    node *n = step->at;
-    uint32_t sibling = step->sibling_side, path = 1 - sibling;
-    n->box[sibling] = step->sibling->box;
-    n->offset[sibling] = step->sibling->offset;
-    n->turn[sibling] = step->sibling->turn;
-    n->box[path] = step->path_box;
-    n->offset[path] = vector_zero();
-    n->turn[path] = symmetry_identity();
+    move_piece(step->sibling, frame_of(step->moved_sibling), step->moved_sibling->box);
+    move_piece(step->on_path, frame_identity(), step->path_box);
 }
 
 /* Turns the sites of `root` that come after `site`, unless they would meet the others.
  * The subtree's frame keeps its orientation, but its origin moves. */
 static bool try_pivot(const lsw_lattice *lattice, subtree root, uint32_t site, uint32_t number) {
-    const symmetry move = symmetry_numbered(lattice, number);
+    const symmetry moves[2] = {symmetry_identity(), symmetry_numbered(lattice, number)};
     const contacts possible = contacts_within(lattice);
-    level path[MAX_DEPTH];
-    uint32_t depth = 0;
-    frame f = frame_identity();
+    level path[MAX_DEPTH], *path_end = path;
+    symmetry turn = symmetry_identity();
     subtree at = root;
-    while (!is_leaf(at)) {
-        node *n = at.content;
-        uint32_t side = site >= n->sites[0];
-        site -= -side & n->sites[0];
-        path[depth].in_root.offset = f.offset;
-        path[depth].in_root.turn = f.turn;
-        path[depth].at = n;
-        path[depth++].sibling_side = 1 - side;
-        f = child_frame(f, n, side);
-        at = child_of(n, side);
+    for (; !is_leaf(at); path_end++) {
+        const branching children = descend(&at, &site);
+        path_end->in_root = turn;
+        path_end->on_path = children.taken;
+        path_end->sibling = children.passed;
+        turn = symmetry_then(children.taken->turn, turn);
     }
 
     leaf *whole = at.content, halves[2];
-    const symmetry moves[2] = {symmetry_identity(), move};
-    leaf_cut(whole, site, (symmetry[2]){f.turn, symmetry_then(f.turn, move)}, halves);
-    if (sides_meet(halves, symmetry_identity(), possible)) return false;
+    leaf_cut(whole, site, (symmetry[2]){turn, symmetry_then(turn, moves[1])}, halves);
+    if (sides_meet(halves, possible)) return false;
 
-    vector pivot = frame_apply(f, leaf_site(whole, site)), hull[2];
-    piece pieces[2][MAX_DEPTH + 1];
-    uint32_t count[2] = {1, 1};
-    LSW_UNROLL for (uint32_t side = 0; side < 2; side++) {
-        hull[side] = leaf_box(&halves[side]);
-        place(&pieces[side][0], (subtree){&halves[side], LEAF_SITES}, frame_identity(), hull[side]);
+    node sides[2][MAX_DEPTH + 1], *open[2] = {sides[0], sides[1]};
+    LSW_UNROLL for (int side = 0; side < 2; side++) {
+        subtree half = {&halves[side], LEAF_SITES};
+        place(&open[side]->child[0], half, frame_identity(), leaf_box(&halves[side]));
     }
 
-    piece_pair queue[PAIR_QUEUE];
-    for (uint32_t height = depth; height-- > 0;) {
-        level *step = &path[height];
-        uint32_t side = step->sibling_side, other = 1 - side;
-        frame moved = {vector_turn(vector_subtract(step->in_root.offset, pivot), moves[side]),
-                       symmetry_then(step->in_root.turn, moves[side])};
-        piece *sibling = &pieces[side][count[side]++];
-        vector box = place_child(sibling, moved, step->at, side);
-        step->sibling = sibling;
-        step->path_box = box_union(hull[0], hull[1]);
-        hull[side] = box_union(hull[side], box);
-        if (!boxes_overlap(box, hull[other])) continue;
-
-        size_t pairs = 0;
-        for (uint32_t k = 0; k < count[other]; k++) {
-            queue[pairs].first = sibling;
-            queue[pairs].second = &pieces[other][k];
-            pairs += boxes_overlap(box, pieces[other][k].box);
-        }
-        if (pairs_meet(queue, pairs, possible)) return false;
+    /* From the pivot to the origin of the leaf, and then of each node, before the move. */
+    vector origin = vector_subtract(vector_zero(), vector_turn(leaf_site(whole, site), turn));
+    for (level *step = path_end; step != path;) {
+        step--;
+        const size_t side = step->sibling > step->on_path;
+        origin = vector_subtract(origin, vector_turn(step->on_path->offset, step->in_root));
+        frame moved = {vector_turn(origin, moves[side]), symmetry_then(step->in_root, moves[side])};
+        node *own_side = open[side]++;
+        const piece *other_side = &open[1 - side]->child[0];
+        step->path_box = box_union(own_side->child[0].box, other_side->box);
+        step->moved_sibling = &own_side->child[1];
+        extend_side(own_side, moved, step->sibling);
+        if (pieces_meet(&own_side->child[1], other_side, possible)) return false;
     }
 
     leaf_mend(whole, halves);
-    for (uint32_t height = 0; height < depth; height++) commit_level(&path[height]);
+    for (const level *step = path; step != path_end; step++) commit_level(step);
     return true;
 }
 
@@ -93,12 +82,33 @@ LSW_INLINE uint32_t random_inner_site(subtree root, lsw_random *random) {
     return 1 + random_below(random, root.sites - 2);
 }
 
+enum { SITES_IN_CACHE = 16384, NODES_FETCHED = 7 };
+
+/* A copy of the generator tells where the next attempt will be, so that its leaf and its lowest
+ * nodes can arrive during this one. In preorder, the number of a leaf's parent exceeds the leaf's
+ * own by about half the depth. */
+LSW_INLINE void prefetch_next_attempt(const lsw_walk *walk, lsw_random ahead) {
+    (void)random_move(walk->lattice, &ahead);
+    size_t number = random_inner_site(walk->root, &ahead) / LEAF_SITES;
+    size_t depth = 31 - (size_t)__builtin_clz(walk->leaf_count);
+    const node *parent = (const node *)walk->nodes + number + depth / 2 - 1;
+    prefetch((const leaf *)walk->leaves + number, sizeof(leaf));
+    prefetch(parent - NODES_FETCHED / 2, NODES_FETCHED * sizeof(node));
+}
+
+/* The site for `try_random_move`, in a run of uniform attempts on one leaf or on the whole walk. */
+LSW_INLINE uint32_t next_uniform_site(const lsw_walk *walk, subtree root, lsw_random *random) {
+    uint32_t site = random_inner_site(root, random);
+    if (root.sites > SITES_IN_CACHE) prefetch_next_attempt(walk, *random);
+    return site;
+}
+
 static uint64_t attempt_uniformly(lsw_walk *walk, subtree root, lsw_random *random,
                                   uint64_t attempts) {
     uint64_t accepted = 0;
     if (root.sites < 3) return 0;
     for (uint64_t i = 0; i < attempts; i++) {
-        accepted += try_random_move(walk, root, random_inner_site(root, random), random);
+        accepted += try_random_move(walk, root, next_uniform_site(walk, root, random), random);
     }
     return accepted;
 }

@@ -6,8 +6,6 @@
 
 __extension__ typedef __int128 wide;
 
-enum { AXES = LANES / 2 }; /* the even lanes */
-
 /* Over a subtree's sites, in its own frame. */
 typedef struct {
     wide squares;
@@ -18,63 +16,96 @@ LSW_INLINE moments *stored_moments(const lsw_walk *walk, const node *n) {
     return (moments *)walk->moments + (n - (const node *)walk->nodes);
 }
 
-LSW_INLINE moments moments_of(const lsw_walk *walk, subtree s) {
-    if (!is_leaf(s)) return *stored_moments(walk, s.content);
+/* Sums whole rows of bytes, which the compiler vectorises, and then takes off a short leaf's
+ * repeats of its last site. */
+static moments leaf_moments(const lsw_lattice *lattice, subtree s) {
+    enum { ROW = 16, ROW_SITES = ROW / AXES };
     const leaf *sites = s.content;
-    int32_t sum[LANES] = {0}, squares[LANES] = {0};
-    for (uint32_t i = 0; i < s.sites; i++) {
-        LSW_KEEP_LOOP for (int l = 0; l < LANES; l++) {
-            sum[l] += sites->site[i][l];
-            squares[l] += sites->site[i][l] * sites->site[i][l];
+    int16_t sum[ROW] = {0};
+    int32_t squares[ROW] = {0};
+    uint32_t summed = 0;
+    for (; summed < s.sites; summed += ROW_SITES) {
+        const int8_t *row = (const int8_t *)sites + summed * AXES;
+        LSW_KEEP_LOOP for (size_t k = 0; k < ROW; k++) {
+            sum[k] = (int16_t)(sum[k] + row[k]);
+            squares[k] += (int16_t)(row[k] * row[k]);
         }
     }
     moments found = {0};
-    for (int axis = 0; axis < AXES; axis++) {
-        found.sum[axis] = sum[2 * axis];
-        found.squares += squares[2 * axis];
+    for (uint32_t axis = 0; axis < lattice->lanes / 2; axis++) {
+        const int32_t last = sites->site[s.sites - 1][axis], repeats = (int32_t)(summed - s.sites);
+        int32_t axis_sum = -repeats * last, axis_squares = axis_sum * last;
+        LSW_UNROLL for (uint32_t k = 0; k < ROW; k += AXES) {
+            axis_sum += sum[k + axis];
+            axis_squares += squares[k + axis];
+        }
+        found.sum[axis] = axis_sum;
+        found.squares += axis_squares;
     }
     return found;
 }
 
+/* A leaf's moments are not stored, and are put in `spare`. */
+LSW_INLINE const moments *moments_of(const lsw_walk *walk, subtree s, moments *spare) {
+    if (!is_leaf(s)) return stored_moments(walk, s.content);
+    *spare = leaf_moments(walk->lattice, s);
+    return spare;
+}
+
+/* Adds a child's moments, in its parent's frame. */
+LSW_INLINE void add_moments(const lsw_walk *walk, moments *total, const piece *child) {
+    moments spare;
+    const moments *own = moments_of(walk, child->tree, &spare);
+    int32_t offset[LANES];
+    uint8_t sources[LANES];
+    memcpy(offset, &child->offset, sizeof offset);
+    memcpy(sources, &child->turn, sizeof sources);
+    total->squares += own->squares;
+    LSW_UNROLL for (uint32_t axis = 0; axis < AXES; axis++) {
+        if (axis == walk->lattice->lanes / 2) break;
+        int source = sources[2 * axis];
+        int64_t turned = own->sum[source / 2] * (1 - 2 * (source % 2));
+        int64_t moved = turned + (int64_t)child->tree.sites * offset[2 * axis];
+        total->sum[axis] += moved;
+        total->squares += (wide)(turned + moved) * offset[2 * axis];
+    }
+}
+
 static void combine_moments(const lsw_walk *walk, const node *n) {
     moments total = {0};
-    for (uint32_t side = 0; side < 2; side++) {
-        const moments child = moments_of(walk, child_of(n, side));
-        int32_t offset[LANES];
-        uint8_t sources[LANES];
-        memcpy(offset, &n->offset[side], sizeof offset);
-        memcpy(sources, &n->turn[side], sizeof sources);
-        total.squares += child.squares;
-        for (uint32_t axis = 0; axis < walk->lattice->lanes / 2; axis++) {
-            int source = sources[2 * axis];
-            int64_t turned = child.sum[source / 2] * (1 - 2 * (source % 2));
-            int64_t moved = turned + (int64_t)n->sites[side] * offset[2 * axis];
-            total.sum[axis] += moved;
-            total.squares += (wide)(turned + moved) * offset[2 * axis];
-        }
-    }
+    for (int side = 0; side < 2; side++) add_moments(walk, &total, &n->child[side]);
     *stored_moments(walk, n) = total;
 }
 
-static void combine_path(const lsw_walk *walk, subtree s, uint32_t site) {
-    if (is_leaf(s)) return;
-    const node *n = s.content;
-    uint32_t side = site >= n->sites[0];
-    combine_path(walk, child_of(n, side), site - side * n->sites[0]);
-    combine_moments(walk, n);
+/* After a pivot, the subtrees that hold its site share one frame, so only their siblings need to be
+ * moved into it. Returns the root's moments. */
+static moments combine_path(const lsw_walk *walk, uint32_t site) {
+    const node *nodes[MAX_DEPTH];
+    const piece *siblings[MAX_DEPTH];
+    size_t depth = 0;
+    subtree s = walk->root;
+    for (; !is_leaf(s); depth++) {
+        nodes[depth] = s.content;
+        siblings[depth] = descend(&s, &site).passed;
+    }
+    moments total = leaf_moments(walk->lattice, s);
+    while (depth-- > 0) {
+        add_moments(walk, &total, siblings[depth]);
+        *stored_moments(walk, nodes[depth]) = total;
+    }
+    return total;
 }
 
-static void measure_size(const lsw_walk *walk, double *sample) {
+static void measure_size(const lsw_walk *walk, const moments *whole, double *sample) {
     const uint32_t sites = walk->root.sites;
-    const moments whole = moments_of(walk, walk->root);
     vector span =
         vector_subtract(site_position(walk->root, sites - 1), site_position(walk->root, 0));
     int32_t lanes[LANES];
     memcpy(lanes, &span, sizeof lanes);
-    wide spread = whole.squares * sites;
+    wide spread = whole->squares * sites;
     int64_t end_to_end = 0;
-    for (int axis = 0; axis < AXES; axis++) {
-        spread -= (wide)whole.sum[axis] * whole.sum[axis];
+    for (uint32_t axis = 0; axis < walk->lattice->lanes / 2; axis++) {
+        spread -= (wide)whole->sum[axis] * whole->sum[axis];
         end_to_end += (int64_t)lanes[2 * axis] * lanes[2 * axis];
     }
     sample[LSW_END_TO_END] = (double)end_to_end;
@@ -90,14 +121,15 @@ static void walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t sample
         walk->moments_are_current = true;
     }
     double sample[LSW_SIZE_SUMS] = {[LSW_ATTEMPTS] = 1}, sums[LSW_SIZE_SUMS][LSW_SIZE_SUMS] = {{0}};
-    measure_size(walk, sample);
+    moments whole;
+    measure_size(walk, moments_of(walk, walk->root, &whole), sample);
     for (uint64_t i = 0; i < samples; i++) {
         sample[LSW_ACCEPTED] = 0;
         if (walk->root.sites >= 3) {
-            uint32_t site = random_inner_site(walk->root, random);
+            uint32_t site = next_uniform_site(walk, walk->root, random);
             if (try_random_move(walk, walk->root, site, random)) {
-                combine_path(walk, walk->root, site);
-                measure_size(walk, sample);
+                whole = combine_path(walk, site);
+                measure_size(walk, &whole, sample);
                 sample[LSW_ACCEPTED] = 1;
             }
         }

@@ -31,9 +31,9 @@ static subtree load_leaf(loader *in, uint32_t sites) {
         int32_t lanes[LANES];
         vector relative = vector_subtract(in->position, origin);
         memcpy(lanes, &relative, sizeof lanes);
-        for (int l = 0; l < LANES; l++) target->site[i][l] = (int8_t)lanes[l];
+        for (int axis = 0; axis < AXES; axis++) target->site[i][axis] = (int8_t)lanes[2 * axis];
         for (uint32_t k = 0; in->steps && k < i; k++) {
-            in->self_avoiding &= memcmp(target->site[i], target->site[k], LANES) != 0;
+            in->self_avoiding &= memcmp(target->site[i], target->site[k], AXES) != 0;
         }
         uint32_t site = in->next_site++;
         if (in->next_site == in->walk->root.sites) break;
@@ -41,7 +41,7 @@ static subtree load_leaf(loader *in, uint32_t sites) {
         in->position = vector_add(in->position, step_vector(in->walk->lattice, step, site));
     }
     for (uint32_t i = sites; i < LEAF_SITES; i++) {
-        memcpy(target->site[i], target->site[sites - 1], LANES);
+        memcpy(target->site[i], target->site[sites - 1], AXES);
     }
     return (subtree){target, sites};
 }
@@ -60,13 +60,10 @@ static subtree load_subtree(loader *in, uint32_t sites, uint32_t spine) {
     node *n = (node *)in->walk->nodes + index;
     vector origin = in->position;
     for (uint32_t side = 0; side < 2; side++) {
-        n->offset[side] = vector_subtract(in->position, origin);
-        n->turn[side] = symmetry_identity();
+        frame f = {vector_subtract(in->position, origin), symmetry_identity()};
         subtree child = side ? load_subtree(in, sites - first_sites, spine * SPINE_GROWTH)
                              : load_subtree(in, first_sites, 0);
-        n->link[side] = (uint32_t)(((char *)child.content - (char *)n) / LINK_UNIT);
-        n->sites[side] = child.sites;
-        n->box[side] = vector_add(own_box(child), n->offset[side]);
+        place(&n->child[side], child, f, vector_add(own_box(child), f.offset));
     }
     bool untouched = in->walk->parts_left == 2 * in->walk->leaf_count - 1;
     bool joined = untouched || index >= in->walk->parts_left;
@@ -94,10 +91,10 @@ typedef struct {
 
 static void save_subtree(saver *out, subtree s, const frame *f) {
     if (!is_leaf(s)) {
-        const node *n = s.content;
         for (uint32_t side = 0; side < 2; side++) {
-            frame child = child_frame(*f, n, side);
-            save_subtree(out, child_of(n, side), &child);
+            const piece *child = &children_of(s)[side];
+            frame inner = child_frame(*f, child);
+            save_subtree(out, child->tree, &inner);
         }
         return;
     }

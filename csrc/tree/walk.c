@@ -6,11 +6,13 @@
 #include "../memory.h"
 
 static const lsw_tree_build *build_for(const lsw_lattice *lattice) {
-    bool narrow = lattice->lanes <= 8;
+    static const lsw_tree_build *const builds[][3] = {
+        [LSW_PORTABLE] = {&lsw_tree_portable_plane, &lsw_tree_portable_8, &lsw_tree_portable_16},
 #if LSW_X86
-    if (lattice->isa != LSW_PORTABLE) return narrow ? &lsw_tree_avx2_8 : &lsw_tree_avx2_16;
+        [LSW_AVX2] = {&lsw_tree_avx2_plane, &lsw_tree_avx2_8, &lsw_tree_avx2_16},
 #endif
-    return narrow ? &lsw_tree_portable_8 : &lsw_tree_portable_16;
+    };
+    return builds[lattice->isa][lattice->planar ? 0 : lattice->lanes <= 8 ? 1 : 2];
 }
 
 static uint32_t leaves_for(uint32_t steps) { return steps / LEAF_SITES + 1; }

@@ -10,6 +10,10 @@
 
 enum { LEAF_SITES = 32 };
 
+/* Each build_*.c defines LANES, and whether its lattices are PLANAR. */
+#define AXES (LANES / 2)              /* the even lanes */
+#define KEY_BYTES (PLANAR ? 2 : AXES) /* how many axes tell two sites apart */
+
 /* Which sites of two leaves can meet, by whether their numbers have the same parity.
  * On a bipartite lattice one kind is impossible, which halves the comparisons. */
 typedef enum { SAME_PARITY = 1, OTHER_PARITY = 2, ANY_PARITY = 3 } contacts;
@@ -58,9 +62,9 @@ struct lsw_tree_build {
                             uint32_t pivots, uint64_t samples);
 };
 
-extern const lsw_tree_build lsw_tree_portable_8, lsw_tree_portable_16;
+extern const lsw_tree_build lsw_tree_portable_plane, lsw_tree_portable_8, lsw_tree_portable_16;
 #if LSW_X86
-extern const lsw_tree_build lsw_tree_avx2_8, lsw_tree_avx2_16;
+extern const lsw_tree_build lsw_tree_avx2_plane, lsw_tree_avx2_8, lsw_tree_avx2_16;
 #endif
 
 #endif

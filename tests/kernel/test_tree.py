@@ -1,6 +1,7 @@
 """The SAW-tree against a naive implementation, move for move."""
 
 import gc
+import itertools
 
 import numpy as np
 import pytest
@@ -12,18 +13,24 @@ from latsaw.kernel import Walk, instruction_sets
 from latsaw.lattices.resolve import resolve
 
 KNIGHT = [(a * x, b * y) for x, y in ((1, 2), (2, 1)) for a in (1, -1) for b in (1, -1)]
+BY_STEPS = {
+    "knight": KNIGHT,
+    "skewed square": [(1, 0), (-1, 0), (2, 3), (-2, -3)],
+    "tilted triangular": list(itertools.permutations((1, 0, -1))),
+}
+"""All have two dimensions, but only the knight's bonds cross."""
 lengths = st.one_of(st.integers(0, 70), st.integers(71, 300))
 seeds = st.integers(0, 2**32)
 
 
 @pytest.fixture(
     scope="module",
-    params=[(name, isa) for name in [*LATTICES, "knight"] for isa in instruction_sets()],
+    params=[(name, isa) for name in [*LATTICES, *BY_STEPS] for isa in instruction_sets()],
     ids="-".join,
 )
 def kernel(request):
     name, instruction_set = request.param
-    geometry = resolve(KNIGHT if name == "knight" else name)
+    geometry = resolve(BY_STEPS.get(name, name))
     return geometry, geometry.tables_for(instruction_set)
 
 
@@ -65,9 +72,79 @@ def test_joining_matches_a_naive_test(kernel, pair, near_root, seed):
         )
 
 
-def test_sizes_match_the_sites(kernel):
+def is_self_avoiding(geometry, steps):
+    """Like `avoids_itself`, but fast enough for long walks."""
+    sites = geometry.sites(steps)
+    sites = sites[np.lexsort(sites.T)]
+    return bool(np.diff(sites, axis=0).any(axis=1).all())
+
+
+def check_pivots(geometry, walk, moves):
+    """Makes each move on the walk and on a list of its steps. Returns how many succeeded."""
+    steps, accepted = walk.save()[0], 0
+    for site, symmetry in moves:
+        turned = steps.copy()
+        turned[site:] = geometry.symmetry(symmetry)[steps[site:]]
+        allowed = is_self_avoiding(geometry, turned)
+        assert walk.pivot(site, symmetry) == allowed
+        steps, accepted = turned if allowed else steps, accepted + allowed
+    assert np.array_equal(walk.save()[0], steps)
+    return accepted
+
+
+def random_moves(geometry, length, count):
+    return np.random.default_rng(7).integers((0, 1), (length, geometry.order), (count, 2)).tolist()
+
+
+def walk_along(geometry, tables, legs):
+    """From pairs of a step and how often it is taken."""
+    numbers = [geometry.lattice.steps.index(step) for step, _ in legs]
+    steps = np.repeat(numbers, [count for _, count in legs]).astype(np.uint8)
+    walk = Walk(tables, len(steps))
+    walk.load(steps)
+    return walk
+
+
+@pytest.mark.parametrize("near_root", [False, True])
+def test_pivots_of_a_deep_tree_match_a_naive_walk(kernel, near_root):
+    """Here many attempts in the plane are settled by boxes that cross."""
     geometry, tables = kernel
-    walk, random = dimerized(tables, 150, False, 1), random_stream(2)
+    walk = dimerized(tables, 2500, near_root, 8)
+    count = 600 if geometry.dimension == 2 else 100
+    assert 0 < check_pivots(geometry, walk, random_moves(geometry, 2500, count)) < count
+
+
+def test_pivots_of_a_straight_walk_match_a_naive_walk(kernel):
+    """Its leaves are as long as they can be, and its lanes outgrow 16 bits."""
+    geometry, tables = kernel
+    length = 70_000 if geometry.dimension == 2 else 3000
+    assert check_pivots(geometry, Walk(tables, length), random_moves(geometry, length, 12)) > 0
+
+
+@pytest.mark.parametrize("instruction_set", instruction_sets())
+@pytest.mark.parametrize("name", ["square", "triangular", "cubic"])
+def test_pivots_of_a_tight_double_spiral_match_a_naive_walk(name, instruction_set):
+    """Its two arms have nested boxes and never meet, so the search overflows its queue."""
+    geometry = resolve(name)
+    rest = (0,) * (geometry.dimension - 2)
+    around = [(0, 1, *rest), (-1, 0, *rest), (0, -1, *rest), (1, 0, *rest)]
+    arm = [(around[leg % 4], leg + 1) for leg in range(120)]
+    # Walked inwards, an arm that is turned through half a circle takes the same steps backwards.
+    legs = [*reversed(arm), (around[3], 1), *arm]
+    length = sum(count for _, count in legs)
+    tables = geometry.tables_for(instruction_set)
+    for move in itertools.product((120, length // 2, length - 300), range(8)):
+        check_pivots(geometry, walk_along(geometry, tables, legs), [move])
+
+    # Only the last site is shared, which the search finds after its queue has overflowed.
+    with pytest.raises(ValueError, match="stored walk"):
+        walk_along(geometry, tables, [*legs[:-1], (around[3], 60), (around[0], 1)])
+
+
+@pytest.mark.parametrize("length", [2, 31, 32, 150])
+def test_sizes_match_the_sites(kernel, length):
+    geometry, tables = kernel
+    walk, random = dimerized(tables, length, False, 1), random_stream(2)
     for _ in range(10):
         walk.sample_size(random, 5)
         _, _, end_to_end, gyration = walk.sample_size(random, 1)[0]
@@ -77,13 +154,25 @@ def test_sizes_match_the_sites(kernel):
         assert gyration / unit == pytest.approx(sites.var(axis=0).sum())
 
 
-@pytest.mark.parametrize("name", ["cubic", "fcc", "honeycomb"])
+@pytest.mark.parametrize("name", ["cubic", "fcc", "square", "honeycomb"])
 def test_long_walks_stay_self_avoiding(name):
-    """Long enough for the breadth-first search to overflow its queue."""
+    """Long enough for each attempt to look ahead to the next."""
     geometry = resolve(name)
     walk = dimerized(geometry.tables, 60_000, True, 3)
     assert walk.attempt(random_stream(4), 20_000) > 0
     assert len(np.unique(geometry.sites(walk.save()[0]), axis=0)) == 60_001
+
+
+def test_looking_ahead_draws_nothing():
+    geometry, length = resolve("square"), 20_000
+    walk, twin = (dimerized(geometry.tables, length, False, 3) for _ in range(2))
+    random = random_stream(4)
+    accepted = sum(
+        twin.pivot(1 + random.below(length - 1), 1 + random.below(geometry.order - 1))
+        for _ in range(500)
+    )
+    assert walk.attempt(random_stream(4), 500) == accepted
+    assert np.array_equal(walk.save()[0], twin.save()[0])
 
 
 def test_dimerization_survives_being_saved_at_every_part(kernel):

@@ -1,0 +1,7 @@
+#include "walk.h"
+
+#define LANES 8
+#define PLANAR 1
+#define BUILD lsw_tree_portable_plane
+#include "geometry_portable.h"
+#include "algorithms.inc"
