@@ -33,16 +33,14 @@ typedef struct {
     const piece *second[4 * SPLITS];
 } pair_queue;
 
-/* Writes every pair and keeps those that overlap, since a branch would be a coin toss. Returns
- * the queue's new length. */
-LSW_INLINE size_t queue_overlaps(pair_queue *queue, size_t length, const piece *firsts,
-                                 int first_count, const piece *seconds, int second_count) {
-    LSW_UNROLL for (int i = 0; i < first_count; i++) {
-        LSW_UNROLL for (int k = 0; k < second_count; k++) {
-            queue->first[length] = &firsts[i];
-            queue->second[length] = &seconds[k];
-            length += boxes_overlap(firsts[i].box, seconds[k].box);
-        }
+/* Pairs each part with `other`, and returns the queue's new length. Both pairs are written, and
+ * those that overlap are kept, since a branch would be a coin toss. */
+LSW_INLINE size_t queue_overlaps(pair_queue *queue, size_t length, const piece parts[2],
+                                 const piece *other) {
+    LSW_UNROLL for (int side = 0; side < 2; side++) {
+        queue->first[length] = &parts[side];
+        queue->second[length] = other;
+        length += boxes_overlap(parts[side].box, other->box);
     }
     return length;
 }
@@ -63,14 +61,15 @@ static bool overlapping_pieces_meet(const piece *first, const piece *second, con
         } else {
             if (!is_worth_splitting(b, a)) {
                 split(first, spare);
-                length = queue_overlaps(&queue, length, spare, 2, second, 1);
+                length = queue_overlaps(&queue, length, spare, second);
             } else if (!is_worth_splitting(a, b)) {
                 split(second, spare);
-                length = queue_overlaps(&queue, length, spare, 2, first, 1);
+                length = queue_overlaps(&queue, length, spare, first);
             } else {
                 split(first, spare);
                 split(second, spare + 2);
-                length = queue_overlaps(&queue, length, spare, 2, spare + 2, 2);
+                length = queue_overlaps(&queue, length, spare, &spare[2]);
+                length = queue_overlaps(&queue, length, spare, &spare[3]);
             }
             spare += 4;
         }
