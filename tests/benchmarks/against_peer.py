@@ -100,7 +100,7 @@ if __name__ == "__main__":
     parser.add_argument("peer", help="its executable")
     hypercubic = ["square", "cubic", "hypercubic4", "hypercubic5"]
     parser.add_argument("--lattices", nargs="+", choices=hypercubic, default=hypercubic[:2])
-    parser.add_argument("--lengths", nargs="+", type=int, default=[1023, 32767, 1048575])
+    parser.add_argument("--lengths", nargs="+", type=int, default=[1023, 10000, 32767, 1048575])
     parser.add_argument("--turns", type=int, default=11)
     options = parser.parse_args()
     print(f"Instruction set: {best_instruction_set()}")
