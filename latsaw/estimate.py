@@ -13,6 +13,9 @@ from typing import Any, NamedTuple, Self
 from latsaw.arrays import Floats
 from latsaw.errors import CorrelationWarning
 
+COVERAGE = 2.5
+"""A systematic error is a bound: this many standard deviations of the model's part."""
+
 
 class Cause(NamedTuple):
     """One cause of error. Two are independent unless they drew on the same random stream."""
@@ -153,6 +156,11 @@ class Extrapolation(Estimate):
     @property
     def total_error(self) -> float:
         return math.hypot(self.error, self.systematic)
+
+    @property
+    def whole_error(self) -> float:
+        """One standard error, with the model's part in it. `total_error` has the bound instead."""
+        return math.hypot(self.error, self.systematic / COVERAGE)
 
     @cached_property
     def causes(self) -> Causes:

@@ -7,11 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from latsaw.analysis.solution import Solution
-from latsaw.estimate import Cause, Extrapolation, causes_of
+from latsaw.estimate import COVERAGE, Cause, Extrapolation, causes_of
 from latsaw.model.scaling import Scaling, roughness
 
-COVERAGE = 2.5
-"""The systematic error is this many standard deviations of the fitted correction."""
 SYSTEMATIC_WEIGHT = 2
 """Choices of length dislike systematic error more than statistical, which more time can cure."""
 

@@ -1,5 +1,6 @@
-"""One fit of the exact counts and every measured rung. docs/fit.md derives it."""
+"""One fit of the exact counts and every measured rung. docs/fit.md describes it."""
 
+import itertools
 import math
 from collections.abc import Iterable, Sequence
 from functools import cached_property
@@ -7,15 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from latsaw.analysis.asymptotics import COVERAGE
 from latsaw.arrays import Floats
-from latsaw.estimate import Cause, Estimate, Extrapolation, causes_of
+from latsaw.estimate import COVERAGE, Cause, Estimate, Extrapolation, causes_of
 from latsaw.model.curve import Curve, Prediction
 from latsaw.rung import Rung
 from latsaw.statistics.update import Update
 
 LONGEST_WAIT = 1e12
 """A run that is this many times as long stands for one that never ends."""
+LEAST_ERROR = 1e-11
+"""A rung of a few steps may have none at all, where its pieces cannot meet."""
+WITHIN_REACH = 0.9
+"""Of a precision. Rungs whose error can never fall below this would take too long to meet it."""
 
 
 class Fit:
@@ -23,12 +27,11 @@ class Fit:
         """Each rung comes with the log of its ratio."""
         self._curve = curve
         measured = list(measured)
-        # An error of 0 may only mean that no rare event has been seen yet.
-        self._used = np.array([log.error > 0 for _, log in measured], dtype=bool)
-        used = [pair for pair in measured if pair[1].error > 0]
+        self._used = np.array([math.isfinite(log.error) for _, log in measured], dtype=bool)
+        used = list(itertools.compress(measured, self._used))
         self.rungs = [rung for rung, _ in used]
         self._logs = [log for _, log in used]
-        self._errors = np.array([log.error for log in self._logs])
+        self._errors = np.array([max(log.error, LEAST_ERROR) for log in self._logs])
         predicted, self._shifts = curve.sums([rung.relation for rung in self.rungs])
         self._misses = np.array([log.value for log in self._logs]) - predicted
         self._update = Update(self._shifts, self._errors)
@@ -58,11 +61,10 @@ class Fit:
         values, weights, unseen = self._updated(self._curve.log_counts(lengths))
         return values, np.linalg.norm(np.hstack([weights * self._errors, unseen]), axis=1)
 
-    def weights(self, length: int) -> Floats:
-        """Each measured rung's weight in log Z at a length."""
-        return self._for_each_measured(
-            self._updated(self._curve.log_counts([length])).weights[0], 0
-        )
+    @property
+    def weights(self) -> Floats:
+        """Each measured rung's weight in log μ."""
+        return self._for_each_measured(self._updated(self._curve.log_mu).weights[0], 0)
 
     @cached_property
     def surprises(self) -> Floats:
@@ -75,17 +77,19 @@ class Fit:
         return self._update.chi_squared(self._misses)
 
     def shortfall(self, precision: float) -> float:
-        """How many times as long the run must be, for more time to be worth under `precision`.
+        """How many times as long the run must be, for μ's whole error to fall to `precision`.
 
-        That worth is the error of μ, less in quadrature what these rungs could never remove. The
-        statistical error would not do: it is small too while the rungs are too rough to count.
+        The statistical error would not do: it is small too while the rungs are too rough to count.
+        Where these rungs can never get there, it applies to the part that they can remove.
         """
         (target,) = self._curve.log_mu.shifts
 
         def variance(times: float) -> float:
             return Update(self._shifts, self._errors / math.sqrt(times)).variance(target)
 
-        wanted = variance(LONGEST_WAIT) + (precision / self._curve.mu) ** 2
+        floor, wanted = variance(LONGEST_WAIT), min(precision / self._curve.mu, 1e100) ** 2
+        if floor > WITHIN_REACH**2 * wanted:
+            wanted += floor
         low, high = 1.0, 1.0 if variance(1) <= wanted else LONGEST_WAIT
         while high > 1.02 * low:
             middle = math.sqrt(low * high)

@@ -47,7 +47,10 @@ class Scaling:
         return (self.gamma.value - 1) * logarithm + self.log_power * math.log(logarithm + 1)
 
     def correction_terms(self, lengths: Sequence[int]) -> Floats:
-        """A column for each term that vanishes, scaled so that its coefficient is of order 1."""
+        """A column for each term that vanishes, scaled so that its coefficient is of order 1.
+
+        This fixed prior serves the slope and the check of tables. The fit's is in corrections.py.
+        """
         n = np.array(lengths, dtype=float)[:, None]
         # A spread of powers stands for the higher terms, whose exponents are not well known.
         powers = np.array([0, 0.05, 0.25, 0.5, 0.75, 1, 1.5, 2, 2.5, 3])

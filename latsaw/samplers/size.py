@@ -71,4 +71,4 @@ class SizeSampler(Sampler):
         return SizeChain(geometry, pieces[0], options, random)
 
     def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
-        return Walk.bytes_needed(geometry.tables, pieces[0]) * 9 // 8  # with its moments
+        return Walk.bytes_needed(geometry.tables, pieces[0]) * 7 // 6  # with its moments

@@ -8,6 +8,7 @@ from latsaw.analysis.combining import combine, under
 from latsaw.analysis.exponents import ExponentFit
 from latsaw.analysis.scatter import Scatter, disagreements, scatter_of
 from latsaw.errors import LatsawError
+from latsaw.keys import LENGTH
 from latsaw.tasks.result import SampledResult
 
 
@@ -41,13 +42,15 @@ def merge_families(
         longest = _with_longest_table(family)
         chosen = {key.name: key.read(analysis.get(key.name)) for key in longest.analysed_by}
         for length in sorted({result.N for _, result in family}):
-            own = {each.rung for _, r in family if length == r.N for each in r.measurements}
+            runs = [result for _, result in family if length == result.N]
+            own = {each.rung for run in runs for each in run.measurements}
+            unasked = all(run.settings.get(LENGTH.name, length) is None for run in runs)
             measurements = under(combined, own)
             results.append(
                 type(longest)(
                     lattice=longest.lattice,
                     terms=longest.terms,
-                    settings=longest.options | chosen,
+                    settings=longest.options | chosen | ({LENGTH.name: None} if unasked else {}),
                     N=length,
                     measurements=measurements,
                     companions=[m for m in combined if not any(m is o for o in measurements)],

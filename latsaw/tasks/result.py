@@ -174,7 +174,7 @@ class SampledResult(Result):
 
     @property
     def aim(self) -> tuple[str, float]:
-        """What `precision` and the cost refer to: its name, and its statistical error."""
+        """What `precision` and the cost refer to: its name, and the error that sampling lowers."""
         errors = ((name, estimate.error) for name, estimate in self.headline().items())
         return next(errors, ("", math.nan))
 

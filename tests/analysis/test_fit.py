@@ -30,10 +30,6 @@ def cubic_curve(end=36):
     return Curve(latsaw.Model(CUBIC).scaling, CUBIC.exact_counts[: end + 1])
 
 
-def whole_error(mu):
-    return math.hypot(mu.error, mu.systematic / 2.5)
-
-
 def root_mean_square(scores):
     return math.sqrt(np.mean(np.square(scores)))
 
@@ -55,7 +51,7 @@ def test_fed_the_papers_rungs_one_at_a_time_it_predicts_each_next_one(end):
 def test_the_papers_rungs_give_the_papers_mu_with_a_smaller_error():
     fit = Fit(cubic_curve(), PAPER)
     assert abs(fit.mu.value - CUBIC.mu.value) < 2 * CUBIC.mu.error
-    assert whole_error(fit.mu) < CUBIC.mu.error
+    assert fit.mu.whole_error < CUBIC.mu.error
     assert abs(fit.amplitude.deviation_from(CUBIC.amplitude)) < 1
     assert fit.chi_squared < 2 * len(PAPER)
 
@@ -68,7 +64,7 @@ def test_a_table_alone_covers_the_known_mu_wherever_it_is_cut(name):
         lattice = find_lattice(name)
         scaling, counts, truth = latsaw.Model(lattice).scaling, lattice.exact_counts, lattice.mu
     mus = [Fit(Curve(scaling, counts[:size]), []).mu for size in range(3, len(counts) + 1)]
-    scores = [(mu.value - truth.value) / math.hypot(whole_error(mu), truth.error) for mu in mus]
+    scores = [(mu.value - truth.value) / math.hypot(mu.whole_error, truth.error) for mu in mus]
     assert max(map(abs, scores)) < 3
     assert 0.2 < root_mean_square(scores) < 1.2
 
@@ -91,7 +87,7 @@ def test_a_slip_in_the_last_count_widens_the_error_to_match(name, digit):
     lattice = find_lattice(name)
     *counts, last = lattice.exact_counts
     mu = Fit(Curve(latsaw.Model(lattice).scaling, [*counts, last + last // 10**digit]), []).mu
-    assert abs(mu.value - lattice.mu.value) < SIGMAS * whole_error(mu)
+    assert abs(mu.value - lattice.mu.value) < SIGMAS * mu.whole_error
 
 
 def test_a_rough_table_gets_a_rough_prior():
@@ -140,10 +136,10 @@ def test_a_wrong_rung_is_the_most_surprising():
 
 
 def test_rungs_with_no_error_yet_are_left_out():
-    unmeasured = [(PAPER[0][0], Estimate(math.nan, math.nan)), (PAPER[1][0], Estimate(1, 0))]
+    unmeasured = [(PAPER[0][0], Estimate(math.nan, math.nan)), (PAPER[1][0], Estimate(1, math.nan))]
     fit = Fit(cubic_curve(), [*unmeasured, PAPER[2]])
     assert fit.mu == Fit(cubic_curve(), [PAPER[2]]).mu
-    assert fit.weights(1000)[:2].tolist() == [0, 0]
+    assert fit.weights[:2].tolist() == [0, 0]
     assert np.isnan(fit.surprises[:2]).all()
 
 

@@ -19,7 +19,7 @@ LONG_LADDER = 500_000
 
 
 def cost(mu, seconds):
-    return (mu.error**2 + (mu.systematic / 2.5) ** 2) * seconds
+    return mu.whole_error**2 * seconds
 
 
 def cost_of_a_run(lattice, extrapolation, budget):

@@ -17,10 +17,6 @@ from latsaw.tasks.count import CountTask
 QUICK = {"seed": 1, "workers": 1, "plots": False}
 
 
-def whole_error(mu):
-    return math.hypot(mu.error, mu.systematic / 2.5)
-
-
 def plan(**keys):
     settings = CountTask().settings({"workers": 2, **keys})
     return CountTask().plan(latsaw.Model.of(settings), settings)
@@ -35,7 +31,7 @@ def loose():
 def test_loose_rungs_give_mu_and_the_counts_that_were_hidden(loose):
     assert not loose.is_direct
     assert loose.warnings == []
-    assert abs(loose.mu.value - CUBIC.mu.value) < SIGMAS * whole_error(loose.mu)
+    assert abs(loose.mu.value - CUBIC.mu.value) < SIGMAS * loose.mu.whole_error
     assert loose.log_count == loose.log_count_at(loose.N)
     assert loose.log_count_at(26) == latsaw.Estimate(math.log(CUBIC.exact_counts[26]), 0)
     for n in (27, 36):
@@ -58,7 +54,7 @@ def test_a_given_length_is_measured_directly():
     assert [each.to_json()["extrapolation"] for each in (fit, slope)] == ["fit", "slope"]
 
 
-@pytest.mark.parametrize("n", [-1, 2.5, "many", 10**16])
+@pytest.mark.parametrize("n", [-1, 2.5, "many", 10**16, None])
 def test_a_length_that_is_none_is_refused(loose, n):
     with pytest.raises(latsaw.LatsawError, match="n="):
         loose.log_count_at(n)
@@ -123,11 +119,31 @@ def test_total_budget_is_checked():
 
 def test_a_precision_is_not_met_by_ignoring_the_rungs():
     table_alone = latsaw.count("diamond", 2).mu
-    precision = whole_error(table_alone) / 3
+    precision = table_alone.whole_error / 3
     result = latsaw.count("diamond", precision=precision, samples=1e8, **QUICK)
     assert result.warnings == []
     assert result.mu.error <= precision
-    assert precision / 2 < whole_error(result.mu) < 1.3 * precision
+    assert precision / 2 < result.mu.whole_error <= precision
+
+
+def test_a_precision_that_the_rungs_cannot_reach_ends_with_a_warning(tmp_path):
+    latsaw.count("square", precision=1e-3, folder=tmp_path, **QUICK)
+    precision = latsaw.load(tmp_path).mu.whole_error * 0.99
+    result = latsaw.resume(tmp_path, precision=precision, samples=1e6, plots=False)
+    assert any("precision asked for" in each for each in result.warnings)
+
+
+@pytest.mark.parametrize("name", ["honeycomb", "diamond"])
+def test_a_rung_with_no_variance_counts_as_exact(name):
+    result = latsaw.count(name, exact_up_to=2, samples=2e5, **QUICK)
+    assert any(each.log_estimate().error == 0 for each in result.measurements)
+    assert abs(result.mu.value - latsaw.count(name, 2).mu.value) < SIGMAS * result.mu.whole_error
+    assert result.mu.whole_error < 0.01
+
+
+def test_the_cost_at_a_given_length_is_that_of_measuring_it():
+    pivot, pool = (latsaw.count(N=73, sampler=s, samples=1e5, **QUICK) for s in ("pivot", "pool"))
+    assert pivot.aim[1] > 3 * pool.aim[1]
 
 
 def test_a_precision_with_a_given_length_still_measures_it():
@@ -146,9 +162,16 @@ def test_a_merge_fits_every_rung_of_every_run(tmp_path):
     assert first.mu.value == pytest.approx(second.mu.value, abs=1e-3 * first.mu.error)
     rungs = {each.rung for run in (latsaw.load(old), new) for each in run.measurements}
     assert set(first.fit.rungs) == rungs
-    assert whole_error(first.mu) < whole_error(new.mu)
+    assert first.mu.whole_error < new.mu.whole_error
     assert latsaw.merge([tmp_path]).results[0].mu.value == pytest.approx(first.mu.value, abs=1e-9)
     assert int(read_table(tmp_path / "counts.csv")[-1]["n"]) == second.N
+
+
+def test_a_length_that_nobody_asked_for_stays_fitted_in_a_merge(loose):
+    ladder = latsaw.count("cubic", 3 * loose.N, exact_up_to=26, samples=1e5, seed=2)
+    fitted, direct = latsaw.merge([loose, ladder]).results
+    assert (fitted.is_direct, direct.is_direct) == (False, True)
+    assert fitted.log_count.error <= loose.log_count.error
 
 
 def test_an_old_run_keeps_its_slope_until_it_is_merged(tmp_path):
@@ -177,7 +200,7 @@ def test_scores_have_a_spread_of_one_in_real_runs():
     scores = []
     for seed, (name, end) in enumerate(cases):
         result = latsaw.count(name, exact_up_to=end, samples=1e5, seed=seed, workers=1)
-        scores.append((result.mu.value - result.lattice.mu.value) / whole_error(result.mu))
+        scores.append((result.mu.value - result.lattice.mu.value) / result.mu.whole_error)
     assert agrees(latsaw.Estimate(np.mean(scores), len(scores) ** -0.5), 0)
     assert LEAST_P < chi_squared_tail(np.sum(np.square(scores)), len(scores)) < 1 - LEAST_P
 
@@ -186,6 +209,6 @@ def test_long_steps_meet_a_long_ladder():
     steps = [(a * x, b * y) for x, y in ((1, 2), (2, 1)) for a in (1, -1) for b in (1, -1)]
     ladder = latsaw.count(steps, 20_000, samples=2e6, extrapolation="slope", **QUICK)
     short = latsaw.count(steps, samples=3e5, seed=2, workers=1).mu
-    error = math.hypot(whole_error(short), ladder.mu.total_error)
+    error = math.hypot(short.whole_error, ladder.mu.total_error)
     assert abs(short.value - ladder.mu.value) < SIGMAS * error
     assert chi_squared_tail(ladder.fit.chi_squared, len(ladder.fit.rungs)) > LEAST_P

@@ -132,11 +132,11 @@ def test_errors_that_are_all_a_little_too_small_are_reported():
 
 
 def test_the_scatter_of_sound_runs_is_a_chi_squared():
-    # The ratios are made up, which the fit would rightly notice.
-    merges = [latsaw.merge(scattered_runs(1, seed), extrapolation="slope") for seed in range(20)]
+    merges = [latsaw.merge(scattered_runs(1, seed)) for seed in range(20)]
     mean = np.mean([each.scatter.chi_squared for each in merges])
     assert agrees(latsaw.Estimate(mean, math.sqrt(2 * 199 / len(merges))), 199)
-    assert sum(bool(each.warnings) for each in merges) <= 1  # two would be 8 in 10,000
+    # These are the merge's own warnings. The fit rightly objects to the made-up ratios.
+    assert sum(bool(each.notes) for each in merges) <= 1  # two would be 8 in 10,000
 
 
 def test_a_result_with_no_samples_is_left_out_aloud(runs):

@@ -44,9 +44,7 @@ def fit_score(name, sampler, samples, seed):
     cut = int(np.random.default_rng(seed).integers(2, min(len(lattice.exact_counts), LAST_CUT + 1)))
     keys = {"exact_up_to": cut, "sampler": sampler, "samples": samples, "workers": 1}
     mu = latsaw.count(lattice, seed=seed, **keys).mu
-    return (mu.value - lattice.mu.value) / math.hypot(
-        mu.error, mu.systematic / 2.5, lattice.mu.error
-    )
+    return (mu.value - lattice.mu.value) / math.hypot(mu.whole_error, lattice.mu.error)
 
 
 CASES = [

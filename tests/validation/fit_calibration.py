@@ -96,8 +96,7 @@ def scores_of(name):
             for draw in range(DRAWS):
                 logs = values + shifts @ unknowns[draw] + errors * random.normal(size=len(rungs))
                 mu = Fit(curve, zip(rungs, map(latsaw.Estimate, logs, errors), strict=True)).mu
-                whole_error = math.hypot(mu.error, mu.systematic / 2.5)
-                scores[column, row, draw] = (mu.value - true_mus[draw]) / whole_error
+                scores[column, row, draw] = (mu.value - true_mus[draw]) / mu.whole_error
     return scores
 
 

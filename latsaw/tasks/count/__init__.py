@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 from latsaw import keys
-from latsaw.analysis.asymptotics import COVERAGE
 from latsaw.hooks import hookimpl
 from latsaw.keys import Number
 from latsaw.lattices.resolve import LatticeLike, PathLike
@@ -44,11 +43,10 @@ class CountTask(SampledTask[CountResult]):
     def notes(self, result: CountResult, settings: Settings) -> list[str]:
         found, precision = super().notes(result, settings), settings[keys.PRECISION]
         is_auto = settings[LENGTH_OR_AUTO] is None
-        # A plan for the fit lets the model have as much of the error as sampling has.
-        allowed = (precision or 0) * (2 * COVERAGE if is_auto and result.is_fitted else 1)
-        if precision and allowed < result.mu.systematic and result.shortfall(precision) <= 1:
+        left = result.mu.whole_error if result.is_for_fit else result.mu.systematic
+        if result.finished and precision and precision < left and result.shortfall(precision) <= 1:
             advice = "Start a new run, planned for it." if is_auto else "Use a larger N, or N=auto."
-            found.append(f"μ's systematic error is over the precision asked for. {advice}")
+            found.append(f"μ's systematic error keeps it from the precision asked for. {advice}")
         if settings[keys.TOTAL_BUDGET] and not is_auto:
             found.append("total_budget has no effect with a given N, which fixes the rungs.")
         named = SAMPLERS.get(settings[keys.SAMPLER])

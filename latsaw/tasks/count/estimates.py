@@ -10,7 +10,7 @@ from latsaw.analysis.fit import Fit
 from latsaw.analysis.solution import Solution
 from latsaw.arrays import Floats
 from latsaw.estimate import UNKNOWN, Estimate, Extrapolation, causes_of
-from latsaw.keys import EXTRAPOLATION, FIT, Key, Number
+from latsaw.keys import EXTRAPOLATION, FIT, LENGTH, Key, Number
 from latsaw.model.model import Withheld
 from latsaw.model.tables import twin_of
 from latsaw.planning.ladder import lengths_reached
@@ -53,33 +53,43 @@ class CountEstimates(SampledResult):
         return lengths_reached(table_end, (each.rung for each in self.measurements))
 
     @property
-    def is_direct(self) -> bool:
-        """Whether a ladder leads to N, so that `log_count` owes nothing to the fit."""
+    def has_ladder(self) -> bool:
+        """Whether the rungs lead from the exact counts to N."""
         return self.N in self._reached
+
+    @property
+    def is_for_fit(self) -> bool:
+        """Whether nobody asked for this N, and the rungs are there for the fit."""
+        return self.is_fitted and self.settings.get(LENGTH.name, self.N) is None
+
+    @property
+    def is_direct(self) -> bool:
+        """Whether `log_count` owes nothing to the fit."""
+        return self.has_ladder and not self.is_for_fit
 
     @property
     def log_count(self) -> Estimate:
         return self.log_count_by_ladder_or_fit(self.N)
 
     def log_count_by_ladder_or_fit(self, length: int) -> Estimate:
-        if length in self._reached or self.fit is None:
-            return self.solution.estimate({length: 1})
-        return self.fit.log_count(length)
+        if self.fit and (self.is_for_fit or length not in self._reached):
+            return self.fit.log_count(length)
+        return self.solution.estimate({length: 1})
 
     def log_count_at(self, n: Number) -> Estimate:
         """log c_n for any n, from the fit. Its error is the whole one, the model's part included.
 
         With no scaling form there is no fit, and only the lengths of the ladder are known.
         """
-        length = ANY_LENGTH.read(n)
+        length = ANY_LENGTH.read(math.nan if n is None else n)
         return self.fit.log_count(length) if self.fit else self.solution.estimate({length: 1})
 
     @property
     def weights(self) -> Floats:
-        """Of each measurement, in `log_count`."""
+        """Of each measurement: in `log_count` where that is direct, and else in the fit's log μ."""
         if self.is_direct or self.fit is None:
             return self.solution.weights({self.N: 1})
-        return self.fit.weights(self.N)[: len(self.measurements)]
+        return self.fit.weights[: len(self.measurements)]
 
     @property
     def exact_count(self) -> int | None:
@@ -109,7 +119,7 @@ class CountEstimates(SampledResult):
     def _slope_to(self, length: int) -> Slope | None:
         if self._extrapolator is None:
             return None
-        if not self.is_direct:
+        if not self.has_ladder:
             length = max(n for n in self._reached if n <= length)
         return self._extrapolator.best_slope(
             length, self.solution.lengths, lambda slope: slope.statistical_error(self.solution)
@@ -140,7 +150,7 @@ class CountEstimates(SampledResult):
 
     @property
     def amplitude(self) -> Estimate:
-        """A in c_n ~ A μ^n n^(γ−1), from the fit, with its whole error."""
+        """A in c_n ~ A μ^n n^(γ−1), from the fit, with its whole error. 4D has logarithms too."""
         return self.fit.amplitude if self.fit else UNKNOWN
 
     @property

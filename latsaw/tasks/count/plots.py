@@ -72,7 +72,7 @@ def plot_convergence(result: CountResult) -> "Figure":
     with new_figure() as figure:
         axes = figure.subplots()
         stars = [star for n in lengths if (star := result.mu_star_at(n))]
-        if stars:
+        if stars and result.is_direct:
             values, errors = [s.value for s in stars], [s.error for s in stars]
             axes.errorbar(
                 lengths, values, errors, fmt="o-", label="μ*_N, with its statistical error"

@@ -5,10 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from latsaw.analysis.asymptotics import COVERAGE
 from latsaw.analysis.scatter import FALSE_ALARMS
 from latsaw.estimate import Estimate
-from latsaw.keys import FIT, LENGTH, SLOPE
+from latsaw.keys import FIT, SLOPE
 from latsaw.model.tables import suspicion_of
 from latsaw.statistics.chi_squared import chi_squared_tail
 from latsaw.storage.formats import RESULT_FORMAT
@@ -23,22 +22,15 @@ class CountResult(CountEstimates):
 
     @property
     def aim(self) -> tuple[str, float]:
-        return ("μ", self.mu.error) if self.model.scaling else ("log c_N", self.log_count.error)
+        if self.model.scaling is None:
+            return "log c_N", self.log_count.error
+        # The fit may have μ from the exact counts at once, but a given N asks for a measurement.
+        return "μ", self.mu.whole_error if self.is_for_fit else self._mu_by_slope(self.N).error
 
     def shortfall(self, precision: float) -> float:
-        if not (self.fit and self.is_fitted):
-            return super().shortfall(precision)
-        if self.settings.get(LENGTH.name) is None:
+        if self.fit and self.is_for_fit:
             return self.fit.shortfall(precision)
-        # The exact counts may give μ at once, but a given N asks for a measurement too.
-        errors = self._mu_by_slope(self.N).error, self.mu.error
-        return max(times_as_long(error, precision) for error in errors)
-
-    @property
-    def cost(self) -> float:
-        """It includes the model's part of the error, which the fit trades against the rest."""
-        of_model = self.mu.systematic / COVERAGE if self.is_fitted else 0
-        return super().cost + of_model**2 * self.cpu_seconds
+        return max(super().shortfall(precision), times_as_long(self.mu.error, precision))
 
     def headline(self) -> dict[str, Estimate]:
         found = {"log_count": self.log_count, "mu": self.mu, "mu_star": self.mu_star}
@@ -68,24 +60,27 @@ class CountResult(CountEstimates):
                 "not long beside the autocorrelation time. The error may be too small; give it "
                 "more time."
             )
-        return found + self._doubts_of_mu()
+        if self.fit and not (self.is_fitted or self.has_ladder):
+            last = max(self._reached)
+            found.append(
+                f"The rungs to N={self.N} do not touch, so μ's slope ends at {last} steps."
+            )
+        return found + self._doubts_of_fit()
 
-    def _doubts_of_mu(self) -> list[str]:
+    def _doubts_of_fit(self) -> list[str]:
         if self.fit is None:
             return []
-        if not self.is_fitted:
-            left_out = "The rungs to N={} do not touch, so μ's slope ends at {} steps."
-            return [] if self.is_direct else [left_out.format(self.N, max(self._reached))]
         rungs, chi_squared = self.fit.rungs, self.fit.chi_squared
         if not rungs or chi_squared_tail(chi_squared, len(rungs)) >= FALSE_ALARMS:
             return []
         worst = int(np.nanargmax(abs(self.fit.surprises)))
         (rung, _), surprise = self._log_ratios[worst], abs(self.fit.surprises[worst])
+        affected = "μ, A and counts.csv" if self.is_fitted else "A and counts.csv"
+        advice = ", and compare with extrapolation=slope" if self.is_fitted else ""
         return [
             f"The fit fails its test on {self.model.name}: χ² = {chi_squared:.1f} for "
             f"{len(rungs)}, and the rung {rung.pieces} is {surprise:.1f}σ from its prediction. "
-            "The errors of μ and A may be too small. Check the exact counts, and compare with "
-            "extrapolation=slope."
+            f"The errors of {affected} may be too small. Check the exact counts{advice}."
         ]
 
     def rows(self) -> list[dict[str, Any]]:
@@ -93,7 +88,7 @@ class CountResult(CountEstimates):
 
     def contents(self) -> dict[str, Any]:
         # A release that knows only ladders would make nothing of rungs that do not touch.
-        return super().contents() | ({} if self.is_direct else {"format": RESULT_FORMAT})
+        return super().contents() | ({} if self.has_ladder else {"format": RESULT_FORMAT})
 
     def estimates(self) -> dict[str, Any]:
         rungs = [

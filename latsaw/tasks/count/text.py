@@ -6,8 +6,7 @@ from typing import Any
 
 from rich.console import Console
 
-from latsaw.analysis.asymptotics import COVERAGE
-from latsaw.estimate import Estimate
+from latsaw.estimate import COVERAGE, Estimate
 from latsaw.report.exponents import exponent_line
 from latsaw.report.numbers import (
     comparison,
@@ -55,13 +54,13 @@ def _on_the_fit(result: CountResult) -> Iterator[str]:
     else:
         yield f"{fitted} are from a fit of the exact counts."
     if mu.systematic > 2 * COVERAGE * mu.error and result.measurements:
-        advice = "More time lowers it slowly" + (
-            ", and best with N=auto" if result.is_direct else ""
-        )
-        yield f"Most of μ's error is the systematic one. {advice}."
+        advice = " N=auto gives the best μ for the time." if result.is_direct else ""
+        yield f"These rungs are too rough to add much to the exact counts.{advice}"
 
 
 def _on_the_slope(result: CountResult) -> Iterator[str]:
+    if slope := result.slope:
+        yield f"μ is from the slope between {slope.short} and {slope.long} steps."
     if result.mu.systematic > 2 * result.mu.error:
         yield "The systematic error falls with N; N=auto gives the best μ for the time."
 
