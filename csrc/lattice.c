@@ -118,7 +118,7 @@ lsw_status lsw_lattice_create(const lsw_lattice_data *data, lsw_isa isa, lsw_lat
     lsw_lattice *made = calloc(1, sizeof *made);
     if (!made) return LSW_NO_MEMORY;
     made->lane_sources = malloc(rows * LSW_MAX_LANES);
-    made->step_images = calloc(rows * data->coordination + sizeof(uint64_t), 1);
+    made->step_images = calloc(rows * data->coordination + LSW_WIDEST_READ, 1);
     if (!made->lane_sources || !made->step_images) {
         lsw_lattice_free(made);
         return LSW_NO_MEMORY;

@@ -5,6 +5,8 @@
 #include "latsaw.h"
 #include "random.h"
 
+enum { LSW_WIDEST_READ = 32 };
+
 struct lsw_lattice {
     lsw_isa isa;
     uint32_t lanes;
@@ -20,7 +22,7 @@ struct lsw_lattice {
     uint32_t factors;
     uint32_t factor_sizes[LSW_MAX_FACTORS];
     uint8_t (*lane_sources)[LSW_MAX_LANES]; /* empty lanes stay in place */
-    uint8_t *step_images;                   /* padded, to be read eight at a time */
+    uint8_t *step_images;                   /* padded by LSW_WIDEST_READ bytes */
 };
 
 LSW_INLINE uint32_t random_symmetry(const lsw_lattice *lattice, lsw_random *random) {
