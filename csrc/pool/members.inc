@@ -1,6 +1,6 @@
 /* The members of each pool, drawn from its walkers.
  *
- * The members of one pool are not independent, because their walkers share moves. Equation (4)
+ * The members of one pool are not independent, because each walker gives several. Equation (4)
  * needs only that each is a uniform walk, and that the four pools are independent of each other. */
 #ifndef LSW_POOL_MEMBERS_INC
 #define LSW_POOL_MEMBERS_INC
@@ -13,87 +13,109 @@
 #include "state.h"
 #include "walkers.inc"
 
-/* Of the points between an arm's root and its centroid, this one best predicts its meetings. */
-static const float ARM_MARK = 0.83f;
+/* Along one axis, for one vector of walkers: a position each, in two vectors of shorts. */
+typedef struct {
+    shorts part[2];
+} positions;
 
-/* Along one axis: widens the pool's extent, and gives each member's mark. */
-LSW_INLINE void measure_axis(const lsw_pool_sampler *sampler, walk_pool *pool,
-                             walker_values *indices, uint32_t axis, floats marks[VECTORS]) {
+/* Moves the positions on by some steps, and keeps the greatest of their magnitudes. */
+LSW_INLINE void follow_steps(const lsw_pool_sampler *sampler, const walk_pool *pool,
+                             const walker_bytes *indices, site_range steps, uint32_t axis, int v,
+                             positions *position, shorts *extent) {
     const lsw_lattice *lattice = sampler->lattice;
-    uints position[VECTORS] = {{0}}, total[VECTORS] = {{0}}, extent = {0};
-    for (uint32_t i = 0; i < pool->steps; i++) {
-        const uint32_t negation = negation_at(lattice, pool->root_parity + i);
-        FOR_VECTORS(v) {
-            uints index = vectors_of(&indices[i])[v];
-            position[v] += signed_entry(lattice, &sampler->step_coordinates[axis], index, negation);
-            total[v] += position[v];
-            extent = greatest(extent, magnitude(position[v]));
-        }
-    }
-    for (int i = 0; i < WIDTH; i++) {
-        if (extent[i] > pool->extent[axis]) pool->extent[axis] = extent[i];
-    }
-    const float scale = pool->is_arm ? ARM_MARK / (float)pool->steps : 1;
-    FOR_VECTORS(v) {
-        ints sum = (ints)(pool->is_arm ? total[v] : position[v]);
-        marks[v] = scale * __builtin_convertvector(sum, floats);
+    for (uint32_t i = steps.first; i < steps.end; i++) {
+        const uint32_t is_negated = is_negated_at(lattice, pool->root_parity + i);
+        const bytes step = look_up_bytes(sampler->step_coordinates[is_negated][axis].of,
+                                         lattice->coordination, vectors_of(&indices[i])[v]);
+        const shorts low = position->part[0] += widen_signed(step, 0);
+        const shorts high = position->part[1] += widen_signed(step, 1);
+        *extent = greatest(*extent, greatest(magnitude(low), magnitude(high)));
     }
 }
 
-LSW_INLINE void measure_members(const lsw_pool_sampler *sampler, walk_pool *pool, uint32_t draw) {
+/* Along one axis: widens the pool's extent, and gives the position of each half's end, or the sum
+ * of each arm's positions at ARM_PLACES evenly spaced places. */
+LSW_INLINE positions measure_axis(const lsw_pool_sampler *sampler, walk_pool *pool,
+                                  const walker_bytes *indices, uint32_t axis, int v) {
+    shorts extent = {0};
+    positions position = {{{0}}}, sum = position;
+    site_range steps = {0, 0};
+    for (uint32_t place = 0; pool->is_arm && place < ARM_PLACES; place++) {
+        const uint32_t site = (pool->steps * (2 * place + 1) + ARM_PLACES) / (2 * ARM_PLACES);
+        steps = (site_range){steps.end, site};
+        follow_steps(sampler, pool, indices, steps, axis, v, &position, &extent);
+        for (int i = 0; i < 2; i++) sum.part[i] += position.part[i];
+    }
+    steps = (site_range){steps.end, pool->steps};
+    follow_steps(sampler, pool, indices, steps, axis, v, &position, &extent);
+    const uint32_t furthest = greatest_element(extent);
+    if (furthest > pool->extent[axis]) pool->extent[axis] = furthest;
+    return pool->is_arm ? sum : position;
+}
+
+/* Widens the pool's extents, and sets the marks of one vector of a draw. */
+LSW_INLINE void measure_members(const lsw_pool_sampler *sampler, walk_pool *pool, uint32_t draw,
+                                int v) {
     const uint32_t axes = sampler->dimension;
-    floats marks[MAX_AXES][VECTORS];
+    positions measured[MAX_AXES];
     for (uint32_t axis = 0; axis < axes; axis++) {
-        measure_axis(sampler, pool, pool->drawn[draw], axis, marks[axis]);
+        measured[axis] = measure_axis(sampler, pool, pool->drawn[draw], axis, v);
     }
     for (uint32_t axis = 0; axis < axes; axis++) {
-        floats cartesian[VECTORS] = {{0}};
-        for (uint32_t k = 0; k < axes; k++) {
-            FOR_VECTORS(v) cartesian[v] += sampler->basis[axis][k] * marks[k][v];
+        uints *marks = (uints *)&pool->mark[axis][draw * WALKERS] + 4 * v; /* 4 bytes a mark */
+        for (int i = 0; i < 2; i++) {
+            shorts mark = {0};
+            for (uint32_t k = 0; k < axes; k++) {
+                mark += pool->to_mark[axis][k] * measured[k].part[i];
+            }
+            marks[2 * i] = each_twice(mark, 0);
+            marks[2 * i + 1] = each_twice(mark, 1);
         }
-        floats *drawn_marks = (floats *)&pool->mark[axis][draw * WALKERS];
-        FOR_VECTORS(v) drawn_marks[v] = cartesian[v];
     }
 }
 
-/* Each draw copies the walkers under a fresh symmetry, which makes each member isotropic. */
+/* Each draw copies the walkers under a fresh symmetry, which makes each member isotropic. Every
+ * other draw reads them backwards: from its other end, an arm is all but a new one. */
 static void draw_members(lsw_pool_sampler *sampler, int index, lsw_random *random) {
     walk_pool *pool = &sampler->pools[index];
     const uint32_t coordination = sampler->lattice->coordination, steps = pool->steps;
     memset(pool->extent, 0, sizeof pool->extent);
-    for (uint32_t draw = 0; draw * WALKERS < sampler->tuning.K; draw++) {
+    for (uint32_t draw = 0; draw < DRAWS; draw++) {
         advance_walkers(sampler, index, random);
-        step_table images;
+        step_bytes images;
         step_images(sampler->lattice, random_symmetry(sampler->lattice, random), &images);
-        walker_values *from = pool->walkers.step_indices, *to = pool->drawn[draw];
         for (uint32_t i = 0; i < steps; i++) {
+            walker_bytes *to = &pool->drawn[draw][draw % 2 ? steps - 1 - i : i];
             FOR_VECTORS(v) {
-                vectors_of(&to[i])[v] = look_up(images.of, coordination, vectors_of(&from[i])[v]);
+                const bytes step = vectors_of(&pool->walkers.step_indices[i])[v];
+                vectors_of(to)[v] = look_up_bytes(images.of, coordination, step);
             }
         }
-        measure_members(sampler, pool, draw);
+        FOR_VECTORS(v) measure_members(sampler, pool, draw, v);
     }
 }
 
-/* The keys of one vector of members, transposed so that each member's are consecutive. */
+/* The keys of WIDTH members, transposed so that each member's are consecutive. */
 LSW_INLINE void trace_vector(const lsw_lattice *lattice, const walk_pool *pool,
-                             const step_table *step_keys, walker_values *indices, int v,
-                             uint32_t *keys) {
+                             const step_words *step_keys, uint32_t first_member, uint32_t *keys) {
     const uint32_t steps = pool->steps, stride = pool->stride, parity = pool->root_parity;
+    const uint32_t coordination = lattice->coordination;
+    const bool alternating = lattice->alternating;
+    const walker_bytes *indices = pool->drawn[first_member / WALKERS];
     uints position = {0};
     for (uint32_t i = 0; i < stride; i += WIDTH) {
         uints square[WIDTH];
         LSW_UNROLL for (uint32_t k = 0; k < WIDTH; k++) {
             if (i + k < steps) {
-                uints index = vectors_of(&indices[i + k])[v];
-                position +=
-                    signed_entry(lattice, step_keys, index, negation_at(lattice, parity + k));
+                uints index = widen(&indices[i + k].of[first_member % WALKERS]);
+                uints key = look_up(step_keys->of, coordination, index);
+                position += alternating && (parity + k) % 2 ? -key : key;
             }
             square[k] = position;
         }
         transpose(square);
         LSW_UNROLL for (size_t k = 0; k < WIDTH; k++) {
-            *(uints *)(keys + k * stride + i) = square[k];
+            *(uints *)(keys + (first_member + k) * stride + i) = square[k];
         }
     }
 }
@@ -102,16 +124,15 @@ LSW_INLINE void trace_vector(const lsw_lattice *lattice, const walk_pool *pool,
 static void trace_members(lsw_pool_sampler *sampler, int index, table_layout layout) {
     walk_pool *pool = &sampler->pools[index];
     for (int word = 0; word < words_in_key(layout); word++) {
-        const step_table *step_keys =
+        const step_words *step_keys =
             layout == DENSE ? &sampler->window_keys : &sampler->step_keys[word];
-        for (uint32_t member = 0; member < sampler->tuning.K; member += WIDTH) {
-            trace_vector(sampler->lattice, pool, step_keys, pool->drawn[member / WALKERS],
-                         member % WALKERS / WIDTH, pool->keys[word] + member * pool->stride);
+        for (uint32_t member = 0; member < K; member += WIDTH) {
+            trace_vector(sampler->lattice, pool, step_keys, member, pool->keys[word]);
         }
     }
 }
 
-/* Equation (10): two sites share a dense key only if they are W apart along some axis. */
+/* Equation (11): two sites share a dense key only if they are W apart along some axis. */
 static table_layout layout_for_members(const lsw_pool_sampler *sampler) {
     const walk_pool *pools = sampler->pools;
     const uint32_t W = sampler->tuning.window;
@@ -122,7 +143,7 @@ static table_layout layout_for_members(const lsw_pool_sampler *sampler) {
         /* From a site of a half to its end can be twice the half's extent. */
         if (arm_a + half_a + half_b + arm_b >= W || arm_a + 2 * half_a >= W ||
             arm_b + 2 * half_b >= W) {
-            return sampler->key_words == 1 ? HASHED_SHORT : HASHED_LONG;
+            return (table_layout)sampler->key_words;
         }
     }
     return DENSE;

@@ -1,98 +1,116 @@
 /* Which middles and arms get a full test: equations (8) and (9). The choice is random, with a known
- * probability that the test's result is divided by, so it sets the variance and never the mean. */
+ * probability that the test's result is divided by, so it sets the variance and never the mean.
+ *
+ * The candidates stand in a line, in which each owns as many places as its weight w. A pick is a
+ * uniform place in the line. Each element of a vector of shorts has a line of its own. */
 #ifndef LSW_POOL_PICKING_INC
 #define LSW_POOL_PICKING_INC
 
 #include "../compiler.h"
-#include "../random.h"
 #include "simd.h"
 #include "state.h"
-#include "tuning.h"
 
-/* A chance is p0 of equation (8) or q0 of equation (9), in units of 1 / CERTAIN. */
-enum { CHANCE_BITS = 16, CERTAIN = 1 << CHANCE_BITS, CREDITS = 8 };
+enum { LINES = 2 * WIDTH, SHORT_BITS = 16 };
 
-/* Ends an unrolled loop over the axes. The first three need no test, because marks are 0 along the
- * axes that a lattice lacks. */
-LSW_INLINE bool is_past_last_axis(const lsw_pool_sampler *sampler, uint32_t axis) {
-    return axis >= 3 && axis >= sampler->dimension;
-}
-
-/* Systematic sampling: a member is picked when its chance carries a credit past CERTAIN. That
- * picks it with just that probability, and keeps the number picked from fluctuating. Candidates
- * are taken in turn, CREDITS at a time, so that every WIDTH gives the same picks. */
+/* What LINES lines are made from: the candidates of each, and the point that R runs to. */
 typedef struct {
-    _Alignas(32) uint32_t credit[CREDITS];
-    uint32_t next_candidate;
-} picker;
+    _Alignas(32) uint16_t candidates[K / SHORT_BITS][LINES];
+    _Alignas(32) uint16_t point[MAX_AXES][LINES];
+} line_sources;
 
-/* Tests wait in a list and are made together, so that none waits on the one before. */
-enum { FULL_LIST = 256, PICKS_AT_ONCE = 4, PICK_ROOM = FULL_LIST + MAX_K + PICKS_AT_ONCE };
-
-typedef struct {
-    uint32_t count;
-    uint32_t member[PICK_ROOM];
-    uint32_t owner[PICK_ROOM]; /* the half B of a half A, or the middle of an arm */
-    uint32_t chance[PICK_ROOM];
-} pick_list;
-
-static void start_picker(picker *picking, uint32_t K, lsw_random *random) {
-    for (int i = 0; i < CREDITS; i++) picking->credit[i] = random_below(random, CERTAIN);
-    picking->next_candidate = CREDITS * random_below(random, K / CREDITS);
-}
-
-/* A pick's chance divided by this is its probability, p or q. */
-LSW_INLINE double chance_scale(const lsw_pool_sampler *sampler, lsw_effort effort) {
-    return (double)CERTAIN * sampler->tuning.K / effort.candidates;
-}
-
-/* Picks among the eligible members. A candidate's chance is rate / (1 + R^2 / L^2)^2, where R is
- * the distance from its mark to the point, times its `favour` unless that is NULL. */
-LSW_INLINE void pick(const lsw_pool_sampler *sampler, const walk_pool *pool, member_set eligible,
-                     const float *point, const float *favour, lsw_effort effort, picker *picking,
-                     uint32_t owner, pick_list *list) {
-    const floats certain = (floats){0} + CERTAIN;
-    const floats scale =
-        (floats){0} + CERTAIN * effort.rate * effort.range_squared * effort.range_squared;
-    _Alignas(32) uint32_t chance[MAX_K];
-    member_set picked = 0;
-    uint32_t member = picking->next_candidate;
-    chance[MAX_K - 1] = 0;
-    for (uint32_t tried = 0; tried < effort.candidates; tried += CREDITS) {
-        LSW_UNROLL for (uint32_t i = 0; i < CREDITS; i += WIDTH, member += WIDTH) {
-            floats spread = (floats){0} + effort.range_squared; /* L^2 + R^2 */
-            LSW_UNROLL for (uint32_t axis = 0; axis < MAX_AXES; axis++) {
-                if (is_past_last_axis(sampler, axis)) break;
-                floats offset = *(const floats *)&pool->mark[axis][member] - point[axis];
-                spread += offset * offset;
-            }
-            floats wanted = scale;
-            if (favour) wanted *= *(const floats *)&favour[member];
-            /* The added 1 keeps every chance above 0. */
-            wanted = least(wanted / (spread * spread) + 1.0f, certain);
-            uints chances = (uints) __builtin_convertvector(wanted, ints);
-            *(uints *)&chance[member] = chances;
-
-            uints *credit = (uints *)&picking->credit[i];
-            uints total = *credit + (chances & mask_of_bits((uint32_t)(eligible >> member)));
-            picked |= (member_set)top_bits(total << (31 - CHANCE_BITS)) << member;
-            *credit = total & (CERTAIN - 1);
-        }
-        member = member < sampler->tuning.K ? member : 0;
+LSW_INLINE void set_candidates(line_sources *sources, uint32_t line, member_set candidates) {
+    LSW_UNROLL for (int word = 0; word < K / SHORT_BITS; word++) {
+        sources->candidates[word][line] = (uint16_t)(candidates >> SHORT_BITS * word);
     }
-    picking->next_candidate = member;
+}
 
-    /* A few entries are written whether or not they are wanted, which saves a hard branch. */
-    size_t at = list->count;
-    list->count += count_members(picked);
-    do {
-        LSW_UNROLL for (int i = 0; i < PICKS_AT_ONCE; i++, at++, picked &= picked - 1) {
-            uint32_t next = (uint32_t)__builtin_ctzll(picked | (member_set)1 << (MAX_K - 1));
-            list->member[at] = next;
-            list->owner[at] = owner;
-            list->chance[at] = chance[next];
+/* Member k owns the places from start[k] to before start[k + 1]. */
+typedef struct {
+    _Alignas(32) uint16_t start[K + 1][LINES];
+} member_lines;
+
+LSW_INLINE uint32_t length_of(const member_lines *lines, uint32_t line) {
+    return lines->start[K][line];
+}
+
+/* Equation (8), in fixed point. Squaring 2^15 three times, and dropping 16 bits each time, leaves
+ * 2^8. So a weight is below 2^9, and a line's length below 2^15. */
+LSW_INLINE shorts weight_at(shorts R_squared, weight_law law) {
+    const shorts zero = {0};
+    shorts nearness = excess_over(zero + law.L_squared, R_squared) * law.to_full_scale;
+    LSW_UNROLL for (int i = 0; i < 3; i++) nearness = high_square(nearness);
+    return nearness + law.least;
+}
+
+LSW_INLINE void line_up_along(uint32_t axes, const walk_pool *pool, weight_law law,
+                              const line_sources *sources, member_lines *restrict lines) {
+    shorts length = {0}, *start = (shorts *)lines->start;
+    shorts point[MAX_AXES];
+    for (uint32_t axis = 0; axis < axes; axis++) {
+        point[axis] = *(const shorts *)sources->point[axis];
+    }
+    start[0] = length;
+    for (uint32_t word = 0; word < K / SHORT_BITS; word++) {
+        const shorts candidates = *(const shorts *)sources->candidates[word];
+        LSW_UNROLL for (uint32_t bit = 0; bit < SHORT_BITS; bit++) {
+            const uint32_t member = word * SHORT_BITS + bit;
+            shorts R_squared = {0};
+            for (uint32_t axis = 0; axis < axes; axis++) {
+                R_squared += high_square(point[axis] - twice_over(pool->mark[axis][member]));
+            }
+            length += weight_at(R_squared, law) & where_bit_is_set(candidates, bit);
+            start[member + 1] = length;
         }
-    } while (picked);
+    }
+}
+
+/* Lines up the members of a pool. Marks and points are 0 along the axes that a lattice lacks. */
+static void line_up(const lsw_pool_sampler *sampler, const walk_pool *pool, weight_law law,
+                    const line_sources *sources, member_lines *lines) {
+    if (sampler->dimension <= FEWEST_AXES) {
+        line_up_along(FEWEST_AXES, pool, law, sources, lines);
+    } else {
+        line_up_along(sampler->dimension, pool, law, sources, lines);
+    }
+}
+
+/* The members that were picked, as [n][line]. */
+typedef struct {
+    _Alignas(32) uint16_t member[LSW_POOL_MAX_PICKS][LINES];
+} line_picks;
+
+/* In an empty line a pick has the weight 0. This gives 1, and the line's length cancels it. */
+LSW_INLINE uint32_t weight_of(const member_lines *lines, uint32_t line, uint32_t member) {
+    const uint32_t weight = (uint16_t)(lines->start[member + 1][line] - lines->start[member][line]);
+    return weight > 1 ? weight : 1;
+}
+
+/* The members that own one place in each line. */
+LSW_INLINE shorts owners_of(const member_lines *lines, shorts places) {
+    const shorts *start = (const shorts *)lines->start;
+    shorts later[4] = {{0}}; /* minus the number of members that start after the place */
+    for (int member = 0; member < K; member += 4) {
+        LSW_UNROLL for (int i = 0; i < 4; i++) later[i] += is_above(start[member + i], places);
+    }
+    return K - 1 + later[0] + later[1] + later[2] + later[3];
+}
+
+/* Makes n picks in each line. They are evenly spaced, which covers a line better than independent
+ * picks would. `phase` is a uniform part of a line, in units of 2^-64. Moving it on by the golden
+ * ratio leaves it uniform for the next line. */
+static void pick_from(const member_lines *lines, uint32_t n, uint64_t *phase, line_picks *picks) {
+    __extension__ typedef unsigned __int128 product;
+    const uint64_t golden = 0x9e3779b97f4a7c15, spacing = UINT64_MAX / n, first = *phase;
+    for (uint32_t i = 0; i < n; i++) {
+        _Alignas(32) uint16_t places[LINES];
+        uint64_t part = first + i * spacing;
+        LSW_UNROLL for (uint32_t line = 0; line < LINES; line++, part += golden) {
+            places[line] = (uint16_t)((product)part * length_of(lines, line) >> 64);
+            LSW_KEEP_SCALAR(part);
+        }
+        *(shorts *)picks->member[i] = owners_of(lines, *(const shorts *)places);
+    }
+    *phase += LINES * golden;
 }
 
 #endif

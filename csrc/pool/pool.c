@@ -5,7 +5,6 @@
 
 #include "../compiler.h"
 #include "../memory.h"
-#include "../random.h"
 #include "../tree/tree.h"
 #include "state.h"
 #include "tuning.h"
@@ -23,25 +22,21 @@ static uint64_t window_sites(uint32_t window, uint32_t dimension) {
     return sites;
 }
 
-static bool is_multiple_up_to(uint32_t value, uint32_t unit, uint32_t most) {
-    return value >= unit && value <= most && value % unit == 0;
-}
+static bool is_from_1_to(uint32_t value, uint32_t most) { return value >= 1 && value <= most; }
 
-static bool effort_is_valid(lsw_effort effort, uint32_t K) {
-    return is_multiple_up_to(effort.candidates, 8, K) && effort.rate > 0 &&
-           effort.range_squared > 0;
+static bool effort_is_valid(lsw_effort effort) {
+    return is_from_1_to(effort.picks, LSW_POOL_MAX_PICKS) && effort.range >= 1 &&
+           is_from_1_to(effort.least_weight, UINT8_MAX);
 }
 
 static bool settings_are_valid(const lsw_pool_rung *rung, const lsw_pool_tuning *tuning) {
     for (int index = 0; index < LSW_POOLS; index++) {
-        if (!is_multiple_up_to(rung->steps[index], 1, LSW_POOL_MAX_STEPS)) return false;
+        if (!is_from_1_to(rung->steps[index], LSW_POOL_MAX_STEPS)) return false;
         if (tuning->pivots[index] == 0) return false;
     }
-    return is_multiple_up_to(rung->key_words, 1, MAX_KEY_WORDS) &&
-           is_multiple_up_to(rung->dimension, 1, MAX_AXES) &&
-           is_multiple_up_to(tuning->K, 8, MAX_K) && tuning->middle_pools > 0 &&
-           effort_is_valid(tuning->middles, tuning->K) &&
-           effort_is_valid(tuning->arms, tuning->K) &&
+    return is_from_1_to(rung->key_words, MAX_KEY_WORDS) &&
+           is_from_1_to(rung->dimension, MAX_AXES) && tuning->middle_pools > 0 &&
+           effort_is_valid(tuning->middles) && effort_is_valid(tuning->arms) &&
            window_sites(tuning->window, rung->dimension) <= LSW_POOL_MAX_WINDOW_SITES;
 }
 
@@ -76,23 +71,23 @@ static void lay_out_hashed(arena *memory, site_table *table, uint32_t sites, uin
     }
 }
 
+/* Each axis adds two planes at most. */
 static void lay_out_walkers(arena *memory, walker_walks *walks, uint32_t steps,
-                            uint32_t key_words) {
-    walks->step_indices = carve(memory, steps * sizeof(walker_values));
-    for (uint32_t word = 0; word < key_words; word++) {
-        walks->sites[word] = carve(memory, (steps + 1) * sizeof(walker_values));
-    }
+                            uint32_t dimension) {
+    walks->step_indices = carve(memory, steps * sizeof(walker_bytes));
+    walks->sites = carve(memory, (steps + 1) * sizeof(walker_bytes) * 2 * dimension);
 }
 
-static void lay_out_pool(arena *memory, walk_pool *pool, uint32_t steps, uint32_t key_words) {
+static void lay_out_pool(arena *memory, walk_pool *pool, uint32_t steps,
+                         const lsw_pool_rung *rung) {
     pool->steps = steps;
     pool->stride = (steps + 7) / 8 * 8;
-    lay_out_walkers(memory, &pool->walkers, steps, key_words);
-    for (int draw = 0; draw < MAX_DRAWS; draw++) {
-        pool->drawn[draw] = carve(memory, steps * sizeof(walker_values));
+    lay_out_walkers(memory, &pool->walkers, steps, rung->dimension);
+    for (int draw = 0; draw < DRAWS; draw++) {
+        pool->drawn[draw] = carve(memory, steps * sizeof(walker_bytes));
     }
-    for (uint32_t word = 0; word < key_words; word++) {
-        pool->keys[word] = carve(memory, (size_t)MAX_K * pool->stride * sizeof(uint32_t));
+    for (uint32_t word = 0; word < rung->key_words; word++) {
+        pool->keys[word] = carve(memory, (size_t)K * pool->stride * sizeof(uint32_t));
     }
 }
 
@@ -102,15 +97,15 @@ static size_t lay_out(lsw_pool_sampler *sampler, char *base, const lsw_pool_rung
     (void)carve(&memory, sizeof *sampler);
     uint32_t longest = 0;
     for (int index = 0; index < LSW_POOLS; index++) {
-        lay_out_pool(&memory, &sampler->pools[index], rung->steps[index], rung->key_words);
+        lay_out_pool(&memory, &sampler->pools[index], rung->steps[index], rung);
         longest = larger(longest, sampler->pools[index].stride);
     }
-    lay_out_walkers(&memory, &sampler->trial, longest, rung->key_words);
+    lay_out_walkers(&memory, &sampler->trial, longest, rung->dimension);
 
     site_table *tables[] = {&sampler->arms_a, &sampler->arms_b, &sampler->halves_a};
     const int pools[] = {LSW_ARM_A, LSW_ARM_B, LSW_HALF_A};
     for (int i = 0; i < 3; i++) {
-        lay_out_hashed(&memory, tables[i], tuning->K * rung->steps[pools[i]], rung->key_words);
+        lay_out_hashed(&memory, tables[i], K * rung->steps[pools[i]], rung->key_words);
     }
     /* Every digit of a key is less than the window, in either direction. */
     const size_t reach = window_sites(tuning->window, rung->dimension);
@@ -135,10 +130,10 @@ static void copy_step_tables(lsw_pool_sampler *sampler, const lsw_pool_rung *run
     }
     uint32_t digit = 1;
     for (size_t axis = 0; axis < axes; axis++, digit *= tuning->window) {
-        memcpy(sampler->basis[axis], tuning->basis + axis * axes, axes * sizeof(float));
         for (size_t step = 0; step < count; step++) {
             uint32_t coordinate = (uint32_t)rung->step_coordinates[axis * count + step];
-            sampler->step_coordinates[axis].of[step] = coordinate;
+            sampler->step_coordinates[0][axis].of[step] = (uint8_t)coordinate;
+            sampler->step_coordinates[1][axis].of[step] = (uint8_t)-coordinate;
             sampler->window_keys.of[step] += digit * coordinate;
         }
     }
@@ -146,13 +141,14 @@ static void copy_step_tables(lsw_pool_sampler *sampler, const lsw_pool_rung *run
 
 static void load_walker(const lsw_pool_sampler *sampler, walk_pool *pool, uint32_t walker,
                         const uint8_t *steps) {
+    const uint32_t planes = pool->plane_count;
     for (uint32_t i = 0; i < pool->steps; i++) {
         pool->walkers.step_indices[i].of[walker] = steps[i];
-        uint32_t negation = negation_at(sampler->lattice, i);
-        for (uint32_t word = 0; word < sampler->key_words; word++) {
-            uint32_t key = (sampler->step_keys[word].of[steps[i]] ^ negation) - negation;
-            walker_values *sites = pool->walkers.sites[word];
-            sites[i + 1].of[walker] = sites[i].of[walker] + key;
+        walker_bytes *site = pool->walkers.sites + i * planes, *next = site + planes;
+        for (uint32_t p = 0; p < planes; p++) {
+            const site_plane *plane = &pool->planes[p];
+            uint32_t step = plane->steps[is_negated_at(sampler->lattice, i)].of[steps[i]];
+            next[p].of[walker] = (uint8_t)((site[p].of[walker] + step) % modulus_of(plane));
         }
     }
 }
@@ -193,14 +189,15 @@ lsw_status lsw_pool_create(const lsw_lattice *lattice, const lsw_pool_rung *rung
     for (int index = 0; index < LSW_POOLS; index++) {
         walk_pool *pool = &made->pools[index];
         pool->is_arm = index == LSW_ARM_A || index == LSW_ARM_B;
-        pool->octaves = octaves_below(pool->steps);
-        lsw_status status = load_walkers(made, pool, walkers);
+        lsw_status status = lsw_pool_choose_planes(made, pool) ? load_walkers(made, pool, walkers)
+                                                               : LSW_BAD_ARGUMENT;
         if (status != LSW_OK) {
             lsw_pool_free(made);
             return status;
         }
         walkers += pool->steps;
     }
+    lsw_pool_choose_units(made, tuning);
     *sampler = made;
     return LSW_OK;
 }
@@ -214,7 +211,7 @@ void lsw_pool_save(const lsw_pool_sampler *sampler, uint8_t *walkers) {
         for (int index = 0; index < LSW_POOLS; index++) {
             const walk_pool *pool = &sampler->pools[index];
             for (uint32_t i = 0; i < pool->steps; i++) {
-                *walkers++ = (uint8_t)pool->walkers.step_indices[i].of[walker];
+                *walkers++ = pool->walkers.step_indices[i].of[walker];
             }
         }
     }
@@ -225,5 +222,6 @@ void lsw_pool_sample(lsw_pool_sampler *sampler, lsw_random *random, uint32_t rou
 #if LSW_X86
     if (sampler->lattice->isa == LSW_AVX2) round = lsw_pool_round_avx2;
 #endif
+    sampler->near_means = (running_means){0};
     for (size_t i = 0; i < rounds; i++) round(sampler, random, sums + i * LSW_POOL_SUMS);
 }

@@ -8,6 +8,8 @@
 enum {
     LSW_POOL_WALKERS = 32,     /* the walks that pivot, from which a pool is drawn */
     LSW_POOL_MAX_STEPS = 4096, /* in an arm or a half */
+    LSW_POOL_MAX_SPAN = 32000, /* those steps, times the longest step along any axis */
+    LSW_POOL_MAX_KEY_WORDS = 3,
     LSW_POOL_MAX_DIMENSION = 8
 };
 
@@ -40,7 +42,8 @@ void lsw_pool_save(const lsw_pool_sampler *sampler, uint8_t *walkers);
 /* What a sampler would reserve, or 0 if the rung or the tuning is out of range. */
 uint64_t lsw_pool_bytes(const lsw_pool_rung *rung, const lsw_pool_tuning *tuning);
 
-/* Each round renews the pools, and yields LSW_POOL_SUMS sums: [round][sum]. */
+/* Each round renews the pools, and yields LSW_POOL_SUMS sums: [round][sum]. The rounds of one call
+ * share the means in equation (10), so two short calls give other bits than one long one. */
 void lsw_pool_sample(lsw_pool_sampler *sampler, lsw_random *random, uint32_t rounds, double *sums);
 
 #endif

@@ -11,54 +11,76 @@
 
 enum {
     WALKERS = LSW_POOL_WALKERS,
-    MAX_K = LSW_POOL_MAX_K,
-    MAX_DRAWS = MAX_K / WALKERS,
+    K = LSW_POOL_K,
+    DRAWS = K / WALKERS,
     MAX_AXES = LSW_POOL_MAX_DIMENSION,
-    MAX_KEY_WORDS = 2,
+    MAX_PLANES = 2 * MAX_AXES,
+    MAX_KEY_WORDS = LSW_POOL_MAX_KEY_WORDS,
+    FEWEST_AXES = 3, /* marks have this many at least, so 2D shares the code of 3D */
+    ARM_PLACES = 4,  /* the sites of an arm from which its centroid is taken */
     BUCKET_SLOTS = 8
 };
 
-/* How a table finds a site's row: by its coordinates, or by hashing a key of one word or two. */
-typedef enum { DENSE, HASHED_SHORT, HASHED_LONG } table_layout;
+/* How a table finds a site's row: by its coordinates, or by hashing a key of so many words. */
+typedef enum { DENSE, HASHED_1, HASHED_2, HASHED_3 } table_layout;
 
-LSW_INLINE int words_in_key(table_layout layout) { return layout == HASHED_LONG ? 2 : 1; }
+LSW_INLINE int words_in_key(table_layout layout) { return layout == DENSE ? 1 : (int)layout; }
 
 /* Some members of one pool: bit k stands for member k. */
 typedef uint64_t member_set;
-_Static_assert(MAX_K == 8 * sizeof(member_set), "a set has one bit for each member");
+_Static_assert(K == 8 * sizeof(member_set), "a set has one bit for each member");
 
-LSW_INLINE member_set all_members(uint32_t K) { return UINT64_MAX >> (MAX_K - K); }
 LSW_INLINE uint32_t count_members(member_set set) { return (uint32_t)__builtin_popcountll(set); }
 
-/* One value for each walker of a pool. */
+/* A byte for each walker of a pool. */
 typedef struct {
-    _Alignas(64) uint32_t of[WALKERS];
-} walker_values;
+    _Alignas(32) uint8_t of[WALKERS];
+} walker_bytes;
 
-/* One value for each of the lattice's steps. */
+/* A word, or a byte, for each of the lattice's steps. */
 typedef struct {
     _Alignas(32) uint32_t of[LSW_MAX_COORDINATION];
-} step_table;
+} step_words;
+
+typedef struct {
+    _Alignas(32) uint8_t of[LSW_MAX_COORDINATION];
+} step_bytes;
+
+/* A linear function of a site, modulo a number that fits a byte. A walker holds each site as its
+ * values in a few such planes, which between them tell all its sites apart. */
+typedef struct {
+    step_bytes steps[2];  /* what a step adds, and what its negative adds */
+    walker_bytes modulus; /* the same for each walker: at most 128, or else 0 for 256 */
+} site_plane;
 
 /* The walks of a pool's walkers. */
 typedef struct {
-    walker_values *step_indices;         /* [step] */
-    walker_values *sites[MAX_KEY_WORDS]; /* [site]: keys, from an origin that drifts */
+    walker_bytes *step_indices; /* [step] */
+    walker_bytes *sites;        /* [site][plane], from an origin that drifts */
 } walker_walks;
 
-/* A pool of K members, and the walkers that they are drawn from. A member's mark is the point that
- * R is measured from in equations (8) and (9): a half's end, or a point near an arm's centroid. */
+/* The constants of equation (8), in the units of marks.c. */
+typedef struct {
+    uint16_t L_squared, to_full_scale; /* their product is just below 2^15 */
+    uint16_t least;
+} weight_law;
+
+/* A pool of K members, and the walkers that they are drawn from. */
 typedef struct {
     uint32_t steps;
     bool is_arm;
     uint32_t root_parity; /* on two sublattices, the one that holds the root */
-    uint64_t octaves;     /* the range of random_scale_free, for pivot sites */
+    uint32_t plane_count;
+    site_plane planes[MAX_PLANES];
     walker_walks walkers;
 
-    walker_values *drawn[MAX_DRAWS];          /* [step]: the members' step indices */
-    uint32_t extent[MAX_AXES];                /* e in equation (10) */
-    _Alignas(64) float mark[MAX_AXES][MAX_K]; /* Cartesian, from the member's root */
-    uint32_t stride;                          /* steps, rounded up to whole vectors */
+    walker_bytes *drawn[DRAWS]; /* [step]: the members' step indices */
+    uint32_t extent[MAX_AXES];  /* e in equation (11) */
+    /* A member's mark is what R is measured from in equation (8): a half's end, or a point near an
+     * arm's centroid. It is Cartesian, from the member's root, and in the form of twice_over. */
+    _Alignas(32) uint32_t mark[MAX_AXES][K];
+    uint16_t to_mark[MAX_AXES][MAX_AXES]; /* from a half's end, or the sum of an arm's places */
+    uint32_t stride;                      /* steps, rounded up to whole vectors */
     /* [member][stride]: every site but the root, then the last again */
     uint32_t *keys[MAX_KEY_WORDS];
 } walk_pool;
@@ -76,25 +98,45 @@ typedef struct {
     member_set *rows;                   /* [bucket][slot] */
 } site_table;
 
+/* The means of U and V in equation (10), over the pools of middles so far in one call. */
+typedef struct {
+    double pools, U, V;
+} running_means;
+
 struct lsw_pool_sampler {
     const lsw_lattice *lattice;
     uint32_t key_words;
     uint32_t dimension;
-    lsw_pool_tuning tuning; /* its basis is copied below, and the pointer is not used */
+    lsw_pool_tuning tuning; /* its basis is not kept, and the pointer is not used */
     size_t bytes;
-    step_table step_keys[MAX_KEY_WORDS];
-    step_table window_keys; /* the coordinates, as digits in base W */
-    step_table step_coordinates[MAX_AXES];
-    float basis[MAX_AXES][MAX_AXES];
+    step_words step_keys[MAX_KEY_WORDS];
+    step_words window_keys;                   /* the coordinates, as digits in base W */
+    step_bytes step_coordinates[2][MAX_AXES]; /* signed: of a step, and of its negative */
+    weight_law middle_law, arm_law;
     walk_pool pools[LSW_POOLS];
     site_table arms_a, arms_b, halves_a; /* each has its pool's root at the origin */
-    walker_walks trial;                  /* the side that a pivot has turned */
+    running_means near_means;
+    walker_walks trial; /* the side that a pivot has turned */
 };
 
-/* All ones where the step that leaves a site is negated. */
-LSW_INLINE uint32_t negation_at(const lsw_lattice *lattice, uint32_t site) {
-    return -(site & lattice->alternating);
+LSW_INLINE uint32_t axes_in_use(const lsw_pool_sampler *sampler) {
+    return sampler->dimension > FEWEST_AXES ? sampler->dimension : FEWEST_AXES;
 }
+
+/* 1 where the step that leaves a site is negated, and otherwise 0. */
+LSW_INLINE uint32_t is_negated_at(const lsw_lattice *lattice, uint32_t site) {
+    return site & lattice->alternating;
+}
+
+LSW_INLINE uint32_t modulus_of(const site_plane *plane) {
+    return plane->modulus.of[0] ? plane->modulus.of[0] : 256;
+}
+
+/* marks.c sets the laws of the weights, and each pool's to_mark. */
+void lsw_pool_choose_units(lsw_pool_sampler *sampler, const lsw_pool_tuning *tuning);
+
+/* planes.c sets a pool's planes. False if its walks could span more than LSW_POOL_MAX_SPAN. */
+bool lsw_pool_choose_planes(const lsw_pool_sampler *sampler, walk_pool *pool);
 
 /* Each build_*.c compiles round.inc into one of these. */
 void lsw_pool_round_portable(lsw_pool_sampler *sampler, lsw_random *random, double *sums);

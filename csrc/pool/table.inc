@@ -17,14 +17,18 @@ typedef struct {
 LSW_INLINE site_key key_at(const walk_pool *pool, uint32_t member, uint32_t index,
                            table_layout layout) {
     size_t at = (size_t)member * pool->stride + index;
-    return (site_key){{pool->keys[0][at], layout == HASHED_LONG ? pool->keys[1][at] : 0}};
+    site_key key = {{0}};
+    for (int word = 0; word < words_in_key(layout); word++) key.word[word] = pool->keys[word][at];
+    return key;
 }
 
 LSW_INLINE site_key key_add(site_key a, site_key b) {
-    return (site_key){{a.word[0] + b.word[0], a.word[1] + b.word[1]}};
+    return (site_key){{a.word[0] + b.word[0], a.word[1] + b.word[1], a.word[2] + b.word[2]}};
 }
 
-LSW_INLINE site_key key_negated(site_key a) { return (site_key){{-a.word[0], -a.word[1]}}; }
+LSW_INLINE site_key key_negated(site_key a) {
+    return (site_key){{-a.word[0], -a.word[1], -a.word[2]}};
+}
 
 /* A bit for the slot of a bucket that holds the key, if one does. */
 LSW_INLINE uint32_t matching_slot(const site_table *table, size_t bucket, site_key key,
@@ -33,8 +37,9 @@ LSW_INLINE uint32_t matching_slot(const site_table *table, size_t bucket, site_k
     LSW_UNROLL for (int first = 0; first < BUCKET_SLOTS; first += WIDTH) {
         size_t at = bucket * BUCKET_SLOTS + (size_t)first;
         ints same = *(const uints *)(table->slot_keys[0] + at) == key.word[0];
-        if (layout == HASHED_LONG)
-            same &= *(const uints *)(table->slot_keys[1] + at) == key.word[1];
+        for (int word = 1; word < words_in_key(layout); word++) {
+            same &= *(const uints *)(table->slot_keys[word] + at) == key.word[word];
+        }
         slots |= top_bits((uints)same) << first;
     }
     return slots & (((uint32_t)1 << table->used[bucket]) - 1);
@@ -75,8 +80,7 @@ LSW_INLINE void insert_hashed(const site_table *table, site_key key, member_set 
     table->filter[place / 32] |= (uint32_t)1 << 31 >> place % 32;
 }
 
-LSW_INLINE void table_fill(const site_table *shared, const walk_pool *pool, uint32_t K,
-                           table_layout layout) {
+LSW_INLINE void table_fill(const site_table *shared, const walk_pool *pool, table_layout layout) {
     const site_table table = *shared; /* a copy, which the stores below cannot alias */
     const uint32_t steps = pool->steps;
     if (layout != DENSE) {
@@ -98,11 +102,14 @@ LSW_INLINE void table_fill(const site_table *shared, const walk_pool *pool, uint
 }
 
 /* A dense table is too large to clear whole, so this undoes its filling. */
-static void empty_dense_table(const site_table *table, const walk_pool *pool, uint32_t K) {
+static void empty_dense_table(const site_table *table, const walk_pool *pool) {
     member_set *rows = table->dense_rows;
-    const int32_t *key = (const int32_t *)pool->keys[0], *end = key + K * pool->stride;
-    while (key < end) {
-        LSW_UNROLL for (int i = 0; i < 8; i++) rows[*key++] = 0;
+    const uint32_t steps = pool->steps, stride = pool->stride;
+    for (uint32_t member = 0; member < K; member++) {
+        const int32_t *key = (const int32_t *)pool->keys[0] + member * stride, *end = key + steps;
+        while (key < end) {
+            LSW_UNROLL for (int i = 0; i < 4; i++) rows[*key++] = 0;
+        }
     }
 }
 
@@ -126,9 +133,12 @@ LSW_INLINE member_set table_probe(const site_table *table, const walk_pool *pool
         const member_set *rows = table->dense_rows + (int32_t)shift.word[0];
         const int32_t *key = (const int32_t *)keys, *end = key + count;
         LSW_KEEP_SCALAR(rows);
+        /* The cache misses overlap only as far as loads can queue, so keys come two to a load. */
         do {
-            LSW_UNROLL for (int i = 0; i < 8; i++) {
-                met |= rows[*key++];
+            LSW_UNROLL for (int i = 0; i < 2; i++, key += 2) {
+                int64_t pair;
+                memcpy(&pair, key, sizeof pair);
+                met |= rows[(int32_t)pair] | rows[pair >> 32];
                 LSW_KEEP_SCALAR(met);
             }
         } while (key < end);

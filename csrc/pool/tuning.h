@@ -5,25 +5,23 @@
 
 #include "pool.h"
 
-enum { LSW_POOL_MAX_K = 64, LSW_POOL_MAX_WINDOW_SITES = 1 << 24 };
+enum { LSW_POOL_K = 64, LSW_POOL_MAX_PICKS = 8, LSW_POOL_MAX_WINDOW_SITES = 1 << 24 };
 
-/* How often a full test is made: the constants of equation (8) or (9). */
+/* How middles or arms are picked for a full test: the constants of equations (8) and (9). */
 typedef struct {
-    uint32_t candidates; /* n: a multiple of 8 */
-    float rate;          /* lambda */
-    float range_squared; /* L^2, in the units of `basis` */
+    uint32_t picks;        /* n: for each half B, or for each picked middle */
+    float range;           /* L, in the units of `basis` */
+    uint32_t least_weight; /* w0, from 1 to 255 */
 } lsw_effort;
 
 struct lsw_pool_tuning {
-    uint32_t K;                 /* the members of a pool: a multiple of 8 */
     uint32_t pivots[LSW_POOLS]; /* attempts before each draw from the walkers */
     uint32_t middle_pools;      /* draws of the pools of halves, for each draw of the arms */
-    double s1, s2, s3;          /* the guesses in equations (5) and (6) */
-    lsw_effort middles;         /* equation (8) */
-    lsw_effort arms;            /* equation (9) */
+    double s0, s1, s3;          /* the guesses in equations (5) and (6) */
+    lsw_effort middles, arms;
     const float *basis; /* [dimension][dimension]: row k gives the k-th Cartesian coordinate */
 
-    /* W in equation (10). Pools that span less use dense tables. Others use hashed ones, which
+    /* W in equation (11). Pools that span less use dense tables. Others use hashed ones, which
      * are slower and give the same sums. */
     uint32_t window;
 };

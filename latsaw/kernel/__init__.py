@@ -10,7 +10,7 @@ from latsaw.kernel.binding import (
     instruction_sets,
 )
 from latsaw.kernel.enumeration import MAX_ENUMERATED, count_extensions
-from latsaw.kernel.pool import POOL_CHAINS, POOL_SIZE, Effort, Pool, PoolSettings
+from latsaw.kernel.pool import POOL_CHAINS, POOL_KEY_WORDS, POOL_PICKS, Effort, Pool, PoolSettings
 from latsaw.kernel.tree import Walk
 
 __all__ = [
@@ -19,7 +19,8 @@ __all__ = [
     "MAX_LANES",
     "MAX_LANE_STEP",
     "POOL_CHAINS",
-    "POOL_SIZE",
+    "POOL_KEY_WORDS",
+    "POOL_PICKS",
     "Effort",
     "LatticeTables",
     "Pool",

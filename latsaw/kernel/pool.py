@@ -8,24 +8,27 @@ import numpy as np
 from latsaw.arrays import Bytes, Floats, Integers
 from latsaw.kernel.binding import LatticeTables, Random, c_array, check, ffi, lib
 
-POOL_SIZE: int = lib.LSW_POOL_MAX_K
+POOL_KEY_WORDS: int = lib.LSW_POOL_MAX_KEY_WORDS
+"""The most words of 32 bits in the key of a site."""
+POOL_PICKS: int = lib.LSW_POOL_MAX_PICKS
+"""The most picks in an `Effort`."""
 POOL_CHAINS: int = lib.LSW_POOL_WALKERS
 """The walkers behind each pool."""
 
 
 class Effort(NamedTuple):
-    """How often a full test is made: n, λ and L² in equations (8) and (9) of docs/pool.md."""
+    """How full tests are picked: n, L and w₀ in equations (8) and (9) of docs/pool.md."""
 
-    candidates: int
-    rate: float
-    range_squared: float
+    picks: int
+    range: float
+    least_weight: int
 
 
 @dataclass(frozen=True, eq=False)
 class PoolSettings:
     """The fields of `lsw_pool_rung` and `lsw_pool_tuning`, in csrc/pool/pool.h and tuning.h.
 
-    In the symbols of docs/pool.md, `members` is K, `survival` is (s₁, s₂, s₃) and `window` is W.
+    In the symbols of docs/pool.md, `survival` is (s₀, s₁, s₃) and `window` is W.
     """
 
     steps: tuple[int, int, int, int]
@@ -33,7 +36,6 @@ class PoolSettings:
     step_coordinates: Integers
     window: int
     pivots: tuple[int, int, int, int]
-    members: int
     middle_pools: int
     middles: Effort
     arms: Effort
@@ -55,13 +57,12 @@ class _Structs:
             "dimension": len(settings.step_coordinates),
             "step_coordinates": self._step_coordinates,
         }
-        s1, s2, s3 = settings.survival
+        s0, s1, s3 = settings.survival
         tuning = {
-            "K": settings.members,
             "pivots": settings.pivots,
             "middle_pools": settings.middle_pools,
+            "s0": s0,
             "s1": s1,
-            "s2": s2,
             "s3": s3,
             "middles": settings.middles,
             "arms": settings.arms,
@@ -96,7 +97,10 @@ class Pool:
         return chains
 
     def sample(self, random: Random, rounds: int) -> Floats:
-        """For each round: the sums S₀ to S₃ of equation (3) in docs/pool.md."""
+        """For each round: the sums S₀ to S₃ of equation (3) in docs/pool.md.
+
+        The rounds of one call share the means in equation (10), so longer calls have less noise.
+        """
         sums = np.empty((rounds, lib.LSW_POOL_SUMS))
         lib.lsw_pool_sample(self._handle, random.handle, rounds, ffi.from_buffer("double[]", sums))
         return sums

@@ -22,6 +22,10 @@ from latsaw.samplers.interface import (
 )
 from latsaw.samplers.warm_up import WarmingWalk
 
+ROUND_WEIGHT = 1.75
+"""Chains add up by their sums, so the sums' size should follow their precision. This factor puts
+them on the scale of those that release 1.0 stored, which are noisier for their size."""
+
 
 class PoolChain(Chain):
     """Its walkers start from states of the SAW-tree, which warms up faster than they could."""
@@ -52,7 +56,7 @@ class PoolChain(Chain):
     def sample(self, samples: int) -> Sums:
         if self._pool is None:
             raise ValueError("a pool was sampled before its warm-up")
-        rounds = self._pool.sample(self._random, samples)
+        rounds = ROUND_WEIGHT * self._pool.sample(self._random, samples)
         # Running sums have a fixed order; a matrix product's depends on the processor.
         products = np.cumsum(rounds[:, :, None] * rounds[:, None, :], axis=0)[-1]
         return Sums(np.cumsum(rounds, axis=0)[-1], products)

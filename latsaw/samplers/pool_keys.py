@@ -7,8 +7,7 @@ import numpy as np
 from latsaw.arrays import Integers
 from latsaw.lattices.geometry import Geometry
 
-MAX_WORDS = 2
-MIXERS = (0x9E3779B1, 0x85EBCA6B)
+MIXERS = (0x9E3779B1, 0x85EBCA6B, 0xC2B2AE35)
 """Odd, so multiplying by them spreads keys out and keeps them distinct."""
 
 

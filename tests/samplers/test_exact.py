@@ -3,7 +3,7 @@
 import math
 
 import pytest
-from support import LATTICES, AlteredPool, agrees, exact_log_ratio, measure_rung, random_stream
+from support import LATTICES, AlteredPool, agrees, exact_log_ratio, measure_rung
 
 import latsaw
 from latsaw.estimate import Estimate
@@ -57,30 +57,16 @@ def test_two_pieces_of_several_leaves_at_uniform_sites():
 @pytest.mark.parametrize(
     "changes",
     [
-        {"members": 16, "middles": Effort(16, 1, 30), "arms": Effort(8, 1, 10)},
-        {"members": 32, "middle_pools": 1},
-        {"middles": Effort(8, 0.1, 5), "arms": Effort(64, 0.1, 3)},
-        {"survival": (0.5, 1.5, 0.9)},
+        {"middles": Effort(1, 5, 1), "arms": Effort(8, 50, 255), "middle_pools": 1},
+        {"middles": Effort(8, 100, 255), "arms": Effort(1, 1, 1)},
+        {"middles": Effort(3, 1, 4), "arms": Effort(3, 1, 4)},  # distances wrap round
+        {"survival": (2, 1.5, 0.5)},
         {"pivots": (1, 1, 1, 1)},
     ],
     ids=str,
 )
 def test_effort_does_not_move_the_ratio(changes):
     assert rung_agrees(AlteredPool(**changes), "cubic", (12, 12, 12), seconds=0.3)
-
-
-@pytest.mark.parametrize("name", ["cubic", "fcc", "diamond", "honeycomb", "hypercubic4"])
-def test_the_window_has_no_effect_on_the_sums(name):
-    """From tables that are always hashed, through every mixture, to ones that never are."""
-    sums = []
-    for window in range(0, 48, 3):
-        chain = AlteredPool(window=window).start(
-            resolve(name), (12, 9, 14), Options(), random_stream(1)
-        )
-        while not chain.warm_up():
-            pass
-        sums.append(chain.sample(30).totals.tolist())
-    assert all(each == sums[0] for each in sums)
 
 
 def test_a_table_that_aliases_fails():

@@ -1,0 +1,89 @@
+/* Full tests of the picked middles. They find what F', G' and F'G' overcount: the arms that meet
+ * the far half, and the pairs of arms that meet each other. */
+#ifndef LSW_POOL_LOSSES_INC
+#define LSW_POOL_LOSSES_INC
+
+#include "../compiler.h"
+#include "middles.inc"
+#include "picking.inc"
+#include "state.h"
+#include "table.inc"
+
+/* Sums over the picks of F' - F, G' - G and F'G' - F G, each divided by p. */
+typedef struct {
+    double F, G, FG;
+} far_losses;
+
+/* Finds the F arms and the G arms of each pick, by testing its far halves. */
+LSW_INLINE far_losses test_middles(const lsw_pool_sampler *sampler, middle_pool *middles,
+                                   table_layout layout) {
+    const walk_pool *pool_a = &sampler->pools[LSW_HALF_A], *pool_b = &sampler->pools[LSW_HALF_B];
+    const half_summary *a = &middles->a, *b = &middles->b;
+    picked_middle *first = middles->picked, *end = first + middles->picks;
+    /* One table at a time, which is kinder to the cache. */
+    for (picked_middle *middle = first; middle < end; middle++) {
+        const site_key shift = a->end_to_origin[middle->half_a];
+        const member_set met = table_probe(&sampler->arms_a, pool_b, middle->half_b, shift, layout);
+        middle->fit_a = a->near_fit[middle->half_a] & ~met;
+    }
+    far_losses lost = {0};
+    for (picked_middle *middle = first; middle < end; middle++) {
+        const site_key shift = b->end_to_origin[middle->half_b];
+        const member_set met = table_probe(&sampler->arms_b, pool_a, middle->half_a, shift, layout);
+        middle->fit_b = b->near_fit[middle->half_b] & ~met;
+        const uint32_t F_prime = a->near_fits[middle->half_a], F = count_members(middle->fit_a);
+        const uint32_t G_prime = b->near_fits[middle->half_b], G = count_members(middle->fit_b);
+        lost.F += middle->rarity * (F_prime - F);
+        lost.G += middle->rarity * (G_prime - G);
+        lost.FG += middle->rarity * (F_prime * G_prime - F * G);
+    }
+    return lost;
+}
+
+/* Each of LINES picked middles has a line of its F arms. R runs to the root of the arms B. */
+static void line_up_arms(const lsw_pool_sampler *sampler, const picked_middle *middles,
+                         member_lines *lines) {
+    const walk_pool *pool_a = &sampler->pools[LSW_HALF_A], *pool_b = &sampler->pools[LSW_HALF_B];
+    line_sources sources;
+    for (uint32_t line = 0; line < LINES; line++) {
+        const picked_middle middle = middles[line];
+        set_candidates(&sources, line, middle.fit_a);
+        LSW_UNROLL for (uint32_t axis = 0; axis < MAX_AXES; axis++) {
+            if (axis >= axes_in_use(sampler)) break;
+            sources.point[axis][line] =
+                (uint16_t)(pool_b->mark[axis][middle.half_b] - pool_a->mark[axis][middle.half_a]);
+        }
+    }
+    line_up(sampler, &sampler->pools[LSW_ARM_A], sampler->arm_law, &sources, lines);
+}
+
+/* The sum over the picks of H / p, by equation (7): each picked arm meets h of the G arms. */
+LSW_INLINE double test_arms(const lsw_pool_sampler *sampler, const middle_pool *middles,
+                            uint64_t phase, table_layout layout) {
+    const walk_pool *arms = &sampler->pools[LSW_ARM_A];
+    const picked_middle *middle = middles->picked, *end = middle + middles->picks;
+    const uint32_t n = sampler->tuning.arms.picks;
+    double H = 0;
+    while (middle < end) {
+        member_lines lines;
+        line_picks picks;
+        line_up_arms(sampler, middle, &lines);
+        pick_from(&lines, n, &phase, &picks);
+        for (uint32_t line = 0; line < LINES; line++, middle++) {
+            /* This moves an arm A into the frame of the arms B. */
+            const site_key across = key_add(key_negated(middles->a.end_to_origin[middle->half_a]),
+                                            middles->b.end_to_origin[middle->half_b]);
+            double h_over_w = 0;
+            for (uint32_t i = 0; i < n; i++) {
+                const uint32_t arm = picks.member[i][line];
+                const member_set met = table_probe(&sampler->arms_b, arms, arm, across, layout);
+                const double h = count_members(met & middle->fit_b);
+                h_over_w += h / weight_of(&lines, line, arm);
+            }
+            H += middle->rarity * length_of(&lines, line) * h_over_w;
+        }
+    }
+    return H / n;
+}
+
+#endif
