@@ -6,7 +6,7 @@ For each dimension it measures the sizes of walks, the chance that the arms meet
 gives the least error for the time, and the variance at that effort. It prints the new table below
 the present one, which no measurement starts from, and edits nothing.
 
-It takes about four minutes on one core. The search for the effort reads the clock, and its minimum
+It takes about six minutes on one core. The search for the effort reads the clock, and its minimum
 is flat, so its result differs between runs. Costs are good to about 10%.
 """
 
@@ -22,16 +22,30 @@ from numpy.typing import NDArray
 from latsaw.kernel import POOL_CHAINS, Pool, Random, Walk
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.resolve import resolve
-from latsaw.samplers.pool_tuning import FITS, REFERENCE_STEPS, Fit, overlap_of, settings_from
+from latsaw.samplers.pool_tuning import (
+    FITS,
+    REFERENCE_RUNG,
+    Fit,
+    overlap_of,
+    relative_overlap,
+    settings_from,
+    shape_factor,
+)
 
 Floats = NDArray[np.float64]
 Pieces = tuple[int, int, int]
 
 LATTICES = {2: "square", 3: "cubic"} | {d: f"hypercubic{d}" for d in range(4, 9)}
 WALK_LENGTHS = [16, 32, 64, 128, 256]
-GOLDEN_RUNGS = [(22, 14, 22), (36, 22, 36), (58, 36, 58), (94, 58, 94)]
+MEETING_RUNG = (58, 36, 58)
+"""From 4D up, the chance of a meeting falls with the length. This rung is a middling one."""
+FITTED_RUNGS = [
+    (round(arm * middle), middle, round(other_arm * middle))
+    for middle in (10, 30, 90)
+    for arm, other_arm in [(0.7, 0.7), (1.6, 1.6), (1, 3), (3, 3)]
+]
 SEARCHED_RUNGS = [(22, 14, 22), (58, 36, 58)]
-EFFORTS = {"middle_pools": [1, 2, 4, 8], "middle_rate": [0.1, 0.3, 0.9], "probes": [0.06, 0.2, 0.7]}
+EFFORTS = {"pivots": [3, 7, 16], "probes": [2.5, 6, 16], "arm_picks": [1.3, 3, 7]}
 """The search measures every combination of these, and stays within their range."""
 
 POWERS = np.array([1, -1, -1, 1])
@@ -108,9 +122,9 @@ def quadratic_terms(efforts: Sequence[Sequence[float]]) -> Floats:
 
 
 def with_effort(fit: Fit, effort: Sequence[float]) -> Fit:
-    pools, rate, probes = effort
+    pivots, probes, arm_picks = effort
     return fit._replace(
-        middle_pools=round(pools), middle_rate=rounded(rate, 2), probes=rounded(probes, 2)
+        pivots=round(pivots), probes=rounded(probes, 2), arm_picks=rounded(arm_picks, 2)
     )
 
 
@@ -131,17 +145,19 @@ class Tuner:
             meeting=0,
             variance=math.nan,
             variance_power=math.nan,
-            middle_pools=2,
-            middle_rate=0.3,
-            probes=0.2,
+            overlap_power=math.nan,
+            pivots=7,
+            probes=6,
+            arm_picks=3,
         )
         fit = fit._replace(meeting=rounded(self._meeting(fit), 3))
         fit = with_effort(fit, self._cheapest_effort(fit))
-        variance, power = power_law(
-            [sum(pieces) / REFERENCE_STEPS for pieces in GOLDEN_RUNGS],
-            [self._trial(fit, each).run(5000 * self._longer).variance() for each in GOLDEN_RUNGS],
+        variance, steps_power, overlap_power = self._variance_law(fit)
+        return fit._replace(
+            variance=rounded(variance, 2),
+            variance_power=round(steps_power, 2),
+            overlap_power=round(overlap_power, 2),
         )
-        return fit._replace(variance=rounded(variance, 2), variance_power=round(power, 2))
 
     def relative_cost(self, fit: Fit, other: Fit) -> float:
         """The time that one fit needs for a given error, over the time that the other needs."""
@@ -163,9 +179,22 @@ class Tuner:
         return end_to_end_squared / samples
 
     def _meeting(self, fit: Fit) -> float:
-        """From 4D up this falls with the length, so it is taken midway through the rungs."""
-        pieces = GOLDEN_RUNGS[len(GOLDEN_RUNGS) // 2]
-        return -self._trial(fit, pieces).run(5000 * self._longer).log_ratio() / overlap_of(*pieces)
+        log_ratio = self._trial(fit, MEETING_RUNG).run(5000 * self._longer).log_ratio()
+        return -log_ratio / overlap_of(*MEETING_RUNG)
+
+    def _variance_law(self, fit: Fit) -> tuple[float, float, float]:
+        """The variance on the reference rung, and its powers of the steps and of the overlap."""
+        rounds = 2000 * self._longer
+        variances = [
+            self._trial(fit, each).run(rounds).variance() / shape_factor(each)
+            for each in FITTED_RUNGS
+        ]
+        factors = [
+            (math.e, sum(pieces) / sum(REFERENCE_RUNG), relative_overlap(pieces))
+            for pieces in FITTED_RUNGS
+        ]
+        log_variance, *powers = np.linalg.lstsq(np.log(factors), np.log(variances), rcond=None)[0]
+        return math.exp(log_variance), float(powers[0]), float(powers[1])
 
     def _cost(self, trial: Trial, yardstick: Trial, seconds: float, yardstick_rounds: int) -> float:
         """Variance times time, in rounds of the yardstick.
@@ -189,14 +218,8 @@ class Tuner:
                 log_costs[index] += math.log(self._cost(trial, yardstick, 0.2, ROUNDS_A_TURN // 4))
         coefficients = np.linalg.lstsq(quadratic_terms(efforts), log_costs, rcond=None)[0]
 
-        pools, rates, probes = ((min(values), max(values)) for values in EFFORTS.values())
-        finer = list(
-            itertools.product(
-                range(round(pools[0]), round(pools[1]) + 1),
-                np.geomspace(*rates),
-                np.geomspace(*probes),
-            )
-        )
+        ranges = [np.geomspace(min(values), max(values), 20) for values in EFFORTS.values()]
+        finer = list(itertools.product(*ranges))
         return finer[np.argmin(quadratic_terms(finer) @ coefficients)]
 
 

@@ -11,10 +11,13 @@ from pathlib import Path
 sys.path.insert(0, sys.argv[1])
 
 import _latsaw_core
+import numpy as np
 
 import latsaw
-from latsaw.kernel import instruction_sets
-from latsaw.lattices.resolve import find_lattice
+from latsaw.kernel import Random, instruction_sets
+from latsaw.lattices.resolve import find_lattice, resolve
+from latsaw.samplers.interface import Options
+from latsaw.samplers.pool import PoolSampler
 
 assert Path(_latsaw_core.__file__).parent.samefile(sys.argv[1])
 for instruction_set in instruction_sets():
@@ -28,4 +31,10 @@ for instruction_set in instruction_sets():
         latsaw.count(lattice, 1, exact_up_to=2, **keys)
         latsaw.count(lattice, length + 70, sampler="pivot", **keys)
         latsaw.size(lattice, 70, **keys)
+        # Long pieces have the most planes and the widest keys.
+        random = Random(np.random.SeedSequence(1))
+        chain = PoolSampler().start(resolve(lattice), (1, 3, 300), Options(), random)
+        while not chain.warm_up():
+            pass
+        chain.sample(2)
 print("The sanitizers found nothing.")

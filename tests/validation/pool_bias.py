@@ -1,7 +1,8 @@
 """The three-piece ratio against exact counts, to a relative error of 5e-6 or better.
 
-It takes about 15 CPU minutes. Shapes cover odd and even middles and unequal arms; one shape is
-run with each size of pool, and with a window so narrow that both kinds of table serve.
+It takes about seven CPU minutes. Shapes cover odd and even middles and unequal arms. One shape is
+run with the fewest picks, and with each layout of table. Other lattices add two sublattices, sites
+of any parity, and more axes.
 """
 
 import math
@@ -16,29 +17,44 @@ from support import SIGMAS, AlteredPool, exact_log_ratio, measure_rung
 from latsaw.kernel import Effort
 from latsaw.lattices.resolve import resolve
 from latsaw.machine import cores_available
+from latsaw.samplers.pool_keys import step_keys
 
 GOAL = 5e-6
-CUBIC = resolve("cubic")
 SHAPE = (10, 16, 10)
+
+
+def keys_for(name, steps):
+    """Hashed tables alone, with the keys of a walk of so many steps."""
+    return {"window": 0, "step_keys": step_keys(resolve(name), steps)}
+
+
 CASES = [
-    ((12, 12, 12), "as tuned", {}),
-    ((7, 15, 14), "as tuned", {}),
-    (SHAPE, "as tuned", {}),
-    (SHAPE, "32 members", {"members": 32}),
-    (SHAPE, "16 members", {"members": 16, "middles": Effort(16, 0.5, 50)}),
-    (SHAPE, "narrow window", {"window": 24}),
+    ("cubic", (12, 12, 12), "as tuned", {}),
+    ("cubic", (7, 15, 14), "as tuned", {}),
+    ("cubic", (16, 4, 16), "as tuned", {}),
+    ("cubic", SHAPE, "as tuned", {}),
+    ("cubic", SHAPE, "fewest picks", {"middles": Effort(1, 9, 4), "arms": Effort(1, 7, 2)}),
+    ("cubic", SHAPE, "narrow window", {"window": 24}),
+    ("cubic", SHAPE, "keys of 1 word", keys_for("cubic", 36)),
+    ("cubic", SHAPE, "keys of 2 words", keys_for("cubic", 3000)),
+    ("cubic", SHAPE, "keys of 3 words", keys_for("cubic", 70_000)),
+    ("square", (17, 45, 17), "as tuned", {}),
+    ("diamond", (9, 13, 10), "as tuned", {}),
+    ("fcc", (7, 10, 7), "as tuned", {}),
+    ("hypercubic7", (8, 8, 8), "as tuned", {}),
 ]
 
 
-def deviation(seed, pieces, label, changes):
+def deviation(seed, name, pieces, label, changes):
+    geometry = resolve(name)
     sampler = AlteredPool(**changes)
     # A separate pilot fixes the length of the run, so that stopping cannot bias it.
-    pilot = measure_rung(sampler, CUBIC, pieces, seconds=2, seed=100 + seed)
-    found = measure_rung(sampler, CUBIC, pieces, 2.5 * (pilot.error / GOAL) ** 2, seed)
-    exact = exact_log_ratio(CUBIC, pieces)
+    pilot = measure_rung(sampler, geometry, pieces, seconds=2, seed=100 + seed)
+    found = measure_rung(sampler, geometry, pieces, 2.5 * (pilot.error / GOAL) ** 2, seed)
+    exact = exact_log_ratio(geometry, pieces)
     score = (found.value - exact) / found.error
     print(
-        f"{pieces!s:13} {label:13} {math.exp(found.value):.7f} ± {found.error:.1e}"
+        f"{name:12} {pieces!s:13} {label:15} {math.exp(found.value):.7f} ± {found.error:.1e}"
         f"   exact {math.exp(exact):.7f}   {score:+.1f}σ",
         flush=True,
     )
