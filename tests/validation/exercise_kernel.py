@@ -37,4 +37,6 @@ for instruction_set in instruction_sets():
         while not chain.warm_up():
             pass
         chain.sample(2)
+    # The square lattice has diagonal lanes, and a long walk is fetched ahead.
+    latsaw.size(latsaw.Lattice(**vars(find_lattice("square"))), 17_000, **keys)
 print("The sanitizers found nothing.")
