@@ -74,7 +74,10 @@ class RungFamily(ABC):
         """Rungs that reach a length. The planner reaches in turn any new length they rest on."""
 
     def above(self, known: Sequence[int]) -> Iterable[Rung]:
-        """Rungs that climb on from the known lengths, and rest on those alone."""
+        """Rungs that climb on from the known lengths, and rest on those alone.
+
+        For the fit, whose rungs need not touch, the lengths may be only supposed to be known.
+        """
         return self.to(2 * known[-1] + 1, known)
 
 

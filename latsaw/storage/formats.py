@@ -2,7 +2,8 @@
 
 A file gets the lowest number that can hold it, so that earlier releases still read what they can.
 Results of format 2 and checkpoints of format 3 may have the fields in `EXTENSIONS`. The formats
-before them have none, and leave a rung's relation to be told from its pieces.
+before them have none, and leave a rung's relation to be told from its pieces. Rungs that form no
+ladder need format 2 as well.
 """
 
 from collections.abc import Iterable, Mapping

@@ -1,6 +1,6 @@
 """The cost of μ by the fit and by the slope: (error² + (systematic / 2.5)²) × CPU seconds.
 
-Usage: cost_of_mu.py [LATTICE ...]. Run nothing else meanwhile. Each lattice takes two minutes.
+Usage: cost_of_mu.py [LATTICE ...]. Run nothing else meanwhile. Each lattice takes 80 s.
 """
 
 import math
@@ -11,9 +11,9 @@ import numpy as np
 import latsaw
 from latsaw.analysis.fit import Fit
 
-BUDGETS = (1, 30)
+BUDGETS = (1, 20)
 CAMPAIGN = 600 * 3600
-TRIAL_SECONDS = 30
+TRIAL_SECONDS = 20
 LONG_LADDER = 500_000
 """For the slope. Longer rungs would add a few percent."""
 
@@ -50,7 +50,7 @@ def campaign_by_slope(lattice):
 
 if __name__ == "__main__":
     print("| Lattice | CPU time | `slope` | `fit` | Gain |\n|---|---|---|---|---|")
-    for name in sys.argv[1:] or ["cubic", "bcc", "fcc", "diamond", "honeycomb"]:
+    for name in sys.argv[1:] or ["cubic", "fcc", "diamond", "honeycomb"]:
         pairs = {f"{b} s": [cost_of_a_run(name, e, b) for e in ("slope", "fit")] for b in BUDGETS}
         pairs["600 h, forecast"] = [campaign_by_slope(name), campaign_by_fit(name)]
         for time, (slope, fit) in pairs.items():

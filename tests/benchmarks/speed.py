@@ -84,7 +84,8 @@ def ladders(options):
             for seed in range(3):
                 for sampler, found in costs.items():
                     budget = scale * options.seconds / 2
-                    result = latsaw.count(name, length, budget=budget, sampler=sampler, seed=seed)
+                    keys = {"budget": budget, "sampler": sampler, "seed": seed}
+                    result = latsaw.count(name, length, extrapolation="slope", **keys)
                     found.append(getattr(result, quantity).error ** 2 * result.cpu_seconds)
             pivot, auto = (np.mean(found) for found in costs.values())
             label = f"{quantity} {length}"

@@ -1,4 +1,4 @@
-"""Results of format 2 and checkpoints of format 3, which hold terms, relations and named means.
+"""Results of format 2 and checkpoints of format 3, with terms, relations, means and loose rungs.
 
 To store a run in a new format, add it to `STORED` and run this file with PYTHONPATH=tests.
 """
@@ -14,6 +14,8 @@ from latsaw.storage.checkpoint import CHECKPOINT_FILE
 
 COMMON = {"lattice": "square", "turn": -0.5, "N": 3, "seed": 1, "workers": 1, "plots": False}
 STORED = {"format-3/stiff": "stiff", "format-3/ends": "ends"}
+LOOSE = DATA / "format-3" / "loose"
+"""From lattice=diamond samples=3e5 total_budget=1min seed=1 workers=1."""
 FIRST, LONGER = 4000, 20_000
 
 pytestmark = pytest.mark.usefixtures("with_outside")
@@ -41,6 +43,17 @@ def test_it_resumes_and_merges_as_a_new_one_does(name, task, tmp_path):
     assert resumed[0].measurements[0].samples > latsaw.load(DATA / name).measurements[0].samples
     (merged,) = latsaw.merge([DATA / name, old]).results
     assert merged.headline() == resumed[0].headline()
+
+
+def test_a_stored_run_of_loose_rungs_loads_resumes_and_merges(tmp_path):
+    assert formats_in(LOOSE) == (2, 3)
+    stored, loaded = read_json(LOOSE), latsaw.load(LOOSE)
+    assert loaded.to_json()["measurements"] == stored["measurements"]
+    assert (loaded.is_fitted, loaded.has_ladder) == (True, False)
+    assert loaded.mu.value == pytest.approx(stored["mu"]["value"], abs=loaded.mu.error / 10)
+    resumed = latsaw.resume(shutil.copytree(LOOSE, tmp_path / "old"), samples=1e6, plots=False)
+    assert resumed.mu.whole_error < loaded.mu.whole_error
+    assert latsaw.merge([LOOSE, resumed]).results[0].mu == resumed.mu
 
 
 def test_a_file_gets_the_lowest_format_that_holds_it(tmp_path):
