@@ -1,5 +1,5 @@
 """Whether errors are honest: over many short runs, (estimate − truth) / error must have mean 0
-and spread 1. It takes about 30 CPU minutes.
+and spread 1. It takes about 25 CPU minutes.
 
 Usage: calibration.py [FILE], where the file gets the scores as JSON.
 """
@@ -31,11 +31,11 @@ def count_score(name, sampler, samples, seed):
 
 
 def slope_score(name, sampler, samples, seed):
-    """Against the statistical error and the systematic bound, at the length that N=auto picks."""
+    """At the length that N=auto picks."""
     name = name or KNOWN_MU[seed % len(KNOWN_MU)]
     keys = {"sampler": sampler, "samples": samples, "workers": 1}
     found = latsaw.count(name, extrapolation="slope", seed=seed, **keys)
-    return found.mu.deviation_from(found.lattice.mu)
+    return whole_score(found.mu, found.lattice.mu)
 
 
 def fit_score(name, sampler, samples, seed):
@@ -43,8 +43,11 @@ def fit_score(name, sampler, samples, seed):
     lattice = find_lattice(name or KNOWN_MU[seed % len(KNOWN_MU)])
     cut = int(np.random.default_rng(seed).integers(2, min(len(lattice.exact_counts), LAST_CUT + 1)))
     keys = {"exact_up_to": cut, "sampler": sampler, "samples": samples, "workers": 1}
-    mu = latsaw.count(lattice, seed=seed, **keys).mu
-    return (mu.value - lattice.mu.value) / math.hypot(mu.whole_error, lattice.mu.error)
+    return whole_score(latsaw.count(lattice, seed=seed, **keys).mu, lattice.mu)
+
+
+def whole_score(mu, truth):
+    return (mu.value - truth.value) / math.hypot(mu.whole_error, truth.error)
 
 
 CASES = [
