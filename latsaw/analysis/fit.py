@@ -105,10 +105,9 @@ class Fit:
         """With its whole error. The model's part keeps its causes, and so can cancel."""
         (value,), (weights,), (unseen,) = self._updated(prior)
         error = math.hypot(*(weights * self._errors), *unseen)
-        of_model = {
-            Cause((self._curve.identity, k)): size for k, size in enumerate(unseen.tolist())
-        }
-        causes = self._sampling_causes(weights) | {c: -size for c, size in of_model.items() if size}
+        shifts = enumerate(unseen.tolist())
+        of_model = {Cause((self._curve.identity, k)): -size for k, size in shifts if size}
+        causes = self._sampling_causes(weights) | of_model
         return Estimate(float(value), error).caused_by(causes)
 
     def _sampling_causes(self, weights: Floats) -> dict[Cause, float]:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from latsaw.lattices.coordinates import reduced_coordinates
-from latsaw.lattices.geometry import site_volume
+from latsaw.lattices.geometry import has_two_sublattices, site_volume
 from latsaw.lattices.lattice import Lattice
 
 
@@ -25,5 +25,5 @@ def bonds_cross(lattice: Lattice) -> bool:
 
     Where all steps are equivalent, only the square, triangular and honeycomb graphs do not.
     """
-    two_sublattices = tuple(-x for x in lattice.steps[0]) not in lattice.steps
+    two_sublattices = has_two_sublattices(lattice, np.array(lattice.steps))
     return lattice.dimension == 2 and lattice.coordination > (3 if two_sublattices else 6)

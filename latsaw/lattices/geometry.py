@@ -87,7 +87,7 @@ def derive_geometry(lattice: Lattice, group: SymmetryGroup) -> Geometry:
         raise lattice.refusal(f"it may have at most {kernel.MAX_COORDINATION} steps.")
     steps = np.array(lattice.steps, dtype=np.int64)
     coordinates = reduced_coordinates(steps)
-    alternating = _has_two_sublattices(lattice, steps)
+    alternating = has_two_sublattices(lattice, steps)
     generators = _generators(lattice, group, steps)
     factors = factorise(generators, len(steps))
     if len(set(factors[0][:, 0])) < len(steps):
@@ -115,7 +115,7 @@ def derive_geometry(lattice: Lattice, group: SymmetryGroup) -> Geometry:
     )
 
 
-def _has_two_sublattices(lattice: Lattice, steps: Integers) -> bool:
+def has_two_sublattices(lattice: Lattice, steps: Integers) -> bool:
     reversible = [tuple(-x for x in step) in lattice.steps for step in lattice.steps]
     if all(reversible):
         return False
@@ -133,7 +133,7 @@ def _has_two_sublattices(lattice: Lattice, steps: Integers) -> bool:
 def site_volume(lattice: Lattice) -> float:
     """In the coordinates of `reduced_coordinates`."""
     steps = np.array(lattice.steps)
-    if not _has_two_sublattices(lattice, steps):
+    if not has_two_sublattices(lattice, steps):
         return 1.0
     return math.sqrt(_volume(steps[1:] - steps[0]) / _volume(steps)) / 2
 
@@ -185,7 +185,7 @@ def remarks_on(lattice: Lattice) -> list[str]:
     """How its description is read, where another reading may have been meant."""
     remarks = []
     with suppress(LatticeError):
-        if _has_two_sublattices(lattice, np.array(lattice.steps)):
+        if has_two_sublattices(lattice, np.array(lattice.steps)):
             remarks.append(
                 f"'{lattice.name}' is read as two sublattices, with the steps from every second "
                 "site negated. Its bonds are not one-way."

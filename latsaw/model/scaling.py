@@ -13,7 +13,7 @@ from latsaw.lattices.lattice import Lattice
 
 USUAL_CROWDING = 0.5
 CROSSING_CORRECTION = 11 / 16
-"""From the operator at which four strands meet (Saleur 1987)."""
+"""ν (35/12 − 2), where 35/12 is the scaling dimension of a point at which four strands meet."""
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
-from latsaw.arrays import Floats
 from latsaw.errors import LatsawError
 from latsaw.keys import ALLOCATION, BUDGET, WORKERS
 from latsaw.machine import memory_available
@@ -21,8 +20,6 @@ from latsaw.settings import Settings
 BLOCKS_A_RUN = 512
 """So the pilot takes about a sixteenth of the time."""
 LONGEST_BLOCK_SECONDS = 0.01
-
-Share = TypeVar("Share", float, Floats)
 
 
 @dataclass(frozen=True)
@@ -72,7 +69,7 @@ class Offer(NamedTuple):
         return Target(self.sampler, self.rung, weight, self.forecast)
 
 
-def start_up_penalty(share: Share) -> Share:
+def start_up_penalty(share: float) -> float:
     """The factor on the error where warm-ups and pilots take this share of a run."""
     return 1 + share / 2 + 2 * share**2  # the square allows for a slower machine
 

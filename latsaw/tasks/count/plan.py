@@ -58,7 +58,7 @@ def _rungs_for_fit(
     precision, most = settings[PRECISION], settings.seconds or LONGEST_SECONDS
     seconds = min(SHORTEST_SECONDS, most) if precision else most
     while True:
-        jobs = max(1, (settings[TOTAL_BUDGET] or 0) / seconds)
+        jobs = _jobs_of(seconds, settings)
         targets, error = Designer(curve, ladder, loose, seconds, jobs).design()
         excess = error * math.sqrt(jobs) * curve.mu / (precision or math.inf)
         if excess <= 1 or seconds >= most:
@@ -74,8 +74,13 @@ def _ladder(planner: Planner, model: Model, settings: Settings) -> list[Target]:
     extrapolator = Extrapolator(model.scaling, model.exact_counts)
     choices = planner.ladders_for_mu(LONGEST_AUTO)
     seconds = _seconds_for(choices[-1], model, settings)
-    jobs = max(1, (settings[TOTAL_BUDGET] or 0) / seconds)
+    jobs = _jobs_of(seconds, settings)
     return min(choices, key=lambda each: _penalty(each, extrapolator, seconds, jobs))
+
+
+def _jobs_of(seconds: float, settings: Settings) -> float:
+    """How many jobs of this length the campaign has."""
+    return max(1, (settings[TOTAL_BUDGET] or 0) / seconds)
 
 
 def _seconds_for(ladder: Sequence[Target], model: Model, settings: Settings) -> float:
