@@ -12,7 +12,7 @@ from typing import Any, Generic, Literal, TypeVar, cast
 
 from latsaw.errors import LatsawError
 from latsaw.machine import cores_available
-from latsaw.quantities import Unreadable, duration, one_of, positive, switch, whole
+from latsaw.quantities import Unreadable, duration, energy, height, one_of, positive, switch, whole
 
 MAX_LENGTH = 200_000_000
 MAX_WORKERS = 4096
@@ -52,7 +52,7 @@ class Key(Generic[Value]):
     is_term: bool = False
     """Whether the key changes what is counted, as an energy does. See `Model.terms`.
 
-    Its default must be the value at which it has no effect: walks are then plain.
+    Its default must be the value at which it has no effect, or None: walks are then plain.
     """
 
     def __post_init__(self) -> None:
@@ -91,6 +91,44 @@ LATTICE = Key(
     choices="lattices",
 )
 LENGTH = Key("N", whole(0, MAX_LENGTH), None, "steps in the walk", example="12", required=True)
+CONTACT = Key(
+    "contact",
+    energy(may_forbid=True),
+    0.0,
+    "attraction, in kT, of neighbouring sites that no step joins; -inf forbids them",
+    example="0.5",
+    is_term=True,
+)
+BEND = Key(
+    "bend",
+    energy(),
+    0.0,
+    "stiffness: a turn by θ costs bend × (1 − cos θ)",
+    example="1",
+    is_term=True,
+)
+WALL: Key[bool | None] = Key(
+    "wall", switch, None, "true keeps every site at a height of 0 or more", is_term=True
+)
+SLIT: Key[float | None] = Key(
+    "slit", height, None, "keeps every site at a height from 0 to this", example="2", is_term=True
+)
+ADSORPTION: Key[float | None] = Key(
+    "adsorption",
+    energy(may_forbid=True),
+    None,
+    "a wall that attracts each site in it, in kT",
+    example="0.5",
+    is_term=True,
+)
+FORCE = Key(
+    "force",
+    energy(),
+    0.0,
+    "pulls the last site up, in kT a step length",
+    example="0.5",
+    is_term=True,
+)
 BUDGET: Key[float | None] = Key(
     "budget",
     duration,
@@ -127,7 +165,7 @@ EXTRAPOLATION = Key(
     former=SLOPE,
 )
 SAMPLER = Key(
-    "sampler", str, AUTO, "pivot (the paper's method), pool or another", choices="samplers"
+    "sampler", str, AUTO, "pivot (the paper's method), pool, growth or another", choices="samplers"
 )
 ALLOCATION = Key("allocation", str, "optimal", "how rungs share the time", choices="allocations")
 PIVOT_SITES = Key(
@@ -174,6 +212,8 @@ PLOTS = Key("plots", switch, True, "false skips the plots of a count, which take
 
 SHARED: tuple[Key[Any], ...] = tuple(each for each in globals().values() if isinstance(each, Key))
 """All of the above, in the order of `--help`."""
+ENERGIES: tuple[Key[Any], ...] = (CONTACT, BEND, WALL, SLIT, ADSORPTION, FORCE)
+"""The terms that latsaw's own samplers know. Walls are among them, as infinite energies."""
 LIMITS = (BUDGET, SAMPLES, PRECISION)
 ADJUSTABLE = (*LIMITS, WORKERS)
 """These may change when a run is resumed."""

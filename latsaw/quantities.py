@@ -7,6 +7,7 @@ from decimal import Decimal, InvalidOperation
 
 YEAR = 31_557_600
 """In seconds."""
+LARGEST_ENERGY = 50
 _UNITS = (
     (1e-3, "ms"),
     (1, "s sec secs second seconds"),
@@ -60,13 +61,41 @@ def switch(value: object) -> bool:
 
 
 def positive(value: object) -> float:
-    try:
-        number = float(str(value))
-    except ValueError:
-        number = math.nan
+    number = _real(value)
     if not 0 < number < math.inf:
         raise Unreadable("is not a positive number")
     return number
+
+
+def energy(may_forbid: bool = False) -> Callable[[object], float]:
+    """A parser for the logarithm of a weight. With `may_forbid`, -inf is a weight of 0."""
+
+    def parse(value: object) -> float:
+        number = _real(value)
+        if math.isnan(number):
+            raise Unreadable("is not a number")
+        if abs(number) > LARGEST_ENERGY and not (may_forbid and number == -math.inf):
+            raise Unreadable(
+                f"would overflow the weights. It is an energy in units of kT, from "
+                f"-{LARGEST_ENERGY} to {LARGEST_ENERGY}{', or -inf' if may_forbid else ''}"
+            )
+        return number + 0.0  # -0.0 would be spelt as another model
+
+    return parse
+
+
+def height(value: object) -> float:
+    number = _real(value)
+    if not number >= 0:
+        raise Unreadable("is not a height of 0 or more")
+    return number + 0.0
+
+
+def _real(value: object) -> float:
+    try:
+        return float(str(value).replace("−", "-"))
+    except ValueError:
+        return math.nan
 
 
 def duration(value: object) -> float:

@@ -12,6 +12,7 @@ from latsaw import kernel
 from latsaw.arrays import Bytes, Floats, Integers
 from latsaw.errors import LatticeError
 from latsaw.lattices.coordinates import find_lanes, reduced_coordinates
+from latsaw.lattices.graph import PeriodicGraph
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.permutations import Permutation, factorise
 from latsaw.lattices.symmetry import SymmetryGroup, permutation_of
@@ -46,6 +47,19 @@ class Geometry:
     @property
     def order(self) -> int:
         return math.prod(len(factor) for factor in self.factors)
+
+    @cached_property
+    def periodic_graph(self) -> PeriodicGraph:
+        """Bond k is step k. With two sublattices, bond z + k is that step from an odd site."""
+        signs = (1, -1) if self.alternating else (1,)
+        sources = np.repeat(np.arange(len(signs)), self.coordination)
+        return PeriodicGraph(
+            sources=sources,
+            targets=(sources + 1) % len(signs),
+            offsets=np.concatenate([sign * self.coordinates for sign in signs]),
+            vectors=np.concatenate([sign * self.steps @ self.basis for sign in signs]),
+            walkable=np.ones(len(sources), dtype=bool),
+        )
 
     @cached_property
     def tables(self) -> kernel.LatticeTables:

@@ -12,11 +12,12 @@ import numpy as np
 
 from latsaw.estimate import Published
 from latsaw.kernel import Random
-from latsaw.keys import EXACT_COUNTS, EXACT_UP_TO, LATTICE, SYMMETRY
+from latsaw.keys import ENERGIES, EXACT_COUNTS, EXACT_UP_TO, LATTICE, SYMMETRY
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.resolve import geometry_of, resolve
 from latsaw.model.curve import Curve, curve_of
+from latsaw.model.energies import Energies, canonical
 from latsaw.model.scaling import Scaling, scaling_on
 from latsaw.model.tables import refuse_suspect_table
 from latsaw.settings import Settings
@@ -33,6 +34,9 @@ class Model:
     terms: Mapping[str, Hashable] = field(default_factory=dict)
     """Whatever else changes the weights, such as an energy, by the name of its key."""
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "terms", canonical(self.terms))
+
     @classmethod
     def on(cls, geometry: Geometry, terms: Mapping[str, Hashable] | None = None) -> "Model":
         """With a geometry that is at hand already, and so need not be derived again."""
@@ -48,7 +52,9 @@ class Model:
         refuse_suspect_table(geometry.lattice)
         if (last := settings.get(EXACT_UP_TO)) is not None:
             geometry = with_table_up_to(geometry, geometry.lattice.exact_counts, last)
-        return cls.on(geometry, settings.terms)
+        model = cls.on(geometry, settings.terms)
+        model.energies.refuse_overflow(geometry.coordination)
+        return model
 
     @cached_property
     def geometry(self) -> Geometry:
@@ -58,7 +64,20 @@ class Model:
     @property
     def identity(self) -> tuple[Any, ...]:
         """Equal for models that count the same thing: only those resume or merge as one."""
-        return self.lattice.graph, *sorted(self.terms.items())
+        terms: list[Any] = sorted(self.terms.items())
+        if self.energies.depends_on_shape:  # the same steps may be drawn in another way
+            vectors = np.round(self.geometry.steps @ self.geometry.basis, 3) + 0.0
+            terms += sorted(zip(self.lattice.steps, map(tuple, vectors.tolist()), strict=True))
+        return self.lattice.graph, *terms
+
+    @cached_property
+    def energies(self) -> Energies:
+        return Energies.of(self.terms)
+
+    @property
+    def foreign_terms(self) -> list[str]:
+        """Those that a plugin brought, and that latsaw's own samplers must refuse."""
+        return [name for name in self.terms if name not in {key.name for key in ENERGIES}]
 
     def stream(self, seed: int, *labels: object) -> Random:
         """Independent random numbers for each model, seed and set of labels."""

@@ -1,0 +1,86 @@
+"""Exact values for walks with energies and walls, which owe nothing to latsaw's own methods."""
+
+import json
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from support import DATA
+
+from latsaw.lattices.resolve import resolve
+
+TABLES = json.loads((DATA / "weighted_counts.json").read_text())
+"""Counts by "contacts", by "visits" to a wall, and by length within "walls", with their sources."""
+
+EVERY_KEY = {
+    "contact": 0.4,
+    "bend": 0.3,
+    "wall": True,
+    "slit": 2.2,
+    "adsorption": 0.5,
+    "force": 0.2,
+}
+
+
+class Walks(NamedTuple):
+    """An entry for each walk that keeps within the walls."""
+
+    sites: np.ndarray
+    """In the lattice's own coordinates."""
+    weight: np.ndarray
+    contacts: np.ndarray
+    visits: np.ndarray
+    height: np.ndarray
+    end_to_end_squared: np.ndarray
+    gyration_squared: np.ndarray
+
+    @property
+    def log_sum(self):
+        return math.log(math.fsum(self.weight))
+
+    def mean(self, name):
+        return float(np.average(getattr(self, name), weights=self.weight))
+
+    def variance(self, name):
+        return float(np.average((getattr(self, name) - self.mean(name)) ** 2, weights=self.weight))
+
+
+@cache
+def _all_sites(lattice, length):
+    geometry = resolve(lattice)
+    walks = np.zeros((1, 1, geometry.steps.shape[1]), dtype=np.int8)
+    for n in range(length):
+        steps = geometry.steps * (-1 if geometry.alternating and n % 2 else 1)
+        ends = (walks[:, -1, None] + steps.astype(np.int8)).reshape(-1, 1, steps.shape[1])
+        walks = np.repeat(walks, len(steps), axis=0)
+        walks = np.concatenate([walks, ends], axis=1)[(walks != ends).any(axis=2).all(axis=1)]
+    return walks, geometry.basis
+
+
+def brute_force(
+    lattice, length, contact=0.0, bend=0.0, wall=False, slit=None, adsorption=None, force=0.0
+):
+    """From Cartesian positions alone, where neighbours are sites one step length apart."""
+    sites, basis = _all_sites(lattice, length)
+    points = sites @ basis
+    if wall or slit is not None or adsorption is not None:
+        top = math.inf if slit is None else slit
+        within = ((points[..., -1] > -1e-6) & (points[..., -1] < top + 1e-6)).all(axis=1)
+        sites, points = sites[within], points[within]
+    contacts = np.zeros(len(points), dtype=int)
+    for apart in range(2, length + 1):
+        distances = np.linalg.norm(points[:, apart:] - points[:, :-apart], axis=2)
+        contacts += (abs(distances - 1) < 1e-6).sum(axis=1)
+    steps = np.diff(points, axis=1)
+    bending = (1 - (steps[:, 1:] * steps[:, :-1]).sum(axis=2)).sum(axis=1)
+    visits, height = (abs(points[:, 1:, -1]) < 1e-6).sum(axis=1), points[:, -1, -1]
+    weight = math.exp(contact) ** contacts * math.exp(adsorption or 0) ** visits
+    weight = weight * np.exp(force * height - bend * bending)
+    sizes = (points[:, -1] ** 2).sum(axis=1), points.var(axis=1).sum(axis=1)
+    return Walks(sites, weight, contacts, visits, height, *sizes)
+
+
+def log_sum(counts, coupling):
+    """Of counts by contacts or by visits."""
+    return math.log(math.fsum(count * math.exp(coupling) ** m for m, count in enumerate(counts)))
