@@ -11,7 +11,14 @@ from setuptools.command.build_ext import build_ext
 
 KERNEL = Path("csrc")
 # What Python sees. cffi follows no #include, so each header comes after those that it includes.
-HEADERS = ["latsaw.h", "enumerate/enumerate.h", "tree/tree.h", "pool/pool.h", "pool/tuning.h"]
+HEADERS = [
+    "latsaw.h",
+    "enumerate/enumerate.h",
+    "tree/tree.h",
+    "pool/pool.h",
+    "pool/tuning.h",
+    "growth/growth.h",
+]
 # Fused multiply-adds would round differently from one processor to the next.
 FLAGS = ["-std=c11", "-O3", "-g0", "-ffp-contract=off", "-Wno-psabi"]
 USER_FLAGS = os.environ.get("LATSAW_CFLAGS", "").split()

@@ -10,10 +10,13 @@ from latsaw.kernel.binding import (
     instruction_sets,
 )
 from latsaw.kernel.enumeration import MAX_ENUMERATED, count_extensions
+from latsaw.kernel.growth import END_SUMS, KEY_BITS, Box, Growth, GrowthRules
 from latsaw.kernel.pool import POOL_CHAINS, POOL_KEY_WORDS, POOL_PICKS, Effort, Pool, PoolSettings
 from latsaw.kernel.tree import Walk
 
 __all__ = [
+    "END_SUMS",
+    "KEY_BITS",
     "MAX_COORDINATION",
     "MAX_ENUMERATED",
     "MAX_LANES",
@@ -21,7 +24,10 @@ __all__ = [
     "POOL_CHAINS",
     "POOL_KEY_WORDS",
     "POOL_PICKS",
+    "Box",
     "Effort",
+    "Growth",
+    "GrowthRules",
     "LatticeTables",
     "Pool",
     "PoolSettings",

@@ -11,6 +11,8 @@ from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from latsaw.arrays import Floats
 from latsaw.errors import LatsawError
 from latsaw.keys import ADSORPTION, CONTACT, ENERGIES, SLIT, WALL
@@ -46,7 +48,7 @@ class Energies:
 
     def step_energies(self, graph: PeriodicGraph) -> Floats:
         """The log of the weight that the force gives each bond."""
-        return self.force * graph.heights.unit * graph.heights.rises.astype(float)
+        return np.asarray(self.force * graph.heights.unit * graph.heights.rises)
 
     def turn_energies(self, graph: PeriodicGraph) -> Floats:
         """The log of the weight that stiffness gives a row's bond, followed by a column's."""

@@ -1,0 +1,84 @@
+/* Makes and frees what growth derives from the caller's arrays, and runs tour after tour. */
+#include <stdlib.h>
+
+#include "state.h"
+
+static uint32_t usual_branches(const lsw_growth_data *data) {
+    for (uint32_t bond = 1; bond < data->bonds; bond++) {
+        if (data->branches[bond] != data->branches[0]) return 0;
+    }
+    return data->branches[0];
+}
+
+lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
+    const size_t sites = (size_t)data->length + 1, slots = (size_t)1 << data->slot_bits;
+    if (!data->length || data->degree > LSW_MAX_COORDINATION || slots <= sites * data->degree) {
+        return LSW_BAD_ARGUMENT;
+    }
+    lsw_growth *growth = calloc(1, sizeof *growth);
+    if (!growth) return LSW_NO_MEMORY;
+    const lsw_length *last = data->lengths + data->length;
+    *growth = (lsw_growth){
+        .data = *data,
+        .usual_branches = usual_branches(data),
+        .sites = calloc(sites, sizeof(site)),
+        .box = calloc(data->box_bytes + 1, 1),
+        .neighbours = calloc(sites * data->degree, sizeof(uint64_t *)),
+        .table = calloc(slots, sizeof(uint64_t)),
+        .table_words = calloc(slots * data->more_words + 1, sizeof(uint64_t)),
+        .site_words = calloc(sites * data->more_words + 1, sizeof(uint64_t)),
+        .moments = calloc(sites * lsw_growth_moments_a_site(data), sizeof(double)),
+        .longest = data->length - 1,
+        .last_sort = (uint32_t)(last[1].first_cell - last->first_cell - 1),
+    };
+    const bool has_memory = growth->sites && growth->box && growth->neighbours && growth->table &&
+                            growth->table_words && growth->site_words && growth->moments;
+    if (!has_memory || !lsw_growth_settle_in(growth)) {
+        lsw_growth_free(growth);
+        return has_memory ? LSW_BAD_WALK : LSW_NO_MEMORY;
+    }
+    *made = growth;
+    return LSW_OK;
+}
+
+void lsw_growth_free(lsw_growth *growth) {
+    if (!growth) return;
+    free(growth->sites);
+    free(growth->box);
+    free(growth->neighbours);
+    free(growth->table);
+    free(growth->table_words);
+    free(growth->site_words);
+    free(growth->moments);
+    free(growth);
+}
+
+enum { STEPS_AT_ONE_PACE = 2048, TOURS_A_RUN = 32, WALKS_A_TOUR = 32 };
+
+/* A tour that has had more than its part of the run is pruned ever harder. It is never cut short,
+ * and so stays unbiased, but it cannot take the time of all the others. */
+static double walks_due(const lsw_growth_data *data) {
+    const lsw_progress *progress = data->progress;
+    const uint64_t taken = progress->steps - progress->tour_began;
+    const uint64_t part = progress->tour_began / TOURS_A_RUN + WALKS_A_TOUR * (uint64_t)data->length;
+    const double restraint = taken > part ? (double)part / (double)taken : 1;
+    return (double)(progress->tours + 1) * restraint * restraint;
+}
+
+void lsw_growth_run(lsw_growth *growth, lsw_random *random, uint64_t steps, uint64_t tours) {
+    const lsw_growth_data *data = &growth->data;
+    lsw_progress *progress = data->progress;
+    for (const uint64_t last = progress->steps + steps; tours && progress->steps < last;) {
+        const uint64_t left = last - progress->steps;
+        if (progress->shoots) {
+            lsw_growth_continue_tour(growth, random, left < STEPS_AT_ONE_PACE ? left : STEPS_AT_ONE_PACE,
+                                     walks_due(data));
+        } else {
+            lsw_growth_begin_tour(growth, random);
+        }
+        if (progress->shoots) continue;
+        lsw_growth_end_tour(growth, random);
+        if (progress->steps >= progress->next_lesson) lsw_growth_learn(data);
+        tours--;
+    }
+}

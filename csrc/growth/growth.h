@@ -1,0 +1,135 @@
+/* Weighted walks on any periodic graph, by pruned and enriched growth. docs/growth.md has the
+ * method, and the words that are used here.
+ *
+ * The caller owns the arrays, so that it can fill, read and store them. A number that may leave
+ * the range of a double has an exponent beside it, and stands for itself times 2^exponent. */
+#ifndef LSW_GROWTH_H
+#define LSW_GROWTH_H
+
+#include "../latsaw.h"
+
+enum { LSW_COUNT_BITS = 9 }; /* the lowest bits of a key are left free, and so is one more */
+
+typedef enum { LSW_UNSORTED, LSW_BY_CONTACTS, LSW_BY_VISITS } lsw_sorting;
+
+/* A bond that leads on from another one. Both keys add along bonds: see occupancy.h. */
+typedef struct {
+    uint64_t key, box_key;
+    int64_t rise;
+    uint32_t outlooks; /* where its row of outlooks begins, within a zone */
+    uint32_t onward;   /* where the moves that follow it begin: its bond, times the degree */
+} lsw_move;
+
+/* Of one kind of move, to a site that has so many neighbours in the walk. A site that is in the
+ * walk counts as having the degree more. The array is [tilt][zone][kind of move][neighbours]. */
+typedef struct {
+    double appeal; /* the weight, times the tilt and the promise */
+    double weight; /* 0 where the site is taken, or beyond a wall */
+} lsw_outlook;
+
+/* What is known of the outlook with the same index. */
+typedef struct {
+    double tilt, promise, outcomes, trials;
+} lsw_lesson;
+
+/* For the walks of one length and sort. */
+typedef struct {
+    double sum;       /* of their weights times their appeals; starts tiny */
+    int32_t exponent; /* in units of LSW_EXPONENT_UNIT; starts at LSW_NO_EXPONENT */
+    uint32_t tilt;    /* the one that its walks grow with */
+} lsw_cell;
+
+enum { LSW_EXPONENT_UNIT = 256, LSW_NO_EXPONENT = -2000000000 };
+
+typedef struct {
+    uint64_t first_cell;
+    double share;    /* 1 over the number of its cells that have been reached; starts at 0 */
+    double in_tour;  /* the weights of unsorted walks one step longer, with the cell's exponent */
+    double finished; /* the same, of the tours that have ended */
+} lsw_length;
+
+enum {
+    LSW_END_WEIGHT,
+    LSW_END_TO_END_SQUARED,
+    LSW_END_GYRATION_SQUARED,
+    LSW_END_HEIGHT,
+    LSW_END_CONTACTS,
+    LSW_END_CONTACTS_SQUARED,
+    LSW_END_VISITS,
+    LSW_END_VISITS_SQUARED,
+    LSW_END_SUMS
+};
+
+/* Weighted sums over the walks of full length and of one sort. */
+typedef struct {
+    double in_tour[LSW_END_SUMS], finished[LSW_END_SUMS];
+    int32_t exponent; /* as a cell's */
+} lsw_end;
+
+/* A walk that waits its turn: the first `length` - 1 steps of the present one, and a move. */
+typedef struct {
+    double weight;
+    int32_t exponent; /* as a cell's */
+    uint32_t length;
+    uint32_t branch;  /* the move's place in its row */
+    uint32_t outlook; /* by which the move was judged */
+} lsw_shoot;
+
+typedef struct {
+    uint64_t tours, steps; /* ended, and made in all */
+    uint64_t tour_began;   /* these two are values of `steps` */
+    uint64_t next_lesson;
+    uint64_t replacements; /* of the held walk */
+    double held_weight;    /* that of its tour, with the exponent of the first end */
+    uint32_t length;       /* of the present walk */
+    uint32_t shoots;       /* 0 between tours */
+} lsw_progress;
+
+typedef struct {
+    uint32_t length;
+    lsw_sorting sorting;
+    bool measures; /* the ends; walks that are sorted or drawn must */
+
+    uint32_t bonds;
+    uint32_t degree;          /* the most neighbours that a site has */
+    const uint32_t *branches; /* [bonds + 1]: the moves in each row; the last is the start's */
+    const lsw_move *moves;    /* [bonds + 1][degree]: to every neighbour but the site before */
+    uint32_t dimension;
+    const double *vectors; /* [bonds][dimension] */
+
+    uint32_t slot_bits;    /* the hash table has 2^slot_bits slots */
+    uint32_t more_words;   /* that it takes, with the key, to tell all sites of a walk apart */
+    const uint64_t *words; /* [bonds][more_words] */
+    uint32_t box_bytes;    /* 0 where there is no box */
+    uint64_t box_origin;
+    uint64_t box_fence; /* a site whose box key has one of these bits is outside */
+
+    bool has_walls;
+    uint32_t zones;             /* a power of 2 */
+    const int64_t *zone_floors; /* [zones]: the lowest level of each, in rising order */
+    uint32_t zone_size;         /* in outlooks */
+    uint32_t tilts;
+    double lowest_tilt, tilt_spacing; /* as powers of 2 for each contact or visit */
+
+    lsw_progress *progress;
+    lsw_outlook *outlooks;
+    lsw_lesson *lessons;
+    lsw_length *lengths; /* [length + 2]; the last two only say how many ends there are */
+    lsw_cell *cells;
+    lsw_end *ends;     /* by sort */
+    lsw_shoot *shoots; /* [length * degree] */
+    uint8_t *path;     /* [length]: the present walk, as branches */
+    uint8_t *picked;   /* [length]: one walk of this tour; NULL unless walks are drawn */
+    uint8_t *held;     /* [length]: the walk that is drawn */
+} lsw_growth_data;
+
+typedef struct lsw_growth lsw_growth;
+
+/* It goes on from whatever the arrays hold. They must outlive it. */
+lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **growth);
+void lsw_growth_free(lsw_growth *growth);
+
+/* Grows until it has made so many steps, or ended so many tours. A tour may be left paused. */
+void lsw_growth_run(lsw_growth *growth, lsw_random *random, uint64_t steps, uint64_t tours);
+
+#endif

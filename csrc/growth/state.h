@@ -1,0 +1,101 @@
+/* What growth derives from the caller's arrays, and the arithmetic of numbers with exponents. */
+#ifndef LSW_GROWTH_STATE_H
+#define LSW_GROWTH_STATE_H
+
+#include <stddef.h>
+#include <string.h>
+
+#include "../random.h"
+#include "growth.h"
+
+/* Of the present walk. */
+typedef struct {
+    uint64_t key; /* in whichever of the box and the hash table is in use */
+    int64_t level;
+    const lsw_move *moves;
+    uint32_t sort;
+    uint32_t contacts; /* with earlier sites */
+} site;
+
+struct lsw_growth {
+    lsw_growth_data data;
+    uint32_t usual_branches; /* in every row but the start's, or 0 if they differ */
+    site *sites;
+
+    bool is_in_box;
+    uint64_t box_reopens; /* at this many steps */
+    uint8_t *box;
+    uint64_t *table;
+    uint64_t **neighbours; /* [site][degree]: the slot that each move leads to */
+    uint64_t *table_words; /* [slot][more_words] */
+    uint64_t *site_words;  /* [site][more_words] */
+
+    double *moments;   /* see ends.c */
+    uint32_t measured; /* the moments are current up to this site */
+    /* This tour has added to no sums beyond these. */
+    uint32_t longest, first_sort, last_sort;
+};
+
+/* Known at compile time, so that each common kind of model gets a loop of its own. */
+typedef struct {
+    uint32_t branches; /* 0 for any number */
+    bool is_sorted, is_in_box, has_words;
+} variant;
+
+LSW_INLINE variant general(const lsw_growth *growth) {
+    const lsw_growth_data *data = &growth->data;
+    return (variant){0, data->sorting != LSW_UNSORTED, growth->is_in_box, data->more_words > 0};
+}
+
+LSW_INLINE uint32_t bond_to(const lsw_growth_data *data, const site *at) {
+    return (uint32_t)(at->moves - data->moves) / data->degree;
+}
+
+LSW_INLINE uint32_t branches_at(const lsw_growth_data *data, const site *at, variant is) {
+    return is.branches ? is.branches : data->branches[bond_to(data, at)];
+}
+
+#define LSW_UNROLL_BRANCHES LSW_PRAGMA(GCC unroll 5)
+
+/* A sum changes its exponent once a term is larger than this. */
+static const double LARGEST_TERM = 0x1p192;
+
+LSW_INLINE int64_t bits_of(double number) {
+    int64_t bits;
+    memcpy(&bits, &number, sizeof bits);
+    return bits;
+}
+
+/* The exponent that suits a positive number best. */
+LSW_INLINE int32_t exponent_for(double number, int32_t exponent) {
+    return exponent + (int32_t)(((bits_of(number) >> 52) + 1 + 128) / LSW_EXPONENT_UNIT) - 4;
+}
+
+/* The same number, for another exponent. It may become 0. */
+LSW_INLINE double converted(double number, int32_t from, int32_t to) {
+    for (; from > to && number != 0; from--) number *= 0x1p256;
+    for (; from < to && number != 0; from++) number *= 0x1p-256;
+    return number;
+}
+
+LSW_INLINE double random_fraction(lsw_random *random) {
+    return (double)(int64_t)(random_word(random) >> 11) * 0x1p-53;
+}
+
+/* tour.c */
+void lsw_growth_begin_tour(lsw_growth *growth, lsw_random *random);
+void lsw_growth_continue_tour(lsw_growth *growth, lsw_random *random, uint64_t steps, double due);
+
+/* occupancy.c */
+bool lsw_growth_settle_in(lsw_growth *growth);
+void lsw_growth_use_box(lsw_growth *growth, bool is_in_box);
+
+/* ends.c */
+size_t lsw_growth_moments_a_site(const lsw_growth_data *data);
+void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, lsw_shoot walk);
+void lsw_growth_end_tour(lsw_growth *growth, lsw_random *random);
+
+/* learning.c */
+void lsw_growth_learn(const lsw_growth_data *data);
+
+#endif

@@ -1,0 +1,255 @@
+"""Pruned and enriched growth. csrc/growth/growth.h says what each array holds."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from latsaw.arrays import Bytes, Floats, Integers, Words
+from latsaw.kernel.binding import Random, check, ffi, lib
+
+KEY_BITS: int = 63 - lib.LSW_COUNT_BITS
+END_SUMS = (
+    *("weight", "end_to_end_squared", "gyration_squared", "height"),
+    *("contacts", "contacts_squared", "visits", "visits_squared"),
+)
+ENDLESS = 2**62
+
+_SORTINGS = {None: lib.LSW_UNSORTED, "contacts": lib.LSW_BY_CONTACTS, "visits": lib.LSW_BY_VISITS}
+_NUMPY_TYPES = {
+    "double": "f8",
+    "int64_t": "i8",
+    "uint64_t": "u8",
+    "int32_t": "i4",
+    "uint32_t": "u4",
+}
+
+
+class Box(NamedTuple):
+    """Room for the walks that stay near their start. See csrc/growth/occupancy.h."""
+
+    keys: Words
+    size: int = 0
+    origin: int = 0
+    fence: int = 0
+
+
+@dataclass(frozen=True, eq=False)
+class GrowthRules:
+    """A model, as growth takes it for one length. A *row* is a bond, or after those the start."""
+
+    length: int
+    sort_by: str | None
+    followers: tuple[Integers, ...]
+    """For each row, the bonds that lead on from it, less its reverse."""
+    kinds: Integers
+    """[row][bond]: moves of one kind have the same weights."""
+    weights: Floats
+    """[zone][kind][contacts that the move makes]"""
+    counted: Integers
+    """What those moves add to a walk's sort."""
+    tilts: Floats
+    """Evenly spaced couplings, for what is counted."""
+    zone_floors: Integers
+    """Empty without walls."""
+    rises: Integers
+    vectors: Floats
+    words: Words
+    """They add along bonds, and tell all sites of a walk apart. The first has `KEY_BITS` bits."""
+    box: Box
+
+    @property
+    def degree(self) -> int:
+        return int(self.weights.shape[-1])
+
+    @property
+    def sorts(self) -> Integers:
+        """How many a walk can have, for each length."""
+        steps = np.arange(self.length + 1)
+        contacts = (steps + 1) * self.degree // 2 - steps
+        return np.asarray(
+            {None: 0 * steps, "visits": steps, "contacts": contacts}[self.sort_by] + 1
+        )
+
+    @property
+    def slot_bits(self) -> int:
+        """A small table is kept sparse: a collision costs more than a miss of the first cache."""
+        entries = (self.length + 1) * self.degree
+        return math.ceil(math.log2(max(2 * entries, min(8 * entries, 2**16))))
+
+    @property
+    def bytes_needed(self) -> int:
+        cells = {
+            None: 1,
+            "visits": self.length / 2,
+            "contacts": self.length * (self.degree - 2) / 4,
+        }
+        a_site = 100 + 32 * self.degree + 16 * (self.vectors.shape[1] + cells[self.sort_by])
+        table = 8 * 2**self.slot_bits * self.words.shape[1]
+        outlooks = 100 * self.weights.size * len(self.tilts)
+        return int(a_site * (self.length + 2)) + table + self.box.size + outlooks
+
+
+class Growth:
+    """One sequence of tours, and all that it has learnt."""
+
+    def __init__(self, rules: GrowthRules, measures: bool = False, draws: bool = False) -> None:
+        self._rules = rules
+        length, sorts, zones = rules.length, rules.sorts, len(rules.weights)
+        untilted = (1e-300, lib.LSW_NO_EXPONENT, np.argmin(abs(rules.tilts)))
+        self._arrays: dict[str, NDArray[Any]] = {
+            "progress": np.zeros(1, _dtype("lsw_progress")),
+            **_first_lessons(rules),
+            "lengths": np.zeros(length + 2, _dtype("lsw_length")),
+            "cells": np.full(sorts.sum(), np.array(untilted, _dtype("lsw_cell"))),
+            "ends": np.zeros(sorts[-1], _dtype("lsw_end")),
+            "shoots": np.zeros(length * rules.degree, _dtype("lsw_shoot")),
+        } | {name: np.zeros(length, np.uint8) for name in ("path", *("picked", "held") * draws)}
+        self._arrays["lengths"]["first_cell"][1:] = np.cumsum(sorts)
+        self._arrays["ends"]["exponent"] = lib.LSW_NO_EXPONENT
+        self._progress = self._arrays["progress"][0]
+        self._tables = {
+            "branches": np.array([len(row) for row in rules.followers], np.uint32),
+            "moves": _moves(rules),
+            "vectors": np.ascontiguousarray(rules.vectors, float),
+            "words": np.ascontiguousarray(rules.words[:, 1:]),
+            "zone_floors": np.ascontiguousarray(rules.zone_floors, np.int64),
+        }
+        self._numbers = {
+            "length": length,
+            "sorting": _SORTINGS[rules.sort_by],
+            "measures": measures or draws or rules.sort_by is not None,
+            "bonds": len(rules.rises),
+            "degree": rules.degree,
+            "dimension": rules.vectors.shape[1],
+            "slot_bits": rules.slot_bits,
+            "more_words": rules.words.shape[1] - 1,
+            "box_bytes": rules.box.size,
+            "box_origin": rules.box.origin,
+            "box_fence": rules.box.fence,
+            "has_walls": len(rules.zone_floors) > 0,
+            "zones": zones,
+            "zone_size": self._arrays["outlooks"][0, 0].size,
+            "tilts": len(rules.tilts),
+            "lowest_tilt": rules.tilts[0] / math.log(2),
+            "tilt_spacing": np.ptp(rules.tilts[:2]) / math.log(2),
+        }
+        self._attach()
+
+    def _attach(self) -> None:
+        fields = dict(ffi.typeof("lsw_growth_data").fields)
+        pointers = {
+            name: ffi.cast(fields[name].type, array.ctypes.data)
+            for name, array in (self._tables | self._arrays).items()
+        }
+        made = ffi.new("lsw_growth **")
+        check(lib.lsw_growth_create(ffi.new("lsw_growth_data *", self._numbers | pointers), made))
+        self._handle = ffi.gc(made[0], lib.lsw_growth_free)
+
+    def run(self, random: Random, steps: int, tours: int = ENDLESS) -> int:
+        """Stops at either limit. Returns the number of tours that ended."""
+        before = self.tours
+        lib.lsw_growth_run(self._handle, random.handle, steps, tours)
+        return self.tours - before
+
+    @property
+    def tours(self) -> int:
+        return int(self._progress["tours"])
+
+    @property
+    def steps(self) -> int:
+        return int(self._progress["steps"])
+
+    @property
+    def is_in_tour(self) -> bool:
+        return bool(self._progress["shoots"])
+
+    @property
+    def replacements(self) -> int:
+        """How often a new walk has been drawn."""
+        return int(self._progress["replacements"])
+
+    def take_lengths(self, lengths: Integers) -> tuple[Floats, Integers]:
+        """The weights of the tours that ended since the last call, and their powers of 2."""
+        finished = self._arrays["lengths"]["finished"]
+        sums, finished[:] = finished[lengths - 1], 0
+        return sums, _powers_of_two(self._arrays["cells"][lengths - 1])
+
+    def take_ends(self) -> tuple[Floats, Integers]:
+        """Likewise the `END_SUMS` for each sort, which share its power of 2."""
+        ends = self._arrays["ends"]
+        sums, ends["finished"] = ends["finished"].copy(), 0
+        return sums, _powers_of_two(ends)
+
+    def drawn_bonds(self) -> Bytes:
+        rows = [row.tolist() for row in self._rules.followers]
+        bonds = [len(rows) - 1]
+        for branch in self._arrays["held"].tolist():
+            bonds.append(rows[bonds[-1]][branch])
+        return np.array(bonds[1:], dtype=np.uint8)
+
+    def save(self) -> dict[str, NDArray[Any]]:
+        in_use = {"shoots": self._arrays["shoots"][: self._progress["shoots"]]}
+        return {name: array.copy() for name, array in (self._arrays | in_use).items()}
+
+    def restore(self, state: Mapping[str, NDArray[Any]]) -> None:
+        places = self._arrays | {"shoots": self._arrays["shoots"][: len(state["shoots"])]}
+        for name, place in places.items():
+            stored = state[name]
+            if (stored.dtype, stored.shape) != (place.dtype, place.shape):
+                raise ValueError(f"the stored {name} of growth have the wrong form")
+            if not all(np.isfinite(stored[field]).all() for field in stored.dtype.names or ()):
+                raise ValueError(f"the stored {name} of growth are not all numbers")
+        # The kernel finds its way by these, and checks only the walks.
+        if (
+            (state["lengths"]["first_cell"] != places["lengths"]["first_cell"]).any()
+            or (state["cells"]["tilt"] >= len(self._rules.tilts)).any()
+            or not np.allclose(state["outlooks"]["weight"], places["outlooks"]["weight"], atol=0)
+            or (np.sign(state["outlooks"]["appeal"]) != np.sign(places["outlooks"]["weight"])).any()
+        ):
+            raise ValueError("the stored tables of growth are those of another model")
+        for name, place in places.items():
+            place[...] = state[name]
+        self._attach()
+
+
+@cache
+def _dtype(struct: str) -> np.dtype[Any]:
+    def of(c_type: Any) -> Any:
+        is_array = c_type.kind == "array"
+        return (of(c_type.item), (c_type.length,)) if is_array else _NUMPY_TYPES[c_type.cname]
+
+    return np.dtype([(name, of(each.type)) for name, each in ffi.typeof(struct).fields], align=True)
+
+
+def _powers_of_two(sums: NDArray[Any]) -> Integers:
+    return np.asarray(sums["exponent"].astype(np.int64) * lib.LSW_EXPONENT_UNIT)
+
+
+def _moves(rules: GrowthRules) -> NDArray[Any]:
+    moves = np.zeros((len(rules.followers), rules.degree), _dtype("lsw_move"))
+    for row, bonds, kinds in zip(moves, rules.followers, rules.kinds, strict=True):
+        used = row[: len(bonds)]
+        used["key"] = rules.words[bonds, 0] << np.uint64(64 - KEY_BITS)
+        used["box_key"], used["rise"] = rules.box.keys[bonds], rules.rises[bonds]
+        used["outlooks"], used["onward"] = kinds[bonds] * 2 * rules.degree, bonds * rules.degree
+    return moves
+
+
+def _first_lessons(rules: GrowthRules) -> dict[str, NDArray[Any]]:
+    """Until something is learnt, a site's promise is the part of its neighbours that are free."""
+    degree = rules.degree
+    shape = (len(rules.tilts), *rules.weights.shape[:2], 2 * degree)
+    outlooks, lessons = (
+        np.zeros(shape, _dtype("lsw_outlook")),
+        np.zeros(shape, _dtype("lsw_lesson")),
+    )
+    outlooks["weight"][..., :degree] = rules.weights
+    lessons["tilt"][..., :degree] = np.exp(np.multiply.outer(rules.tilts, rules.counted))
+    lessons["promise"][..., :degree] = np.maximum(np.linspace(1.1, 0, degree), 0.02)
+    outlooks["appeal"] = outlooks["weight"] * lessons["tilt"] * lessons["promise"]
+    return {"outlooks": outlooks, "lessons": lessons}

@@ -1,0 +1,1 @@
+"""Pruned and enriched growth, for walks with any energies and walls."""

@@ -1,0 +1,74 @@
+"""A model, turned into the tables that growth follows."""
+
+import math
+
+import numpy as np
+
+from latsaw.arrays import Integers
+from latsaw.kernel import GrowthRules
+from latsaw.lattices.graph import PeriodicGraph
+from latsaw.model.energies import Energies
+from latsaw.samplers.growth.site_keys import box_for, words_for
+
+ZONE_STEPS = (1, 2, 3, 4, 6, 9, 14)
+"""At these distances from a wall, in steps, walks begin to learn their promises anew."""
+TILT_SPACING = 0.08
+STRONGEST_TILT = 3.2
+LARGEST_TILT_ENERGY = 40
+"""Of one step, on a lattice where a site can have very many neighbours."""
+
+
+def rules_for(
+    graph: PeriodicGraph, energies: Energies, length: int, sort_by: str | None = None
+) -> GrowthRules:
+    """`sort_by` is "contacts" or "visits" for tours that spread over all numbers of those."""
+    followers = [
+        np.setdiff1d(graph.leaving(kind), [reverse])
+        for kind, reverse in zip(graph.targets, graph.reverses, strict=True)
+    ]
+    degree, rises = int(np.bincount(graph.sources).max()), graph.heights.rises
+
+    # Moves are of one kind if the model cannot tell them apart.
+    turns = np.vstack([energies.turn_energies(graph), np.zeros(len(rises))])
+    move_weights = np.exp(turns + energies.step_energies(graph)) * graph.walkable
+    traits = np.broadcast_arrays(
+        graph.targets, rises * energies.wall, graph.walkable, turns + energies.step_energies(graph)
+    )
+    _, examples, kinds = np.unique(
+        np.round(traits, 12).reshape(len(traits), -1), True, True, axis=1
+    )
+
+    top = graph.heights.level_at(energies.slit)
+    floors = _zone_floors(rises, top, energies.slit < math.inf) if energies.wall else rises[:0]
+    levels = floors[:, None] + traits[1].ravel()[examples] if energies.wall else np.ones((1, 1))
+    by_level = np.where(levels == 0, math.exp(energies.adsorption), (levels > 0) & (levels <= top))
+    by_contacts = math.exp(energies.contact) ** np.arange(degree)
+    weights = np.multiply.outer(by_level * move_weights.ravel()[examples], by_contacts)
+
+    counted = (levels == 0)[..., None] if sort_by == "visits" else np.arange(degree)
+    strongest = min(STRONGEST_TILT, LARGEST_TILT_ENERGY / max(counted.max(), 1)) if sort_by else 0
+    tilts = round(strongest / TILT_SPACING)
+    return GrowthRules(
+        length=length,
+        sort_by=sort_by,
+        followers=(*followers, graph.leaving(0)),
+        kinds=kinds.reshape(turns.shape),
+        weights=weights,
+        counted=np.broadcast_to(counted, weights.shape),
+        tilts=TILT_SPACING * np.arange(-tilts, tilts + 1),
+        zone_floors=floors,
+        rises=rises,
+        vectors=graph.vectors,
+        words=words_for(graph.offsets, length),
+        box=box_for(graph.offsets, length, degree),
+    )
+
+
+def _zone_floors(rises: Integers, top: int, has_top: bool) -> Integers:
+    """From all levels of a zone, a move does the same: it meets a wall, crosses one, or neither."""
+    depths = np.concatenate([abs(rises).max() * np.array(ZONE_STEPS), -rises, 1 - rises])
+    floors = np.unique([0, *depths, *(top + 1 - depths if has_top else ())])
+    floors = floors[(floors >= 0) & (floors <= top)]
+    # The kernel's search halves their number. No walk reaches those that fill it up.
+    spare = (1 << (len(floors) - 1).bit_length()) - len(floors)
+    return np.pad(floors, (0, spare), constant_values=top + 1)
