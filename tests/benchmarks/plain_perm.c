@@ -17,7 +17,7 @@ enum {
     STEPS_BETWEEN_CLOCKS = 100000
 };
 /* Directions k and k ^ 1 are opposite. */
-static const long OFFSETS[] = {1, -1, SIDE, -SIDE, SIDE * SIDE, -SIDE * SIDE};
+static const long OFFSETS[] = {1, -1, SIDE, -SIDE, SIDE *SIDE, -SIDE *SIDE};
 
 /* Multiples of the mean weight, below which a walk is pruned and above which it is copied. */
 static double light, heavy;
