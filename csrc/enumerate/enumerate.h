@@ -12,4 +12,47 @@ lsw_status lsw_enumerate(const uint64_t *step_keys, uint32_t coordination, bool 
                          const uint64_t *start, uint32_t start_steps, uint32_t steps,
                          uint64_t *counts);
 
+/* ---- With energies and walls, on any periodic graph ---- */
+
+/* mantissa × 2^power, since the weights of walks leave the range of a double. */
+typedef struct {
+    double mantissa;
+    int32_t power;
+} lsw_wide;
+
+typedef struct {
+    uint64_t key;    /* as in lsw_enumerate */
+    int64_t rise;    /* the change of level */
+    uint32_t target; /* the kind of site that it leads to */
+    bool walkable;   /* if not, it only makes its two ends neighbours */
+} lsw_tally_bond;
+
+/* Walks start at level 0, on a site of kind 0. */
+typedef struct {
+    uint64_t origin; /* that site's key */
+    uint32_t bond_count;
+    const lsw_tally_bond *bonds;
+    const uint32_t *leaving;       /* the bonds, in the order of the kinds that they leave */
+    const uint32_t *first_leaving; /* [kinds + 1]: where each kind begins in that list */
+    /* [bond_count + 1][bond_count]: the weight of a column's bond after a row's, with the last row
+     * for the first step. Mantissas are from 1 to 2. NULL leaves the weights out. */
+    const lsw_wide *factors;
+    int64_t lowest, highest; /* the levels that a step may reach */
+    bool forbids_contacts;
+    /* The sizes of the table of bins. Each is 1, not to sort by that number, or more than any walk
+     * can have. */
+    uint32_t contact_bins, visit_bins;
+} lsw_tally_model;
+
+typedef struct {
+    uint64_t walks;
+    lsw_wide weight;
+} lsw_tally_bin;
+
+/* Adds each walk that begins with the bonds `start`, and has from start_steps to `steps` steps, to
+ * bins[its steps - start_steps][its contacts][its visits]. There are none if the model does not
+ * allow the start itself. */
+lsw_status lsw_tally(const lsw_tally_model *model, const uint32_t *start, uint32_t start_steps,
+                     uint32_t steps, lsw_tally_bin *bins);
+
 #endif

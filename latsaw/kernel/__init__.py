@@ -12,6 +12,7 @@ from latsaw.kernel.binding import (
 from latsaw.kernel.enumeration import MAX_ENUMERATED, count_extensions
 from latsaw.kernel.growth import END_SUMS, KEY_BITS, Box, Growth, GrowthRules
 from latsaw.kernel.pool import POOL_CHAINS, POOL_KEY_WORDS, POOL_PICKS, Effort, Pool, PoolSettings
+from latsaw.kernel.tally import WeightedSearch
 from latsaw.kernel.tree import Walk
 
 __all__ = [
@@ -33,6 +34,7 @@ __all__ = [
     "PoolSettings",
     "Random",
     "Walk",
+    "WeightedSearch",
     "best_instruction_set",
     "count_extensions",
     "instruction_sets",

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from latsaw import kernel
+from latsaw.arrays import Integers
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.permutations import orbits
 
@@ -18,6 +19,17 @@ WALKS_A_CALL = 5e6
 """Calls stay short, so that progress shows and Ctrl-C is heard."""
 MANY_STARTS = 300
 """By this many, nearly all of the symmetry is used up."""
+
+
+def site_keys(offsets: Integers, steps: int) -> tuple[int, list[int]] | None:
+    """The key of the origin, and what each offset adds to a key. Sites within `steps` have
+    distinct keys, and none has 0. None if that is too far for the kernel."""
+    radices = [2 * steps * int(reach) + 1 for reach in np.abs(offsets).max(axis=0)]
+    if steps > kernel.MAX_ENUMERATED or math.prod(radices) >= 2**64:
+        return None
+    weights = np.cumprod(np.array([1, *radices[:-1]], dtype=object))
+    origin = math.prod(radices) // 2 + 1
+    return origin * MIXER % 2**64, [int(key) * MIXER % 2**64 for key in offsets @ weights]
 
 
 class Start(NamedTuple):
@@ -34,14 +46,12 @@ class Enumeration:
     def __init__(self, geometry: Geometry, steps: int) -> None:
         self._geometry = geometry
         self._steps = steps
-        radices = geometry.radices(2 * steps)
-        if steps > kernel.MAX_ENUMERATED or math.prod(radices) >= 2**64:
+        keys = site_keys(geometry.coordinates, steps)
+        if keys is None:
             raise geometry.lattice.refusal(f"{steps} steps are far too many to enumerate.")
-        weights = np.cumprod(np.array([1, *radices[:-1]], dtype=object))
-        self._step_keys = [int(key) * MIXER % 2**64 for key in geometry.coordinates @ weights]
+        origin, self._step_keys = keys
         self._orbits = cache(lambda used: orbits(geometry.generators, geometry.coordination, used))
 
-        origin = (math.prod(radices) // 2 + 1) * MIXER % 2**64  # no site within reach has key 0
         self._starts = [Start((origin,), frozenset(), 1)]
         self._counts = [1]
         while len(self._counts) <= steps and len(self._starts) < MANY_STARTS:
