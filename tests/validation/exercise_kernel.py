@@ -39,4 +39,9 @@ for instruction_set in instruction_sets():
         chain.sample(2)
     # The square lattice has diagonal lanes, and a long walk is fetched ahead.
     latsaw.size(latsaw.Lattice(**vars(find_lattice("square"))), 17_000, **keys)
+# The bins by contacts are fullest for the densest lattices, and those by visits in a flat slit.
+for name, length in (("fcc", 5), ("triangular", 8), ("diamond", 12)):
+    latsaw.enumerate_walks(name, length, contact=1, bend=-50, adsorption=1, force=50)
+latsaw.enumerate_walks("square", 100, slit=0, contact=1, adsorption=1)
+latsaw.enumerate_walks("cubic", 10, contact="-inf")
 print("The sanitizers found nothing.")

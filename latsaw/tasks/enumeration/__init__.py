@@ -1,75 +1,142 @@
-"""`task=enumerate`: exact counts."""
+"""`task=enumerate`: exact counts, and exact sums of weights."""
 
 import itertools
 import math
 import time
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from rich.console import Console
 
 from latsaw import keys
 from latsaw.hooks import hookimpl
-from latsaw.keys import Number
+from latsaw.keys import Key, Number
 from latsaw.lattices.enumeration import Enumeration
 from latsaw.lattices.geometry import Geometry
+from latsaw.lattices.permutations import Permutation
 from latsaw.lattices.resolve import LatticeLike, PathLike
 from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.model.energies import COUNTED, counted_coupling, with_wall_for
 from latsaw.quantities import YEAR, format_duration
 from latsaw.report.figures import plot_columns
-from latsaw.report.text import print_table
 from latsaw.running.monitor import Monitor, Progress
-from latsaw.settings import keywords
+from latsaw.settings import Settings, keywords
+from latsaw.storage.results import write_table
 from latsaw.tasks.enumeration.result import EnumerationResult
+from latsaw.tasks.enumeration.tally import Tally, is_soft
+from latsaw.tasks.enumeration.text import print_enumeration
+from latsaw.tasks.enumeration.weighted import WALKS_FOR_A_TRIAL, WeightedEnumeration
 from latsaw.tasks.interface import Job, Task
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-WALKS_FOR_A_TRIAL = 2e7
 LONGEST_SECONDS = 100 * YEAR
+SECONDS_WORTH_A_NOTE = 0.5
+
+OVER: Key[str | None] = Key(
+    "over",
+    counted_coupling,
+    None,
+    "contact or adsorption: sorts the walks by their contacts or their visits",
+    example="contact",
+)
 
 
 class EnumerationTask(Task[EnumerationResult]):
     result_type = EnumerationResult
-    keys = (keys.LATTICE, keys.SYMMETRY, keys.LENGTH, keys.BUDGET, keys.WORKERS)
-    description = "the exact c_0 to c_N, for short walks"
+    keys = (
+        keys.LATTICE,
+        keys.SYMMETRY,
+        keys.LENGTH,
+        *keys.ENERGIES,
+        OVER,
+        keys.BUDGET,
+        keys.WORKERS,
+    )
+    description = "the exact c_0 to c_N, or sums of weights, for short walks"
+
+    def settings(self, given: Mapping[str, Any]) -> Settings:
+        return super().settings(with_wall_for(OVER.read(given.get(OVER.name)), given))
 
     def run(self, job: Job) -> EnumerationResult:
-        geometry = job.model.geometry
-        length, workers = job.settings[keys.LENGTH], job.settings[keys.WORKERS]
-        start = time.process_time()
-        enumeration = Enumeration(geometry, length)
-        if enumeration.walks_to_visit > 5 * WALKS_FOR_A_TRIAL:
-            seconds = _seconds_needed(geometry, length)
-            if seconds > (job.settings[keys.BUDGET] or LONGEST_SECONDS):
-                raise geometry.lattice.refusal(
-                    f"enumerating N={length} needs about {format_duration(seconds)} of CPU "
-                    "time. Choose a smaller N, or estimate c_N with task=count."
-                )
-            job.monitor.note(
-                f"This needs about {format_duration(seconds)} of CPU time: "
-                f"{format_duration(seconds / workers)} with workers={workers}."
-            )
-
-        def report(done: float) -> None:
-            job.monitor.update(Progress("enumerating", done, 1 - done))
-            if job.monitor.should_stop():
-                raise KeyboardInterrupt
-
-        counts = enumeration.run(workers, report)
+        model, start = job.model, time.process_time()
+        in_use = [name for name in COUNTED if is_soft(getattr(model.energies, name))]
+        sorted_by = tuple(dict.fromkeys(filter(None, [job.settings[OVER], *in_use])))
+        tally = _tally(job, sorted_by) if sorted_by or model.terms else None
         return EnumerationResult(
-            lattice=geometry.lattice, counts=counts, cpu_seconds=time.process_time() - start
+            lattice=model.lattice,
+            counts=[total.walks for total in tally.by_length()] if tally else _plain_counts(job),
+            terms=model.terms,
+            sorted_by=sorted_by,
+            tally=tally,
+            cpu_seconds=time.process_time() - start,
         )
 
     def show(self, result: EnumerationResult, console: Console) -> None:
-        seconds = format_duration(result.cpu_seconds)
-        console.print(f"{result.lattice.name}: exact counts, in {seconds}")
-        print_table(console, ("n", "c_n"), ((str(n), str(c)) for n, c in enumerate(result.counts)))
+        print_enumeration(result, console)
+
+    def export(self, result: EnumerationResult, folder: Path) -> None:
+        for over in result.sorted_by:
+            write_table(result.state_rows(over), folder / f"{result.name_of_states(over)}.csv")
 
     def sketch(self, result: EnumerationResult) -> "Figure":
+        if result.terms:
+            logs = enumerate(result.log_sums)
+            sums = [{"n": n, "log Z_n": log} for n, log in logs if result.counts[n]]
+            return plot_columns(sums, result.model.name)
         pairs = enumerate(itertools.pairwise([1, *result.counts]))
         rows = [{"n": n, "c_n / c_(n−1)": count / before} for n, (before, count) in pairs]
         return plot_columns(rows[1:] or rows, f"{result.lattice.name}: ratios that tend to μ")
+
+
+def _plain_counts(job: Job) -> list[int]:
+    geometry, length = job.model.geometry, job.settings[keys.LENGTH]
+    enumeration = Enumeration(geometry, length)
+    if enumeration.walks_to_visit > 5 * WALKS_FOR_A_TRIAL:
+        _announce_or_refuse(job, _seconds_needed(geometry, length))
+    return enumeration.run(job.settings[keys.WORKERS], partial(_report, job.monitor))
+
+
+def _tally(job: Job, sorted_by: tuple[str, ...]) -> Tally:
+    geometry, length = job.model.geometry, job.settings[keys.LENGTH]
+    enumeration = WeightedEnumeration(
+        geometry.periodic_graph, job.model.energies, length, sorted_by, _bond_symmetries(geometry)
+    )
+    if enumeration.seconds_needed > SECONDS_WORTH_A_NOTE:
+        _announce_or_refuse(job, enumeration.seconds_needed)
+    return enumeration.run(job.settings[keys.WORKERS], partial(_report, job.monitor))
+
+
+def _bond_symmetries(geometry: Geometry) -> list[Permutation]:
+    """Each sublattice has a bond for each step, and a symmetry permutes both alike."""
+    firsts = range(0, len(geometry.periodic_graph.sources), geometry.coordination)
+    return [
+        tuple(first + image for first in firsts for image in generator)
+        for generator in geometry.generators
+    ]
+
+
+def _announce_or_refuse(job: Job, seconds: float) -> None:
+    length, workers = job.settings[keys.LENGTH], job.settings[keys.WORKERS]
+    if seconds > (job.settings[keys.BUDGET] or LONGEST_SECONDS):
+        wanted = "c_N" if job.model.is_plain else "Z_N"
+        raise job.model.lattice.refusal(
+            f"enumerating N={length} needs about {format_duration(seconds)} of CPU "
+            f"time. Choose a smaller N, or estimate {wanted} with task=count."
+        )
+    job.monitor.note(
+        f"This needs about {format_duration(seconds)} of CPU time: "
+        f"{format_duration(seconds / workers)} with workers={workers}."
+    )
+
+
+def _report(monitor: Monitor, done: float) -> None:
+    monitor.update(Progress("enumerating", done, 1 - done))
+    if monitor.should_stop():
+        raise KeyboardInterrupt
 
 
 def _seconds_needed(geometry: Geometry, length: int) -> float:
@@ -87,6 +154,13 @@ def enumerate_walks(
     lattice: LatticeLike,
     N: Number,
     *,
+    contact: Number = 0.0,
+    bend: Number = 0.0,
+    wall: bool | None = None,
+    slit: Number | None = None,
+    adsorption: Number | None = None,
+    force: Number = 0.0,
+    over: str | None = None,
     budget: Number | None = None,
     symmetry: SymmetryGroup | str | None = None,
     workers: Number | None = None,
@@ -94,7 +168,11 @@ def enumerate_walks(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> EnumerationResult:
-    """The exact c_0 to c_N. It is refused at once if it would not fit a given budget."""
+    """The exact c_0 to c_N or, with energies or walls, the exact sums of the weights.
+
+    `over="contact"` or `"adsorption"` also sorts the walks by their contacts or their visits.
+    It is refused at once if it would not fit a given budget.
+    """
     return EnumerationTask().perform(**keywords(locals()))
 
 

@@ -1,10 +1,26 @@
 """The result of `task=enumerate`."""
 
-from dataclasses import dataclass
+import math
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
+from decimal import Context, Decimal
+from functools import cached_property
 from typing import Any
 
+from latsaw.errors import LatsawError
+from latsaw.estimate import Estimate
 from latsaw.lattices.lattice import Lattice
+from latsaw.model.energies import COUNTED
+from latsaw.model.model import Model
+from latsaw.settings import storable
+from latsaw.tasks.enumeration.tally import Tally, Total
 from latsaw.tasks.result import Result
+
+LARGEST_LOG = 700
+"""Of a number that a float holds with all its digits."""
+
+Sum = int | float | Decimal
+"""A Decimal only beyond the range of a float."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -12,28 +28,125 @@ class EnumerationResult(Result):
     task = "enumerate"
     lattice: Lattice
     counts: list[int]
-    """From c_0 on."""
+    """From length 0 on, the number of walks that the model allows. For plain walks, c_n."""
     cpu_seconds: float
+    terms: Mapping[str, Hashable] = field(default_factory=dict)
+    sorted_by: tuple[str, ...] = ()
+    """The couplings by whose numbers there are tables, with `over` first."""
+    tally: Tally | None = None
+    """None for plain walks that are not sorted."""
+
+    @cached_property
+    def model(self) -> Model:
+        return Model(self.lattice, self.terms)
+
+    @cached_property
+    def log_sums(self) -> list[float]:
+        """log Z_n from length 0 on, which is -inf where there is no walk."""
+        if self.tally and self.terms:
+            return [total.log_sum for total in self.tally.by_length()]
+        return [math.log(count) if count else -math.inf for count in self.counts]
+
+    @property
+    def log_count(self) -> Estimate:
+        """log Z_N."""
+        return Estimate(self.log_sums[-1], 0.0)
+
+    @property
+    def over(self) -> str | None:
+        return next(iter(self.sorted_by), None)
+
+    @property
+    def states(self) -> list[list[Sum]] | None:
+        """For each length, by contacts or visits as `over` says: the sum of the other weights.
+        Where there are none, that is the whole number of such walks."""
+        return self.states_by(self.over) if self.over else None
+
+    @property
+    def log_states(self) -> list[Estimate | None] | None:
+        """The logs of the `states` at N, with None where there is no walk."""
+        return self.log_states_by(self.over) if self.over else None
+
+    def states_by(self, name: str) -> list[list[Sum]]:
+        """As `states`, by "contacts" or by "visits". A model with both couplings has both."""
+        tally, over = self._sorted(name)
+        is_weighted = tally.is_weighted_beside(over)
+        table = tally.by_number(over)
+        return [[_exp(each.log_sum) if is_weighted else each.walks for each in n] for n in table]
+
+    def log_states_by(self, name: str) -> list[Estimate | None]:
+        totals = self.totals_by(name)[-1]
+        return [Estimate(each.log_sum, 0.0) if each.walks else None for each in totals]
+
+    def totals_by(self, name: str) -> list[list[Total]]:
+        """As `states_by`, with both the number of walks and the log of the sum."""
+        tally, over = self._sorted(name)
+        return tally.by_number(over)
+
+    def _sorted(self, name: str) -> tuple[Tally, str]:
+        for over in self.sorted_by:
+            if self.tally and name in (over, COUNTED[over]):
+                return self.tally, over
+        raise LatsawError(
+            f"These walks are not sorted by {name}. Enumerate with over=contact or over=adsorption."
+        )
 
     def __repr__(self) -> str:
-        return f"EnumerationResult({self.lattice.name!r}, counts={self.counts})"
+        log_count = f", log_count={self.log_count}" if self.terms else ""
+        return f"EnumerationResult({self.model.name!r}{log_count}, counts={self.counts})"
 
     @property
     def warnings(self) -> list[str]:
-        pairs = zip(self.counts, self.lattice.exact_counts, strict=False)
+        pairs = zip(self.counts, self.model.exact_counts, strict=False)
         wrong = [n for n, (found, given) in enumerate(pairs) if found != given]
         return [f"The lattice's own table has another c_{n}." for n in wrong]
 
     def summary_row(self) -> dict[str, Any]:
-        return {"N": len(self.counts) - 1, "exact_count": str(self.counts[-1])}
+        log_count = {"log_count": self.log_sums[-1]} if self.counts[-1] else {}
+        return {"N": len(self.counts) - 1, "exact_count": str(self.counts[-1])} | log_count
 
     def rows(self) -> list[dict[str, Any]]:
-        return [{"n": n, "count": count} for n, count in enumerate(self.counts)]
+        return [
+            {"n": n, "count": count} | ({"log_sum": self.log_sums[n]} if self.terms else {})
+            for n, count in enumerate(self.counts)
+        ]
+
+    def state_rows(self, over: str) -> list[dict[str, Any]]:
+        """The rows of states.csv."""
+        return [
+            {"n": n, COUNTED[over]: number, "count": total.walks, "log_sum": total.log_sum}
+            for n, totals in enumerate(self.totals_by(over))
+            for number, total in enumerate(totals)
+        ]
+
+    def name_of_states(self, over: str) -> str:
+        """In result.json, and as a file."""
+        return "states" if over == self.over else f"states_by_{COUNTED[over]}"
 
     def contents(self) -> dict[str, Any]:
-        return {
+        found = {
             "lattice": self.lattice.name,
             "N": len(self.counts) - 1,
             "cpu_seconds": self.cpu_seconds,
+            "terms": storable(self.terms),
             "counts": [str(count) for count in self.counts],
+            "log_count": self.log_count,
+            "log_sums": self.log_sums,
+            "over": self.over,
         }
+        for over in self.sorted_by:
+            name = self.name_of_states(over)
+            found[name] = [list(map(_stored, own)) for own in self.states_by(over)]
+            found[f"log_{name}"] = self.log_states_by(over)
+        return found
+
+
+def _exp(log: float) -> Sum:
+    return (
+        Decimal(log).exp(Context(prec=12)) if LARGEST_LOG < abs(log) < math.inf else math.exp(log)
+    )
+
+
+def _stored(value: Sum) -> float | str:
+    """As text where a reader of JSON would lose digits, or the whole number."""
+    return value if isinstance(value, float) else str(value)

@@ -1,0 +1,39 @@
+"""What `task=enumerate` prints."""
+
+from rich.console import Console
+
+from latsaw.model.energies import COUNTED
+from latsaw.quantities import format_duration
+from latsaw.report.text import print_table
+from latsaw.tasks.enumeration.result import EnumerationResult
+
+
+def print_enumeration(result: EnumerationResult, console: Console) -> None:
+    what = "sums" if result.terms else "counts"
+    console.print(f"{result.model.name}: exact {what}, in {format_duration(result.cpu_seconds)}")
+    if result.terms:
+        _print_sums(result, console)
+    else:
+        print_table(console, ("n", "c_n"), ((str(n), str(c)) for n, c in enumerate(result.counts)))
+    if result.counts[-1]:
+        for over in result.sorted_by:
+            _print_states(result, over, console)
+
+
+def _print_sums(result: EnumerationResult, console: Console) -> None:
+    console.print("Z_n is the sum of the weights of the walks that the model allows.")
+    pairs = enumerate(zip(result.counts, result.log_sums, strict=True))
+    rows = ((str(n), str(count), f"{log_sum:.10f}") for n, (count, log_sum) in pairs)
+    print_table(console, ("n", "walks allowed", "log Z_n"), rows)
+    if 0 in result.counts:
+        console.print(f"The model allows no walk of length {result.counts.index(0)} or more.")
+
+
+def _print_states(result: EnumerationResult, over: str, console: Console) -> None:
+    console.print(f"The walks of length {len(result.counts) - 1}, by their {COUNTED[over]}:")
+    headers = [COUNTED[over], "walks"]
+    if result.tally and result.tally.is_weighted_beside(over):
+        headers.append(f"log of their weight at {over}=0")
+    totals = enumerate(result.totals_by(over)[-1])
+    rows = ((str(m), str(walks), f"{log_sum:.10f}") for m, (walks, log_sum) in totals)
+    print_table(console, headers, (row[: len(headers)] for row in rows))
