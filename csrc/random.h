@@ -19,10 +19,14 @@ LSW_INLINE uint64_t random_word(lsw_random *random) {
     return rotate_left(a + d, 23) + a;
 }
 
-/* Uniform below `bound`, to a relative 2^-64 * bound: far below any error within reach. */
-LSW_INLINE uint32_t random_below(lsw_random *random, uint32_t bound) {
+/* Uniform below `bound`: the chance of any range is right to 2^-64. */
+LSW_INLINE uint64_t random_word_below(lsw_random *random, uint64_t bound) {
     __extension__ typedef unsigned __int128 product;
-    return (uint32_t)(((product)random_word(random) * bound) >> 64);
+    return (uint64_t)(((product)random_word(random) * bound) >> 64);
+}
+
+LSW_INLINE uint32_t random_below(lsw_random *random, uint32_t bound) {
+    return (uint32_t)random_word_below(random, bound);
 }
 
 enum { OCTAVE_BITS = 32 };

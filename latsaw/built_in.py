@@ -4,7 +4,8 @@ from latsaw.lattices import cubic, symmetry
 from latsaw.planning import allocation
 from latsaw.registry import BUILT_IN
 from latsaw.samplers import pivot, pool
+from latsaw.samplers.growth import sampler as growth
 from latsaw.tasks import check, count, enumeration, merge, size, walk
 
-BUILT_IN.extend([cubic, symmetry, allocation, pivot, pool])
+BUILT_IN.extend([cubic, symmetry, allocation, pivot, pool, growth])
 BUILT_IN.extend([count, size, walk, enumeration, merge, check])  # the first is the default task

@@ -10,6 +10,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
 
+import numpy as np
+
+from latsaw.arrays import Integers
+
 Pieces = tuple[int, ...]
 """The steps in each of the walks that a sampler draws."""
 
@@ -86,6 +90,18 @@ class WholeWalks(RungFamily):
 
     def to(self, length: int, known: Sequence[int]) -> list[Rung]:
         return [Rung((length,), numerator=(length,))]
+
+
+ON_THE_WAY = "weights_on_the_way"
+"""Tours of whole walks may have a mean of this name, with Z(n) for the `lengths_on_the_way`."""
+
+
+@_remembered
+def lengths_on_the_way(length: int) -> Integers:
+    """All up to 1024, then 64 an octave, and the length itself. Stored results rely on these."""
+    octaves = [np.arange(65, 129) << shift for shift in range(4, length.bit_length())]
+    lengths = np.concatenate([np.arange(1, 1025), *octaves])
+    return np.append(lengths[lengths < length], length)
 
 
 class TwoPieces(RungFamily):

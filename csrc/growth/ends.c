@@ -15,7 +15,7 @@ LSW_INLINE const double *add_site(lsw_growth *growth, uint32_t length, const sit
     const lsw_growth_data *data = &growth->data;
     const size_t size = lsw_growth_moments_a_site(data), dimension = data->dimension;
     double *own = growth->moments + length * size, squared = 0;
-    const double *before = own - size, *step = data->vectors + bond_to(data, at) * dimension;
+    const double *before = own - size, *step = data->vectors + at->arrival->bond * dimension;
     for (size_t axis = POSITION; axis < POSITION + dimension; axis++) {
         const double position = own[axis] = before[axis] + *step++;
         own[axis + dimension] = before[axis + dimension] + position;
@@ -60,15 +60,15 @@ static void raise_exponent(lsw_end *end, int32_t exponent) {
 }
 
 /* The walk is the present one, and a last site. */
-void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, lsw_shoot walk) {
+void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, double weight, int32_t exponent) {
     const lsw_growth_data *data = &growth->data;
     lsw_end *end = data->ends + last->sort;
-    const int32_t own = exponent_for(walk.weight, walk.exponent);
+    const int32_t own = exponent_for(weight, exponent);
     if (own > end->exponent) {
         data->progress->held_weight = converted(data->progress->held_weight, end->exponent, own);
         raise_exponent(end, own);
     }
-    const double weight = converted(walk.weight, walk.exponent, end->exponent);
+    weight = converted(weight, exponent, end->exponent);
 
     double values[LSW_END_SUMS];
     measure(growth, last, values);
@@ -77,8 +77,8 @@ void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last
     if (growth->last_sort < last->sort) growth->last_sort = last->sort;
 
     if (data->picked && random_fraction(random) * end->in_tour[LSW_END_WEIGHT] < weight) {
-        memcpy(data->picked, data->path, data->length - 1);
-        data->picked[data->length - 1] = (uint8_t)walk.branch;
+        lsw_growth_write_path(growth, data->length - 1, data->picked);
+        data->picked[data->length - 1] = last->arrival->branch;
     }
 }
 

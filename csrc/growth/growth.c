@@ -10,9 +10,24 @@ static uint32_t usual_branches(const lsw_growth_data *data) {
     return data->branches[0];
 }
 
+static move *linked_moves(const lsw_growth_data *data, bool is_in_box) {
+    move *moves = calloc(move_count(data) + 1, sizeof(move));
+    for (size_t k = 0; moves && k <= move_count(data); k++) {
+        const lsw_move given = k < move_count(data) ? data->moves[k] : (lsw_move){.bond = data->bonds};
+        moves[k] = (move){.key = is_in_box ? given.box_key : given.key,
+                          .onward = moves + given.bond * data->degree,
+                          .rise = given.rise,
+                          .outlooks = given.outlooks,
+                          .bond = (uint16_t)given.bond,
+                          .branch = (uint8_t)(k % data->degree),
+                          .branches = (uint8_t)data->branches[given.bond]};
+    }
+    return moves;
+}
+
 lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
     const size_t sites = (size_t)data->length + 1, slots = (size_t)1 << data->slot_bits;
-    if (!data->length || data->degree > LSW_MAX_COORDINATION || slots <= sites * data->degree) {
+    if (!data->length || data->degree > LSW_MAX_COORDINATION || data->bonds > UINT16_MAX || slots <= sites * data->degree) {
         return LSW_BAD_ARGUMENT;
     }
     lsw_growth *growth = calloc(1, sizeof *growth);
@@ -21,7 +36,10 @@ lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
     *growth = (lsw_growth){
         .data = *data,
         .usual_branches = usual_branches(data),
+        .moves = {linked_moves(data, false), linked_moves(data, true)},
         .sites = calloc(sites, sizeof(site)),
+        .appeals = calloc(outlook_count(data), sizeof(uint64_t)),
+        .weights_an_appeal = calloc(outlook_count(data), sizeof(double)),
         .box = calloc(data->box_bytes + 1, 1),
         .neighbours = calloc(sites * data->degree, sizeof(uint64_t *)),
         .table = calloc(slots, sizeof(uint64_t)),
@@ -31,19 +49,24 @@ lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
         .longest = data->length - 1,
         .last_sort = (uint32_t)(last[1].first_cell - last->first_cell - 1),
     };
-    const bool has_memory = growth->sites && growth->box && growth->neighbours && growth->table &&
+    const bool has_memory = growth->moves[0] && growth->moves[1] && growth->sites && growth->appeals && growth->weights_an_appeal && growth->box && growth->neighbours && growth->table &&
                             growth->table_words && growth->site_words && growth->moments;
     if (!has_memory || !lsw_growth_settle_in(growth)) {
         lsw_growth_free(growth);
         return has_memory ? LSW_BAD_WALK : LSW_NO_MEMORY;
     }
+    lsw_growth_set_appeals(growth);
     *made = growth;
     return LSW_OK;
 }
 
 void lsw_growth_free(lsw_growth *growth) {
     if (!growth) return;
+    free(growth->moves[0]);
+    free(growth->moves[1]);
     free(growth->sites);
+    free(growth->appeals);
+    free(growth->weights_an_appeal);
     free(growth->box);
     free(growth->neighbours);
     free(growth->table);
@@ -71,14 +94,15 @@ void lsw_growth_run(lsw_growth *growth, lsw_random *random, uint64_t steps, uint
     for (const uint64_t last = progress->steps + steps; tours && progress->steps < last;) {
         const uint64_t left = last - progress->steps;
         if (progress->shoots) {
-            lsw_growth_continue_tour(growth, random, left < STEPS_AT_ONE_PACE ? left : STEPS_AT_ONE_PACE,
-                                     walks_due(data));
+            const uint32_t stretch = left < STEPS_AT_ONE_PACE ? (uint32_t)left : STEPS_AT_ONE_PACE;
+            lsw_growth_continue_tour(growth, stretch, walks_due(data), random);
         } else {
             lsw_growth_begin_tour(growth, random);
         }
         if (progress->shoots) continue;
         lsw_growth_end_tour(growth, random);
-        if (progress->steps >= progress->next_lesson) lsw_growth_learn(data);
+        if (progress->steps >= progress->next_lesson) lsw_growth_learn(growth);
         tours--;
     }
+    lsw_growth_write_path(growth, progress->length, data->path);
 }

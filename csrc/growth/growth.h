@@ -17,19 +17,14 @@ typedef struct {
     uint64_t key, box_key;
     int64_t rise;
     uint32_t outlooks; /* where its row of outlooks begins, within a zone */
-    uint32_t onward;   /* where the moves that follow it begin: its bond, times the degree */
+    uint32_t bond;
 } lsw_move;
 
-/* Of one kind of move, to a site that has so many neighbours in the walk. A site that is in the
- * walk counts as having the degree more. The array is [tilt][zone][kind of move][neighbours]. */
+/* An outlook is one kind of move, to a site that has so many neighbours in the walk. A site that is
+ * in the walk counts as having the degree more. They are numbered [tilt][zone][kind][neighbours].
+ * This is what has been learnt of one. */
 typedef struct {
-    double appeal; /* the weight, times the tilt and the promise */
-    double weight; /* 0 where the site is taken, or beyond a wall */
-} lsw_outlook;
-
-/* What is known of the outlook with the same index. */
-typedef struct {
-    double tilt, promise, outcomes, trials;
+    double promise, outcomes, trials;
 } lsw_lesson;
 
 /* For the walks of one length and sort. */
@@ -42,7 +37,8 @@ typedef struct {
 enum { LSW_EXPONENT_UNIT = 256, LSW_NO_EXPONENT = -2000000000 };
 
 typedef struct {
-    uint64_t first_cell;
+    lsw_cell unsorted;
+    uint64_t first_cell; /* of sorted walks */
     double share;    /* 1 over the number of its cells that have been reached; starts at 0 */
     double in_tour;  /* the weights of unsorted walks one step longer, with the cell's exponent */
     double finished; /* the same, of the tours that have ended */
@@ -110,15 +106,16 @@ typedef struct {
     uint32_t zone_size;         /* in outlooks */
     uint32_t tilts;
     double lowest_tilt, tilt_spacing; /* as powers of 2 for each contact or visit */
+    const double *weights;            /* by outlook; 0 where the site is taken, or beyond a wall */
+    const double *tilted;             /* the weights with their tilts, as parts of the largest */
 
     lsw_progress *progress;
-    lsw_outlook *outlooks;
-    lsw_lesson *lessons;
+    lsw_lesson *lessons; /* by outlook */
     lsw_length *lengths; /* [length + 2]; the last two only say how many ends there are */
-    lsw_cell *cells;
+    lsw_cell *cells;     /* of sorted walks */
     lsw_end *ends;     /* by sort */
     lsw_shoot *shoots; /* [length * degree] */
-    uint8_t *path;     /* [length]: the present walk, as branches */
+    uint8_t *path;     /* [length]: the present walk, as branches, while a tour is paused */
     uint8_t *picked;   /* [length]: one walk of this tour; NULL unless walks are drawn */
     uint8_t *held;     /* [length]: the walk that is drawn */
 } lsw_growth_data;

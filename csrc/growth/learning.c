@@ -14,7 +14,7 @@ LSW_INLINE double within(double least, double value, double most) {
 
 /* A promise becomes the mean appeal that walks found one step after it. That holds the promises of
  * the next step, so each lesson looks one step further ahead. */
-static void learn_promises(lsw_outlook *outlooks, lsw_lesson *lessons, size_t count) {
+static void learn_promises(lsw_lesson *lessons, size_t count) {
     double outcomes = 0, trials = 0;
     for (size_t k = 0; k < count; k++) {
         outcomes += lessons[k].outcomes;
@@ -28,7 +28,18 @@ static void learn_promises(lsw_outlook *outlooks, lsw_lesson *lessons, size_t co
         each->promise = within(LEAST_PROMISE, mean, MOST_PROMISE);
         each->outcomes *= FADING;
         each->trials *= FADING;
-        outlooks[k].appeal = outlooks[k].weight * each->tilt * each->promise;
+    }
+}
+
+/* The appeals of all moves from a site must add up to less than 2^63. One that would round to 0
+ * becomes 1, so that every move that has a weight has a chance. */
+void lsw_growth_set_appeals(const lsw_growth *growth) {
+    const lsw_growth_data *data = &growth->data;
+    for (size_t k = 0; k < outlook_count(data); k++) {
+        if (data->weights[k] == 0) continue;
+        const double promise = within(LEAST_PROMISE, data->lessons[k].promise, MOST_PROMISE);
+        growth->appeals[k] = 1 + (uint64_t)(0x1p51 * data->tilted[k] * promise);
+        growth->weights_an_appeal[k] = data->weights[k] / (double)growth->appeals[k];
     }
 }
 
@@ -37,9 +48,6 @@ LSW_INLINE double rough_log2(const lsw_cell *cell) {
     return (double)bits_of(cell->sum) * 0x1p-52 + (double)cell->exponent * LSW_EXPONENT_UNIT;
 }
 
-#ifndef RE
-#define RE 4
-#endif
 /* Each cell gets the coupling at which it would be the likeliest of its length. That is the slope
  * of the sums, over a stretch that is wide enough to smooth out their noise. */
 static void learn_tilts(const lsw_growth_data *data, lsw_cell *cells, size_t count, size_t reach) {
@@ -55,15 +63,17 @@ static void learn_tilts(const lsw_growth_data *data, lsw_cell *cells, size_t cou
     }
 }
 
-void lsw_growth_learn(const lsw_growth_data *data) {
+void lsw_growth_learn(const lsw_growth *growth) {
+    const lsw_growth_data *data = &growth->data;
     const size_t size = (size_t)data->zones * data->zone_size;
     for (size_t tilt = 0; tilt < data->tilts; tilt++) {
-        learn_promises(data->outlooks + tilt * size, data->lessons + tilt * size, size);
+        learn_promises(data->lessons + tilt * size, size);
     }
+    lsw_growth_set_appeals(growth);
     size_t reach = 1, cells = 0;
     for (size_t length = 1; data->tilts > 1 && length < data->length; length++) {
         const lsw_length *row = data->lengths + length;
-        reach += RE * reach * reach < length;
+        reach += reach * reach < length;
         if (!row->share) break;
         cells = row[1].first_cell;
         learn_tilts(data, data->cells + row->first_cell, cells - row->first_cell, reach);

@@ -1,33 +1,41 @@
 /* Puts a walk into the box or into the hash table. The first site stays in both for good. */
 #include "occupancy.h"
 
-static void touch_all(const lsw_growth *growth, uint32_t length) {
-    const site *at = growth->sites + length;
-    const uint32_t branches = branches_at(&growth->data, at, general(growth));
-    for (uint32_t k = 0; k < branches; k++) touch(growth, at, length, k, general(growth));
+static site site_on_branch(const lsw_growth *growth, uint32_t length, uint32_t branch) {
+    const site *end = growth->sites + length;
+    return site_after(growth, end, *end, end->onward + branch, general(growth));
 }
 
 static void retrace_step(const lsw_growth *growth, uint32_t length) {
-    const uint32_t branch = growth->data.path[length - 1];
-    const site at = site_after(growth, growth->sites + length - 1, length, branch, general(growth));
-    occupy(growth, &at, length, branch, general(growth));
-    touch_all(growth, length);
+    const site next = site_on_branch(growth, length - 1, growth->data.path[length - 1]);
+    size_t counts[LSW_MAX_COORDINATION];
+    occupy(growth, growth->sites + length, next, counts, general(growth));
+}
+
+void lsw_growth_write_path(const lsw_growth *growth, uint32_t length, uint8_t *path) {
+    for (uint32_t k = 0; k < length; k++) path[k] = growth->sites[k + 1].arrival->branch;
+}
+
+static void start_in(lsw_growth *growth, bool is_in_box) {
+    growth->is_in_box = is_in_box;
+    growth->sites->key = is_in_box ? growth->data.box_origin : ORIGIN_KEY;
+    growth->sites->arrival = growth->moves[is_in_box] + move_count(&growth->data);
+    growth->sites->onward = growth->sites->arrival->onward;
 }
 
 /* The present walk must fit in the box, if it is to go there. */
 void lsw_growth_use_box(lsw_growth *growth, bool is_in_box) {
-    const uint32_t length = growth->data.progress->length;
-    shorten(growth, length, 0, general(growth));
-    growth->is_in_box = is_in_box;
-    growth->sites[0].key = is_in_box ? growth->data.box_origin : ORIGIN_KEY;
+    const lsw_growth_data *data = &growth->data;
+    const uint32_t length = data->progress->length;
+    lsw_growth_write_path(growth, length, data->path);
+    shorten(growth, growth->sites + length, growth->sites, general(growth));
+    start_in(growth, is_in_box);
     for (uint32_t k = 1; k <= length; k++) retrace_step(growth, k);
 }
 
 static bool is_free(const lsw_growth *growth, uint32_t length, uint32_t branch) {
-    const site *from = growth->sites + length;
-    if (branch >= branches_at(&growth->data, from, general(growth))) return false;
-    return site_after(growth, from, length + 1, branch, general(growth)).contacts <
-           growth->data.degree;
+    return branch < growth->sites[length].arrival->branches &&
+           site_on_branch(growth, length, branch).contacts < growth->data.degree;
 }
 
 /* Takes up the walk that the arrays hold. False if it, or a shoot, is not one that could be. */
@@ -38,23 +46,21 @@ bool lsw_growth_settle_in(lsw_growth *growth) {
         progress->shoots > (uint64_t)data->length * data->degree) {
         return false;
     }
-    growth->sites[0].moves = data->moves + data->bonds * data->degree;
+    size_t counts[LSW_MAX_COORDINATION];
     if (data->box_bytes) {
-        growth->is_in_box = true;
-        growth->sites[0].key = data->box_origin;
+        start_in(growth, true);
         growth->box[(uint32_t)data->box_origin] = (uint8_t)data->degree;
-        touch_all(growth, 0);
+        touch(growth, growth->sites, *growth->sites, counts, general(growth));
     }
-    growth->is_in_box = false;
-    growth->sites[0].key = ORIGIN_KEY;
+    start_in(growth, false);
     growth->table[0] = ORIGIN_KEY + data->degree;
-    touch_all(growth, 0);
+    touch(growth, growth->sites, *growth->sites, counts, general(growth));
 
     const lsw_shoot *shoot = data->shoots, *top = shoot + progress->shoots;
     for (uint32_t length = 0;; retrace_step(growth, ++length)) {
         for (uint32_t next = 0; shoot != top && shoot->length == length + 1; shoot++) {
             const bool is_in_order = shoot->branch >= next && shoot->length < data->length;
-            const bool is_judged = shoot->outlook / data->zone_size < data->tilts * data->zones;
+            const bool is_judged = shoot->outlook < outlook_count(data);
             if (!is_in_order || !is_judged || !is_free(growth, length, shoot->branch)) return false;
             next = shoot->branch + 1;
         }

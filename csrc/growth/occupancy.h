@@ -19,102 +19,121 @@ enum {
     ORIGIN_KEY = 1 << LSW_COUNT_BITS /* no move changes this bit, so no key is 0 */
 };
 
-/* Whether a slot with the right key is that of the site to which a move leads from site number
- * `length`. An empty slot becomes so. */
-static inline bool claims_words(const lsw_growth *growth, size_t slot, uint32_t length,
-                                const lsw_move *move) {
-    const size_t count = growth->data.more_words, bond = move->onward / growth->data.degree;
+/* Whether a slot with the right key is that of the site to which a move leads. An empty slot
+ * becomes so. */
+static inline bool claims_words(const lsw_growth *growth, size_t slot, const site *from,
+                                const move *along) {
+    const size_t count = growth->data.more_words, number = (size_t)(from - growth->sites);
     uint64_t *words = growth->table_words + slot * count;
     for (size_t k = 0; k < count; k++) {
         const uint64_t word =
-            growth->site_words[length * count + k] + growth->data.words[bond * count + k];
+            growth->site_words[number * count + k] + growth->data.words[along->bond * count + k];
         if (!growth->table[slot]) words[k] = word;
         if (words[k] != word) return false;
     }
     return true;
 }
 
-/* Counts site number `length` as a neighbour of the site that one of its moves leads to. Returns
- * that site's count from before. */
-LSW_INLINE size_t touch(const lsw_growth *growth, const site *at, uint32_t length, uint32_t branch,
-                        variant is) {
-    const lsw_move *move = at->moves + branch;
-    if (is.is_in_box) return growth->box[(uint32_t)(at->key + move->box_key)]++;
+/* Where each move from a site leads, in the hash table. */
+LSW_INLINE uint64_t **slots_beside(const lsw_growth *growth, const site *at) {
+    return growth->neighbours + (size_t)(at - growth->sites) * growth->data.degree;
+}
 
-    const uint64_t key = at->key + move->key;
+/* Adds 1 to the count of the site with a key, in the hash table. Returns the count from before. */
+LSW_INLINE size_t touch_slot(const lsw_growth *growth, const site *from, uint32_t branch, uint64_t key,
+                             uint64_t **found, variant is) {
     const unsigned shift = 64 - growth->data.slot_bits;
     for (size_t slot = key >> shift;; slot = (slot + 1) & (UINT64_MAX >> shift)) {
         /* One test for an empty slot and for a match, since that choice cannot be predicted. */
         const uint64_t entry = growth->table[slot], difference = entry ^ key;
         const uint64_t count = entry < difference ? entry : difference;
         if (__builtin_expect(count > COUNT_MASK, 0)) continue;
-        if (is.has_words && !claims_words(growth, slot, length, move)) continue;
-        growth->table[slot] = key + count + 1;
-        growth->neighbours[(size_t)length * growth->data.degree + branch] = growth->table + slot;
+        if (is.has_words && !claims_words(growth, slot, from, from->onward + branch)) continue;
+        *(*found = growth->table + slot) = key + count + 1;
         return count;
     }
 }
 
-LSW_INLINE uint64_t *slot_beside(const lsw_growth *growth, uint32_t length, uint32_t branch) {
-    return growth->neighbours[(size_t)length * growth->data.degree + branch];
+/* Counts the site in a place as a neighbour of those that its moves lead to, and gives their counts
+ * from before. Here and below, loads come before stores, which they might else have to wait for. */
+LSW_INLINE void touch(const lsw_growth *growth, const site *place, site at, size_t *counts, variant is) {
+    const uint32_t branches = branches_at(&at, is);
+    uint64_t keys[LSW_MAX_COORDINATION], **slots = slots_beside(growth, place);
+    uint8_t *box = growth->box;
+    LSW_UNROLL_BRANCHES for (uint32_t k = 0; k < branches; k++) {
+        keys[k] = at.key + at.onward[k].key;
+        if (is.is_in_box) counts[k] = box[(uint32_t)keys[k]];
+    }
+    LSW_UNROLL_BRANCHES for (uint32_t k = 0; k < branches; k++) {
+        if (is.is_in_box) {
+            box[(uint32_t)keys[k]] = (uint8_t)(counts[k] + 1);
+        } else {
+            counts[k] = touch_slot(growth, place, k, keys[k], slots + k, is);
+        }
+    }
 }
 
-/* Site number `length`, which a move leads to from the site before. That must have touched it. */
-LSW_INLINE site site_after(const lsw_growth *growth, const site *from, uint32_t length,
-                           uint32_t branch, variant is) {
-    const lsw_move *move = from->moves + branch;
-    site at = {.key = from->key + (is.is_in_box ? move->box_key : move->key),
-               .level = from->level + move->rise,
-               .moves = growth->data.moves + move->onward};
-    at.contacts = (is.is_in_box ? growth->box[(uint32_t)at.key]
-                                : (uint32_t)*slot_beside(growth, length - 1, branch) & COUNT_MASK) -
-                  1u;
+/* The site that a move leads to from the walk's end, which has touched it. `before` is a copy of
+ * that end. */
+LSW_INLINE site site_after(const lsw_growth *growth, const site *end, site before,
+                           const move *along, variant is) {
+    site next = {.key = before.key + along->key, .arrival = along, .onward = along->onward};
+    const uint64_t count = is.is_in_box ? growth->box[(uint32_t)next.key]
+                                        : *slots_beside(growth, end)[along->branch] & COUNT_MASK;
+    next.contacts = (uint32_t)count - 1;
+    if (is.is_shaped) next.level = before.level + along->rise;
     if (is.is_sorted) {
-        at.sort = from->sort + (growth->data.sorting == LSW_BY_VISITS ? !at.level : at.contacts);
+        const bool by_visits = is.is_shaped && growth->data.sorting == LSW_BY_VISITS;
+        next.sort = before.sort + (by_visits ? next.level == 0 : next.contacts);
     }
-    return at;
+    return next;
 }
 
-/* Makes that site the end of the walk. Its moves must then be touched. */
-LSW_INLINE void occupy(const lsw_growth *growth, const site *at, uint32_t length, uint32_t branch,
-                       variant is) {
+/* Adds such a site to the walk, in the place after the end, and touches its neighbours. */
+LSW_INLINE void occupy(const lsw_growth *growth, site *place, site next, size_t *counts, variant is) {
     const lsw_growth_data *data = &growth->data;
-    if (is.is_in_box) {
-        growth->box[(uint32_t)at->key] = (uint8_t)(at->contacts + 1 + data->degree);
-    } else {
-        *slot_beside(growth, length - 1, branch) += data->degree;
-    }
+    place->key = next.key;
+    place->arrival = next.arrival;
+    place->onward = next.onward;
+    place->contacts = next.contacts;
+    if (is.is_shaped) place->level = next.level;
+    if (is.is_sorted) place->sort = next.sort;
     for (size_t k = 0, words = data->more_words; is.has_words && k < words; k++) {
-        uint64_t *own = growth->site_words + length * words;
-        own[k] = (own - words)[k] + data->words[bond_to(data, at) * words + k];
+        uint64_t *own = growth->site_words + (size_t)(place - growth->sites) * words;
+        own[k] = (own - words)[k] + data->words[next.arrival->bond * words + k];
     }
-    site *stored = growth->sites + length;
-    stored->key = at->key;
-    stored->level = at->level;
-    stored->moves = at->moves;
-    stored->contacts = at->contacts;
-    if (is.is_sorted) stored->sort = at->sort;
-    data->path[length - 1] = (uint8_t)branch;
+    touch(growth, place, next, counts, is);
+    if (is.is_in_box) {
+        growth->box[(uint32_t)next.key] = (uint8_t)(next.contacts + 1 + data->degree);
+    } else {
+        *(place->slot = slots_beside(growth, place - 1)[next.arrival->branch]) += data->degree;
+    }
 }
 
-/* Takes back `occupy` and `touch`, until the walk has the length `to`. */
-LSW_INLINE void shorten(const lsw_growth *growth, uint32_t length, uint32_t to, variant is) {
-    const lsw_growth_data *data = &growth->data;
-    for (; length > to; length--) {
-        const site at = growth->sites[length];
-        const uint32_t branches = branches_at(data, &at, is);
+/* Takes back `occupy`, until the walk ends at `to`. */
+LSW_INLINE void shorten(const lsw_growth *growth, const site *end, const site *to, variant is) {
+    uint8_t *box = growth->box;
+    for (; end != to; end--) {
+        const site last = *end;
+        const uint32_t branches = branches_at(&last, is);
+        uint32_t indices[LSW_MAX_COORDINATION];
+        uint64_t *slots[LSW_MAX_COORDINATION];
+        LSW_UNROLL_BRANCHES for (uint32_t k = 0; k < branches; k++) {
+            if (is.is_in_box) indices[k] = (uint32_t)(last.key + last.onward[k].key);
+            if (!is.is_in_box) slots[k] = slots_beside(growth, end)[k];
+        }
         LSW_UNROLL_BRANCHES for (uint32_t k = 0; k < branches; k++) {
             if (is.is_in_box) {
-                growth->box[(uint32_t)(at.key + at.moves[k].box_key)]--;
+                box[indices[k]]--;
             } else {
-                uint64_t *slot = slot_beside(growth, length, k), entry = *slot - 1;
-                *slot = entry & -(uint64_t)((entry & COUNT_MASK) != 0);
+                const uint64_t entry = *slots[k] - 1;
+                *slots[k] = entry & -(uint64_t)((entry & COUNT_MASK) != 0);
             }
         }
         if (is.is_in_box) {
-            growth->box[(uint32_t)at.key] = (uint8_t)(at.contacts + 1);
+            box[(uint32_t)last.key] = (uint8_t)(last.contacts + 1);
         } else {
-            *slot_beside(growth, length - 1, data->path[length - 1]) -= data->degree;
+            *last.slot -= growth->data.degree;
         }
     }
 }

@@ -8,11 +8,24 @@
 #include "../random.h"
 #include "growth.h"
 
+/* The caller's move, for either the box or the hash table. */
+typedef struct move {
+    uint64_t key;
+    const struct move *onward; /* the moves that may follow it */
+    int64_t rise;
+    uint32_t outlooks;
+    uint16_t bond;
+    uint8_t branch;   /* its place among the moves that it is one of */
+    uint8_t branches; /* how many may follow it */
+} move;
+
 /* Of the present walk. */
 typedef struct {
-    uint64_t key; /* in whichever of the box and the hash table is in use */
+    uint64_t key;
+    const move *arrival;
+    const move *onward;
+    uint64_t *slot; /* its own, in the hash table */
     int64_t level;
-    const lsw_move *moves;
     uint32_t sort;
     uint32_t contacts; /* with earlier sites */
 } site;
@@ -20,7 +33,11 @@ typedef struct {
 struct lsw_growth {
     lsw_growth_data data;
     uint32_t usual_branches; /* in every row but the start's, or 0 if they differ */
+    move *moves[2];          /* by `is_in_box`; the last of each leads to the first site */
     site *sites;
+    /* By outlook. Whole numbers make the choice of a move faster, and its chance exact. */
+    uint64_t *appeals;
+    double *weights_an_appeal;
 
     bool is_in_box;
     uint64_t box_reopens; /* at this many steps */
@@ -39,20 +56,28 @@ struct lsw_growth {
 /* Known at compile time, so that each common kind of model gets a loop of its own. */
 typedef struct {
     uint32_t branches; /* 0 for any number */
-    bool is_sorted, is_in_box, has_words;
+    bool is_shaped;    /* there are walls, or moves of several kinds */
+    bool is_sorted, is_in_box;
+    bool has_words, teaches;
 } variant;
 
 LSW_INLINE variant general(const lsw_growth *growth) {
-    const lsw_growth_data *data = &growth->data;
-    return (variant){0, data->sorting != LSW_UNSORTED, growth->is_in_box, data->more_words > 0};
+    return (variant){.is_shaped = true,
+                     .is_sorted = growth->data.sorting != LSW_UNSORTED,
+                     .is_in_box = growth->is_in_box,
+                     .has_words = growth->data.more_words > 0};
 }
 
-LSW_INLINE uint32_t bond_to(const lsw_growth_data *data, const site *at) {
-    return (uint32_t)(at->moves - data->moves) / data->degree;
+LSW_INLINE uint32_t branches_at(const site *at, variant is) {
+    return is.branches ? is.branches : at->arrival->branches;
 }
 
-LSW_INLINE uint32_t branches_at(const lsw_growth_data *data, const site *at, variant is) {
-    return is.branches ? is.branches : data->branches[bond_to(data, at)];
+LSW_INLINE size_t outlook_count(const lsw_growth_data *data) {
+    return (size_t)data->tilts * data->zones * data->zone_size;
+}
+
+LSW_INLINE size_t move_count(const lsw_growth_data *data) {
+    return (data->bonds + (size_t)1) * data->degree;
 }
 
 #define LSW_UNROLL_BRANCHES LSW_PRAGMA(GCC unroll 5)
@@ -84,18 +109,20 @@ LSW_INLINE double random_fraction(lsw_random *random) {
 
 /* tour.c */
 void lsw_growth_begin_tour(lsw_growth *growth, lsw_random *random);
-void lsw_growth_continue_tour(lsw_growth *growth, lsw_random *random, uint64_t steps, double due);
+void lsw_growth_continue_tour(lsw_growth *growth, uint32_t steps, double due, lsw_random *random);
 
 /* occupancy.c */
 bool lsw_growth_settle_in(lsw_growth *growth);
+void lsw_growth_write_path(const lsw_growth *growth, uint32_t length, uint8_t *path);
 void lsw_growth_use_box(lsw_growth *growth, bool is_in_box);
 
 /* ends.c */
 size_t lsw_growth_moments_a_site(const lsw_growth_data *data);
-void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, lsw_shoot walk);
+void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, double weight, int32_t exponent);
 void lsw_growth_end_tour(lsw_growth *growth, lsw_random *random);
 
 /* learning.c */
-void lsw_growth_learn(const lsw_growth_data *data);
+void lsw_growth_set_appeals(const lsw_growth *growth);
+void lsw_growth_learn(const lsw_growth *growth);
 
 #endif

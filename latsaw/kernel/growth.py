@@ -98,23 +98,27 @@ class Growth:
     """One sequence of tours, and all that it has learnt."""
 
     def __init__(self, rules: GrowthRules, measures: bool = False, draws: bool = False) -> None:
-        self._rules = rules
+        self.rules = rules
         length, sorts, zones = rules.length, rules.sorts, len(rules.weights)
-        untilted = (1e-300, lib.LSW_NO_EXPONENT, np.argmin(abs(rules.tilts)))
+        empty = np.array((1e-300, lib.LSW_NO_EXPONENT, abs(rules.tilts).argmin()), _dtype("lsw_cell"))
+        weights, tilted, lessons = _outlooks(rules)
         self._arrays: dict[str, NDArray[Any]] = {
             "progress": np.zeros(1, _dtype("lsw_progress")),
-            **_first_lessons(rules),
+            "lessons": lessons,
             "lengths": np.zeros(length + 2, _dtype("lsw_length")),
-            "cells": np.full(sorts.sum(), np.array(untilted, _dtype("lsw_cell"))),
+            "cells": np.full(sorts.sum() if rules.sort_by else 0, empty),
             "ends": np.zeros(sorts[-1], _dtype("lsw_end")),
             "shoots": np.zeros(length * rules.degree, _dtype("lsw_shoot")),
         } | {name: np.zeros(length, np.uint8) for name in ("path", *("picked", "held") * draws)}
         self._arrays["lengths"]["first_cell"][1:] = np.cumsum(sorts)
+        self._arrays["lengths"]["unsorted"] = empty
         self._arrays["ends"]["exponent"] = lib.LSW_NO_EXPONENT
         self._progress = self._arrays["progress"][0]
         self._tables = {
             "branches": np.array([len(row) for row in rules.followers], np.uint32),
             "moves": _moves(rules),
+            "weights": weights,
+            "tilted": tilted,
             "vectors": np.ascontiguousarray(rules.vectors, float),
             "words": np.ascontiguousarray(rules.words[:, 1:]),
             "zone_floors": np.ascontiguousarray(rules.zone_floors, np.int64),
@@ -133,7 +137,7 @@ class Growth:
             "box_fence": rules.box.fence,
             "has_walls": len(rules.zone_floors) > 0,
             "zones": zones,
-            "zone_size": self._arrays["outlooks"][0, 0].size,
+            "zone_size": weights[0, 0].size,
             "tilts": len(rules.tilts),
             "lowest_tilt": rules.tilts[0] / math.log(2),
             "tilt_spacing": np.ptp(rules.tilts[:2]) / math.log(2),
@@ -177,7 +181,7 @@ class Growth:
         """The weights of the tours that ended since the last call, and their powers of 2."""
         finished = self._arrays["lengths"]["finished"]
         sums, finished[:] = finished[lengths - 1], 0
-        return sums, _powers_of_two(self._arrays["cells"][lengths - 1])
+        return sums, _powers_of_two(self._arrays["lengths"]["unsorted"][lengths - 1])
 
     def take_ends(self) -> tuple[Floats, Integers]:
         """Likewise the `END_SUMS` for each sort, which share its power of 2."""
@@ -186,7 +190,7 @@ class Growth:
         return sums, _powers_of_two(ends)
 
     def drawn_bonds(self) -> Bytes:
-        rows = [row.tolist() for row in self._rules.followers]
+        rows = [row.tolist() for row in self.rules.followers]
         bonds = [len(rows) - 1]
         for branch in self._arrays["held"].tolist():
             bonds.append(rows[bonds[-1]][branch])
@@ -202,15 +206,11 @@ class Growth:
             stored = state[name]
             if (stored.dtype, stored.shape) != (place.dtype, place.shape):
                 raise ValueError(f"the stored {name} of growth have the wrong form")
-            if not all(np.isfinite(stored[field]).all() for field in stored.dtype.names or ()):
+            if not _is_finite(stored):
                 raise ValueError(f"the stored {name} of growth are not all numbers")
         # The kernel finds its way by these, and checks only the walks.
-        if (
-            (state["lengths"]["first_cell"] != places["lengths"]["first_cell"]).any()
-            or (state["cells"]["tilt"] >= len(self._rules.tilts)).any()
-            or not np.allclose(state["outlooks"]["weight"], places["outlooks"]["weight"], atol=0)
-            or (np.sign(state["outlooks"]["appeal"]) != np.sign(places["outlooks"]["weight"])).any()
-        ):
+        has_moved = state["lengths"]["first_cell"] != places["lengths"]["first_cell"]
+        if has_moved.any() or (state["cells"]["tilt"] >= len(self.rules.tilts)).any():
             raise ValueError("the stored tables of growth are those of another model")
         for name, place in places.items():
             place[...] = state[name]
@@ -220,10 +220,16 @@ class Growth:
 @cache
 def _dtype(struct: str) -> np.dtype[Any]:
     def of(c_type: Any) -> Any:
-        is_array = c_type.kind == "array"
-        return (of(c_type.item), (c_type.length,)) if is_array else _NUMPY_TYPES[c_type.cname]
+        if c_type.kind == "array":
+            return of(c_type.item), (c_type.length,)
+        return _NUMPY_TYPES.get(c_type.cname) or _dtype(c_type.cname)
 
     return np.dtype([(name, of(each.type)) for name, each in ffi.typeof(struct).fields], align=True)
+
+
+def _is_finite(array: NDArray[Any]) -> bool:
+    fields = array.dtype.names
+    return all(_is_finite(array[f]) for f in fields) if fields else bool(np.isfinite(array).all())
 
 
 def _powers_of_two(sums: NDArray[Any]) -> Integers:
@@ -236,20 +242,17 @@ def _moves(rules: GrowthRules) -> NDArray[Any]:
         used = row[: len(bonds)]
         used["key"] = rules.words[bonds, 0] << np.uint64(64 - KEY_BITS)
         used["box_key"], used["rise"] = rules.box.keys[bonds], rules.rises[bonds]
-        used["outlooks"], used["onward"] = kinds[bonds] * 2 * rules.degree, bonds * rules.degree
+        used["outlooks"], used["bond"] = kinds[bonds] * 2 * rules.degree, bonds
     return moves
 
 
-def _first_lessons(rules: GrowthRules) -> dict[str, NDArray[Any]]:
-    """Until something is learnt, a site's promise is the part of its neighbours that are free."""
+def _outlooks(rules: GrowthRules) -> tuple[Floats, Floats, NDArray[Any]]:
+    """Their weights, those with the tilts, and the first lessons."""
     degree = rules.degree
-    shape = (len(rules.tilts), *rules.weights.shape[:2], 2 * degree)
-    outlooks, lessons = (
-        np.zeros(shape, _dtype("lsw_outlook")),
-        np.zeros(shape, _dtype("lsw_lesson")),
-    )
-    outlooks["weight"][..., :degree] = rules.weights
-    lessons["tilt"][..., :degree] = np.exp(np.multiply.outer(rules.tilts, rules.counted))
-    lessons["promise"][..., :degree] = np.maximum(np.linspace(1.1, 0, degree), 0.02)
-    outlooks["appeal"] = outlooks["weight"] * lessons["tilt"] * lessons["promise"]
-    return {"outlooks": outlooks, "lessons": lessons}
+    weights, tilted = np.zeros((2, len(rules.tilts), *rules.weights.shape[:2], 2 * degree))
+    weights[..., :degree] = rules.weights
+    tilted[..., :degree] = rules.weights * np.exp(np.multiply.outer(rules.tilts, rules.counted))
+    lessons = np.zeros(weights.shape, _dtype("lsw_lesson"))
+    # Until something is learnt, a site's promise is the part of its neighbours that are free.
+    lessons["promise"][..., :degree] = np.linspace(1.1, 0, degree)
+    return weights, tilted / (tilted.max() or 1), lessons

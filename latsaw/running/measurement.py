@@ -1,6 +1,7 @@
 """What a run yields for each rung."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from latsaw.estimate import Estimate
 from latsaw.rung import Pieces, Rung
 from latsaw.statistics.chains import RATIO, Chains
 from latsaw.statistics.functions import FunctionOfMeans
+from latsaw.statistics.tours import TourRecord, Tours
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,3 +38,14 @@ class Measurement(Chains):
             return [self.log_estimate(leading)]
         found = self.estimate(leading)
         return list(map(Estimate, found.value.tolist(), found.error.tolist()))
+
+
+@dataclass(frozen=True, kw_only=True)
+class TourMeasurement(Tours, Measurement):
+    """Of a sampler that works in tours."""
+
+
+def measurement_of(**fields: Any) -> Measurement:
+    """Of the kind that its chains are."""
+    in_tours = any(isinstance(chain, TourRecord) for chain in fields["chains"])
+    return (TourMeasurement if in_tours else Measurement)(**fields)

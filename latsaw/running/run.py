@@ -11,7 +11,7 @@ from latsaw.model.model import Model
 from latsaw.planning.allocation import ALLOCATIONS, fill_above
 from latsaw.planning.plan import Plan
 from latsaw.quantities import format_duration
-from latsaw.running.measurement import Measurement
+from latsaw.running.measurement import Measurement, measurement_of
 from latsaw.running.monitor import Monitor, Progress
 from latsaw.running.track import Track
 from latsaw.running.workers import run_tracks
@@ -54,7 +54,7 @@ class Run:
 
     def measurements(self) -> list[Measurement]:
         return [
-            Measurement(
+            measurement_of(
                 sampler=each.sampler,
                 rung=each.rung,
                 observables=group[0].observables,

@@ -13,6 +13,7 @@ from latsaw.settings import Settings
 from latsaw.statistics.batches import Batches
 from latsaw.statistics.chains import RATIO, ChainRecord, spread_of
 from latsaw.statistics.functions import width_of
+from latsaw.statistics.tours import TourBatches, TourRecord
 
 SLICE_SECONDS = 0.1
 """A worker stays this long with one chain, so that its tables stay in the cache."""
@@ -49,7 +50,8 @@ class Track:
         labels = (*moves, settings[JOB], sampler.name, pieces, number)
         self._random = model.stream(settings[SEED], *labels)
         self._stream = f"{self._random.state[0]:016x}{self._random.state[1]:016x}"
-        self._batches = Batches(widths.pop())
+        width = widths.pop()
+        self._batches = TourBatches(width, assignment.chains) if sampler.in_tours else Batches(width)
         # A long walk takes a while to set up, so the worker that first runs it does that.
         self._chain: Chain | None = None
         self._start: Callable[[], Chain] = lambda: sampler.start(
@@ -81,7 +83,7 @@ class Track:
         while self.due and now - start < SLICE_SECONDS and not interrupted():
             before = now
             if self.warm:
-                block = chain.sample(self.assignment.block)
+                block: Any = chain.sample(self.assignment.block)
                 try:
                     self._batches.add(block)
                 except ValueError as error:
@@ -92,12 +94,17 @@ class Track:
                 self.warm_up_seconds += (now := time.thread_time()) - before
 
     def record(self) -> ChainRecord:
+        common: dict[str, Any] = {
+            "stream": self._stream,
+            "samples": self.samples,
+            "cpu_seconds": self.cpu_seconds,
+            "warm_up_seconds": self.warm_up_seconds,
+        }
+        if isinstance(self._batches, TourBatches):
+            return TourRecord.of(self._batches.rows, self._batches.powers.copy(), **common)
         batches, sums = self._batches.finished, self._batches.sums
         return ChainRecord(
-            stream=self._stream,
-            samples=self.samples,
-            cpu_seconds=self.cpu_seconds,
-            warm_up_seconds=self.warm_up_seconds,
+            **common,
             sums=tuple(sums.totals.tolist()),
             spreads={
                 name: spread_of(observable, batches, sums)

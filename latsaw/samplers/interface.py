@@ -17,6 +17,7 @@ from latsaw.rung import Pieces, RungFamily, ThreePieces, TwoPieces
 from latsaw.settings import Settings
 from latsaw.statistics.batches import Sums
 from latsaw.statistics.functions import Observable, Shapes
+from latsaw.statistics.tours import TourSums
 
 __all__ = [
     "PILOT_BLOCKS",
@@ -78,7 +79,7 @@ class Chain(ABC):
         """Does a few milliseconds of warm-up, and says whether that completes it."""
 
     @abstractmethod
-    def sample(self, samples: int) -> Sums: ...
+    def sample(self, samples: int) -> Sums | TourSums: ...
 
     @abstractmethod
     def save(self) -> State:
@@ -95,6 +96,8 @@ class Sampler(ABC):
     name: str
     piece_count: int = 0
     """Short for `rungs_offered`: 2 offers `TwoPieces`, and 3 offers `ThreePieces`."""
+    in_tours: bool = False
+    """Whether its chains return `TourSums`. It then needs `named_means`."""
 
     def for_model(self, model: Model) -> "Sampler":
         """The sampler that measures a model, or a `refusal` that says why there is none.

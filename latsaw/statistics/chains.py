@@ -18,6 +18,7 @@ from latsaw.statistics.functions import FunctionOfMeans, Linearised, Observable,
 
 FEW_BATCHES = 10
 """With fewer independent batches than this, an error is itself uncertain by over 20%."""
+LOG_OF_LARGEST = 709
 RATIO = "ratio"
 """The observable that is meant where none is named."""
 
@@ -103,7 +104,7 @@ class Chains:
         """Of an observable or a mean by its name, or of any smooth function of the means."""
         if isinstance(name, str) and name in self.observables:
             logarithm = self.log_estimate(name)
-            value = math.exp(logarithm.value)
+            value = math.inf if logarithm.value > LOG_OF_LARGEST else math.exp(logarithm.value)
             return Estimate(value, value * logarithm.error).caused_by(
                 causes_of([(value, logarithm)])
             )
@@ -112,15 +113,16 @@ class Chains:
         values = np.where(np.isnan(errors), math.nan, values)
         if values.ndim:
             return ArrayEstimate(values, errors)
-        return self._from_these(float(values), float(errors))
+        return self.from_these(float(values), float(errors))
 
     def log_estimate(self, name: str = RATIO) -> Estimate:
         # A chain without an error of its own still counts. It may be one in which nothing fitted.
         variance = self._pooled(self._spreads(name))
         value = math.nan if math.isnan(variance) else self.observables[name].log_value(self._totals)
-        return UNKNOWN if math.isnan(value) else self._from_these(value, math.sqrt(variance))
+        return UNKNOWN if math.isnan(value) else self.from_these(value, math.sqrt(variance))
 
-    def _from_these(self, value: float, error: float) -> Estimate:
+    def from_these(self, value: float, error: float) -> Estimate:
+        """An estimate that knows which streams it came from."""
         return Estimate(value, error).caused_by({Cause((value, error), self._streams): error})
 
     @cached_property

@@ -60,7 +60,7 @@ class Linearised:
         self, function: FunctionOfMeans, shapes: Shapes, means: Floats, errors: Floats
     ) -> None:
         def at(point: Floats) -> Floats:
-            return np.array(function(_by_name(point, shapes)), dtype=float)
+            return np.array(function(by_name(point, shapes)), dtype=float)
 
         self.value = at(means)
         self._means = means
@@ -87,7 +87,7 @@ def width_of(shapes: Shapes) -> int:
     return 1 + sum(math.prod(shape) for shape in shapes.values())
 
 
-def _by_name(means: Floats, shapes: Shapes) -> dict[str, Any]:
+def by_name(means: Floats, shapes: Shapes) -> dict[str, Any]:
     parts = np.split(means.copy(), np.cumsum([math.prod(shape) for shape in shapes.values()]))
     pairs = zip(shapes.items(), parts, strict=False)
     return {name: part.reshape(shape)[()] for (name, shape), part in pairs}

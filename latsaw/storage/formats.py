@@ -6,15 +6,20 @@ before them have none, and leave a rung's relation to be told from its pieces. R
 ladder need format 2 as well.
 """
 
+import base64
+import zlib
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from latsaw.planning.plan import Assignment
 from latsaw.rung import Pieces, Rung, ThreePieces, TwoPieces
-from latsaw.running.measurement import Measurement
+from latsaw.running.measurement import Measurement, TourMeasurement, measurement_of
 from latsaw.settings import Settings, storable
 from latsaw.statistics.chains import ChainRecord, Spread
 from latsaw.statistics.functions import Observable, width_of
+from latsaw.statistics.tours import TourRecord
 
 RESULT_FORMAT = 2
 CHECKPOINT_FORMAT = 3
@@ -79,22 +84,28 @@ def assignment_from(data: Data) -> Assignment:
 
 
 def measurement_data(measurement: Measurement) -> dict[str, Any]:
-    chains = [
-        {name: value for name, value in vars(chain).items() if name != "batches" or value}
-        for chain in measurement.chains
-    ]
+    chains = measurement.records if isinstance(measurement, TourMeasurement) else measurement.chains
     return {
         "sampler": measurement.sampler,
         **_rung_data(measurement.rung),
         "observables": measurement.observables,
         # A list, since the order of the means is that of the sums.
         **({"means": list(measurement.means.items())} if measurement.means else {}),
-        "chains": chains,
+        "chains": [_chain_data(chain) for chain in chains],
     }
 
 
+def _chain_data(chain: ChainRecord) -> dict[str, Any]:
+    if not isinstance(chain, TourRecord):
+        return {name: value for name, value in vars(chain).items() if name != "batches" or value}
+    # Tours have too many sums to spell out. These are little-endian doubles, with the powers first.
+    numbers = np.vstack([chain.powers, chain.batches]).astype("<f8")
+    packed = base64.b64encode(zlib.compress(numbers.tobytes(), 1)).decode()
+    return _chain_fields(vars(chain)) | {"tours": round(chain.sums[0]), "width": len(chain.powers), "packed": packed}
+
+
 def measurement_from(data: Data) -> Measurement:
-    made = Measurement(
+    made = measurement_of(
         sampler=str(data["sampler"]),
         rung=_rung_from(data),
         observables={
@@ -105,17 +116,34 @@ def measurement_from(data: Data) -> Measurement:
         chains=tuple(map(_chain_from, data["chains"])),
     )
     widths = {len(row) for chain in made.chains for row in (chain.sums, *chain.batches)}
+    if len(set(map(type, made.chains))) > 1:
+        raise ValueError("stored chains are of two kinds")
     if made.means and widths != {width_of(made.means)}:
         raise ValueError("stored batches do not match their names")
     return made
 
 
+def _chain_fields(data: Data) -> dict[str, Any]:
+    return {
+        "stream": str(data["stream"]),
+        "samples": int(data["samples"]),
+        "cpu_seconds": float(data["cpu_seconds"]),
+        "warm_up_seconds": float(data["warm_up_seconds"]),
+    }
+
+
 def _chain_from(data: Data) -> ChainRecord:
+    if "packed" in data:
+        try:
+            content = zlib.decompress(base64.b64decode(data["packed"]))
+        except zlib.error as error:
+            raise ValueError(error) from None
+        numbers = np.frombuffer(content, "<f8").reshape(-1, int(data["width"]))
+        if not np.isfinite(numbers).all():
+            raise ValueError("stored tours are not all numbers")
+        return TourRecord.of(numbers[1:], numbers[0].astype(np.int64), **_chain_fields(data))
     return ChainRecord(
-        stream=str(data["stream"]),
-        samples=int(data["samples"]),
-        cpu_seconds=float(data["cpu_seconds"]),
-        warm_up_seconds=float(data["warm_up_seconds"]),
+        **_chain_fields(data),
         sums=tuple(map(float, data["sums"])),
         spreads={
             name: Spread(**{key: float(value) for key, value in spread.items()})

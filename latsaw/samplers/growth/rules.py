@@ -12,10 +12,9 @@ from latsaw.samplers.growth.site_keys import box_for, words_for
 
 ZONE_STEPS = (1, 2, 3, 4, 6, 9, 14)
 """At these distances from a wall, in steps, walks begin to learn their promises anew."""
-TILT_SPACING = 0.08
-STRONGEST_TILT = 3.2
-LARGEST_TILT_ENERGY = 40
-"""Of one step, on a lattice where a site can have very many neighbours."""
+TILTS = 0.3 * np.arange(-3, 9)
+"""For a step that adds the most contacts or visits that it can, short of a dead end. Stronger
+tilts would help rare sorts a little, and starve the common ones."""
 
 
 def rules_for(
@@ -46,8 +45,6 @@ def rules_for(
     weights = np.multiply.outer(by_level * move_weights.ravel()[examples], by_contacts)
 
     counted = (levels == 0)[..., None] if sort_by == "visits" else np.arange(degree)
-    strongest = min(STRONGEST_TILT, LARGEST_TILT_ENERGY / max(counted.max(), 1)) if sort_by else 0
-    tilts = round(strongest / TILT_SPACING)
     return GrowthRules(
         length=length,
         sort_by=sort_by,
@@ -55,7 +52,7 @@ def rules_for(
         kinds=kinds.reshape(turns.shape),
         weights=weights,
         counted=np.broadcast_to(counted, weights.shape),
-        tilts=TILT_SPACING * np.arange(-tilts, tilts + 1),
+        tilts=TILTS / max(counted.max() - 1, 1) if sort_by else np.zeros(1),
         zone_floors=floors,
         rises=rises,
         vectors=graph.vectors,

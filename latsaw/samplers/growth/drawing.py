@@ -1,0 +1,57 @@
+"""Walks drawn by their weight, from a sequence of tours.
+
+The kernel holds one walk, and each tour offers another in its place. That is a Markov chain, so
+the held walk is taken only after enough tours to have replaced it many times over.
+"""
+
+import math
+
+from latsaw.arrays import Bytes
+from latsaw.kernel import Growth, GrowthRules, Random
+from latsaw.samplers.growth.sampler import STEPS_A_CALL, warm_up, warm_up_steps
+
+REPLACEMENTS_A_WALK = 30
+"""On average. The number of tours is fixed: stopping at a replacement would favour light walks."""
+TRIAL_REPLACEMENTS = 100
+"""A trial that long tells how many tours that takes."""
+LONGEST_TRIAL = 300_000_000
+"""In steps. Where a few tours carry all the weight, replacements become ever rarer."""
+FEWEST_REPLACEMENTS = 3
+
+
+class GrowthDrawing:
+    def __init__(self, rules: GrowthRules, random: Random) -> None:
+        self._growth, self._random = Growth(rules, draws=True), random
+        self._mark: tuple[int, int] | None = None
+        """The tours and replacements so far, when the trial or the present walk began."""
+        self._tours_a_walk, self._is_trial_cut = 0, False
+        self.is_doubtful = False
+        """Whether the last walk was hardly replaced, and so may not follow the weights."""
+
+    def advance(self) -> bool:
+        """Does some milliseconds of work, and says whether another walk is ready."""
+        growth = self._growth
+        if self._mark is None:
+            if warm_up(growth, self._random, warm_up_steps(growth.rules.length)):
+                self._mark = growth.tours, growth.replacements
+            return False
+        tours, replaced = growth.tours - self._mark[0], growth.replacements - self._mark[1]
+        if not self._tours_a_walk:
+            if replaced < TRIAL_REPLACEMENTS and growth.steps < LONGEST_TRIAL:
+                growth.run(self._random, min(STEPS_A_CALL, growth.steps // 8))
+                return False
+            self._is_trial_cut = replaced < REPLACEMENTS_A_WALK
+            self._tours_a_walk = math.ceil(
+                (tours + 1) * REPLACEMENTS_A_WALK / max(replaced, REPLACEMENTS_A_WALK)
+            )
+            self._mark = growth.tours, growth.replacements
+            return False
+        if tours < self._tours_a_walk:
+            growth.run(self._random, STEPS_A_CALL, self._tours_a_walk - tours)
+            return False
+        self.is_doubtful = replaced < FEWEST_REPLACEMENTS or self._is_trial_cut
+        self._mark = growth.tours, growth.replacements
+        return True
+
+    def steps(self) -> Bytes:
+        return self._growth.drawn_bonds()

@@ -1,0 +1,185 @@
+"""Growth as a sampler: of sums of weights, of sizes, and of the density of states.
+
+A sample is one step of work. The sums are over the tours that have ended, which are the units of
+error.
+"""
+
+import copy
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
+
+from latsaw.arrays import Floats, Integers
+from latsaw.hooks import hookimpl
+from latsaw.kernel import END_SUMS, Growth, GrowthRules, Random
+from latsaw.lattices.geometry import Geometry
+from latsaw.model.energies import Energies
+from latsaw.model.model import Model
+from latsaw.rung import ON_THE_WAY, RungFamily, WholeWalks, lengths_on_the_way
+from latsaw.samplers.growth.rules import rules_for
+from latsaw.samplers.interface import Chain, Forecast, Observable, Options, Pieces, Sampler, State
+from latsaw.statistics.functions import Shapes, width_of
+from latsaw.statistics.tours import TourSums, rescaled
+
+STEPS_A_CALL = 200_000
+WEIGHT = "weight"
+"""The observable that is the sum of the weights of all walks."""
+
+Reading = tuple[Floats, Integers]
+"""Sums that the kernel has finished, and their powers of 2."""
+
+
+def warm_up_steps(length: int, sorts: int = 1) -> int:
+    """Tours are unbiased from the first, but noisy until the sums and promises have settled."""
+    return 100_000 + length * (60 + 2 * sorts)
+
+
+def warm_up(growth: Growth, random: Random, steps: int) -> bool:
+    """Makes some of so many steps. Says whether they are done, and with them their last tour."""
+    if growth.steps < steps:
+        growth.run(random, min(steps - growth.steps, STEPS_A_CALL))
+    elif growth.is_in_tour:
+        growth.run(random, STEPS_A_CALL, tours=1)
+    return growth.steps >= steps and not growth.is_in_tour
+
+
+class GrowthChain(Chain):
+    def __init__(self, growth: Growth, random: Random, read: Callable[[Growth], Reading]) -> None:
+        self._growth, self._random, self._read = growth, random, read
+
+    def warm_up(self) -> bool:
+        rules = self._growth.rules
+        is_warm = warm_up(self._growth, self._random, warm_up_steps(rules.length, rules.sorts[-1]))
+        self._read(self._growth)
+        return is_warm
+
+    def sample(self, samples: int) -> TourSums:
+        tours = self._growth.run(self._random, samples)
+        sums, powers = self._read(self._growth)
+        return TourSums(np.append(tours, sums), np.append(0, powers))
+
+    def save(self) -> State:
+        return self._growth.save()
+
+    def restore(self, state: State) -> None:
+        self._growth.restore(state)
+
+
+class Grower(Sampler):
+    """What the three samplers share. Each says which sums it reads."""
+
+    name = "growth"
+    in_tours = True
+    energies = Energies()
+    sort_by: str | None = None
+    measures = True
+
+    def for_model(self, model: Model) -> Self:
+        if model.foreign_terms:
+            raise self.refusal(f"it knows no {' or '.join(model.foreign_terms)}.")
+        made = copy.copy(self)
+        made.energies = model.energies
+        return made
+
+    @abstractmethod
+    def read(self, growth: Growth) -> Reading:
+        """In the order of `named_means`."""
+
+    def rules(self, geometry: Geometry, length: int) -> GrowthRules:
+        return rules_for(geometry.periodic_graph, self.energies, length, self.sort_by)
+
+    def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast | None:
+        (length,) = pieces
+        if length == 0:
+            return None
+        sorts = {None: 1, "visits": length, "contacts": length * (geometry.coordination / 2 - 1)}
+        seconds = (8e-9 + 4e-9 * geometry.coordination) * (1.4 if self.sort_by else 1)
+        # What each step adds to the variance of a tour's weight.
+        noise = {2: 0.04, 3: 0.01}.get(geometry.dimension, 0.002) * 4 / geometry.coordination
+        return Forecast(
+            variance=length * (1 + noise * length),
+            seconds=seconds,
+            warm_up_seconds=seconds * warm_up_steps(length, int(sorts[self.sort_by])),
+            least_samples=4000 + 4 * length,
+        )
+
+    def start(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random) -> Chain:
+        return GrowthChain(Growth(self.rules(geometry, *pieces), self.measures), random, self.read)
+
+    def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
+        return self.rules(geometry, *pieces).bytes_needed
+
+    def product(self, geometry: Geometry, pieces: Pieces, powers: dict[int, int]) -> Observable:
+        """Of the entries with these numbers. Entry 0 counts the tours, and −1 is the last."""
+        every = [0] * width_of(self.named_means(geometry, pieces))
+        for entry, power in powers.items():
+            every[entry] = power
+        return Observable(tuple(every))
+
+
+class GrowthSampler(Grower):
+    """Measures Z(N), and the shorter lengths on the way."""
+
+    measures = False
+
+    def rungs_offered(self) -> RungFamily:
+        return WholeWalks()
+
+    def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
+        return {ON_THE_WAY: lengths_on_the_way(*pieces).shape}
+
+    def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
+        return {"ratio": self.product(geometry, pieces, {0: -1, -1: 1})}
+
+    def read(self, growth: Growth) -> Reading:
+        return growth.take_lengths(lengths_on_the_way(growth.rules.length))
+
+
+class GrowthSizes(Grower):
+    def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
+        """Contacts are "counted" in every walk, so that is the weight again."""
+        return dict.fromkeys([*END_SUMS, "counted"], ())
+
+    def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
+        products = {
+            "end_to_end_squared": {1: -1, 2: 1},
+            "gyration_squared": {1: -1, 3: 1},
+            "ratio": {2: 1, 3: -1},
+            WEIGHT: {0: -1, 1: 1},
+        }
+        return {name: self.product(geometry, pieces, each) for name, each in products.items()}
+
+    def read(self, growth: Growth) -> Reading:
+        (sums,), powers = growth.take_ends()
+        return np.append(sums, sums[0]), powers.repeat(len(sums) + 1)
+
+
+class FlatGrowth(Grower):
+    """Its tours spread evenly over the numbers of contacts or of visits."""
+
+    name = "flat_growth"
+    BY_SORT = END_SUMS[:3]
+
+    def __init__(self, sort_by: str) -> None:
+        self.sort_by = sort_by
+
+    def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
+        sorts = int(self.rules(geometry, *pieces).sorts[-1])
+        return {"all_sorts": (), **dict.fromkeys(self.BY_SORT, (sorts,))}
+
+    def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
+        return {WEIGHT: self.product(geometry, pieces, {0: -1, 1: 1})}
+
+    def read(self, growth: Growth) -> Reading:
+        sums, powers = growth.take_ends()
+        whole = math.fsum(rescaled(sums[:, 0], powers, powers.max()))
+        by_sort = sums[:, : len(self.BY_SORT)].T
+        return np.append(whole, by_sort), np.append(powers.max(), np.tile(powers, len(by_sort)))
+
+
+@hookimpl
+def latsaw_samplers() -> list[Sampler]:
+    return [GrowthSampler()]

@@ -1,0 +1,49 @@
+"""log Z(n) at the shorter lengths that tours pass on their way to N."""
+
+from functools import cached_property
+
+import numpy as np
+
+from latsaw.analysis.growth_rate import GrowthRate, growth_rate
+from latsaw.arrays import Floats
+from latsaw.errors import LatsawError
+from latsaw.estimate import Estimate
+from latsaw.model.energies import Energies
+from latsaw.rung import ON_THE_WAY, lengths_on_the_way
+from latsaw.running.measurement import TourMeasurement
+from latsaw.statistics.dominance import is_dominated
+from latsaw.statistics.tours import Jackknife
+
+
+class Way:
+    def __init__(self, tours: TourMeasurement, energies: Energies) -> None:
+        self._tours, self._energies = tours, energies
+        self.lengths = lengths_on_the_way(tours.rung.top)
+
+    @cached_property
+    def log_sums(self) -> Jackknife:
+        scales = self._tours.log_scales[ON_THE_WAY]
+        return self._tours.jackknife(lambda mean: np.log(mean[ON_THE_WAY]) + scales)
+
+    @property
+    def trusted_up_to(self) -> int:
+        """The length before the first at which a few tours carry the weight."""
+        return int(np.append(0, self.lengths)[np.append(is_dominated(self.log_sums), True).argmax()])
+
+    def log_sum(self, length: int) -> Estimate:
+        if length not in self.lengths:
+            nearest = self.lengths[abs(self.lengths - length).argmin()]
+            raise LatsawError(f"This run has no Z({length}). The nearest that it has is {nearest}.")
+        return self._combination(1.0 * (self.lengths == length))
+
+    def _combination(self, coefficients: Floats) -> Estimate:
+        used = np.flatnonzero(coefficients)
+        found = Jackknife(*(part[..., used] @ coefficients[used] for part in self.log_sums))
+        return self._tours.from_these(float(found.value), float(found.error))
+
+    @cached_property
+    def rate(self) -> GrowthRate | None:
+        """From the lengths that can be trusted."""
+        trusted = self.lengths[self.lengths <= self.trusted_up_to]
+        may_be_string = self._energies.wall or bool(self._energies.force)
+        return growth_rate(trusted, self._combination, may_be_string) if trusted.size else None
