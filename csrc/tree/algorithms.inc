@@ -6,17 +6,22 @@
 #include "dimerize.inc"
 #include "pair.inc"
 #include "size.inc"
+#include "notes.inc"
+#include "stretch.inc"
+#include "metropolis.inc"
 
 const lsw_tree_build BUILD = {
     .node_bytes = sizeof(node),
     .leaf_bytes = sizeof(leaf),
     .moments_bytes = sizeof(moments),
+    .notes_bytes = sizeof(notes),
     .load = walk_load,
     .save = walk_save,
     .dimerize_next = walk_dimerize_next,
     .pivot = walk_pivot,
     .attempt = walk_attempt,
     .sample_size = walk_sample_size,
+    .metropolis = walk_metropolis,
     .pair_fits = pair_fits,
     .pair_sample = pair_sample,
 };

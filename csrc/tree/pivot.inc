@@ -27,39 +27,37 @@ LSW_INLINE void commit_level(const level *step) {
     move_piece(step->on_path, frame_identity(), step->path_box);
 }
 
-/* Turns the sites of `root` that come after `site`, unless they would meet the others.
- * The subtree's frame keeps its orientation, but its origin moves. */
-static bool try_pivot(const lsw_lattice *lattice, subtree root, uint32_t site, uint32_t number) {
-    const symmetry moves[2] = {symmetry_identity(), symmetry_numbered(lattice, number)};
-    const contacts possible = contacts_within(lattice);
-    level path[MAX_DEPTH], *path_end = path;
-    symmetry turn = symmetry_identity();
-    subtree at = root;
-    for (; !is_leaf(at); path_end++) {
-        const branching children = descend(&at, &site);
-        path_end->in_root = turn;
-        path_end->on_path = children.taken;
-        path_end->sibling = children.passed;
-        turn = symmetry_then(children.taken->turn, turn);
-    }
+/* A move that has not been written yet: a path down the tree, and the two sides of that path as the
+ * move would leave them. */
+typedef struct {
+    level path[MAX_DEPTH];
+    node sides[2][MAX_DEPTH + 1];
+    const piece *whole_sides[2];
+    leaf halves[2];
+    leaf *cut_leaf;
+    const level *path_end;
+} trial;
 
-    leaf *whole = at.content, halves[2];
-    leaf_cut(whole, site, (symmetry[2]){turn, symmetry_then(turn, moves[1])}, halves);
-    if (sides_meet(halves, possible)) return false;
+/* Goes one level down towards a site. `turn` is that of `at`, in the root's frame. */
+LSW_INLINE void follow_path(level *step, subtree *at, uint32_t *site, symmetry *turn) {
+    const branching children = descend(at, site);
+    step->in_root = *turn;
+    step->on_path = children.taken;
+    step->sibling = children.passed;
+    *turn = symmetry_then(children.taken->turn, *turn);
+}
 
-    node sides[2][MAX_DEPTH + 1], *open[2] = {sides[0], sides[1]};
-    LSW_UNROLL for (int side = 0; side < 2; side++) {
-        subtree half = {&halves[side], LEAF_SITES};
-        place(&open[side]->child[0], half, frame_identity(), leaf_box(&halves[side]));
-    }
-
-    /* From the pivot to the origin of the leaf, and then of each node, before the move. */
-    vector origin = vector_subtract(vector_zero(), vector_turn(leaf_site(whole, site), turn));
-    for (level *step = path_end; step != path;) {
+/* Moves the path's siblings, and says whether the sides avoid each other. Each side must have its
+ * first piece. `origin` leads from the pivot to the origin of the path's end, before the move. */
+LSW_INLINE bool climb(trial *t, level *path_end, vector origin, const frame moves[2],
+                      contacts possible) {
+    node *open[2] = {t->sides[0], t->sides[1]};
+    for (level *step = path_end; step != t->path;) {
         step--;
         const size_t side = step->sibling > step->on_path;
         origin = vector_subtract(origin, vector_turn(step->on_path->offset, step->in_root));
-        frame moved = {vector_turn(origin, moves[side]), symmetry_then(step->in_root, moves[side])};
+        frame moved = {frame_apply(moves[side], origin),
+                       symmetry_then(step->in_root, moves[side].turn)};
         node *own_side = open[side]++;
         const piece *other_side = &open[1 - side]->child[0];
         step->path_box = box_union(own_side->child[0].box, other_side->box);
@@ -67,9 +65,48 @@ static bool try_pivot(const lsw_lattice *lattice, subtree root, uint32_t site, u
         extend_side(own_side, moved, step->sibling);
         if (pieces_meet(&own_side->child[1], other_side, possible)) return false;
     }
+    t->path_end = path_end;
+    LSW_UNROLL for (int side = 0; side < 2; side++) t->whole_sides[side] = &open[side]->child[0];
+    return true;
+}
 
-    leaf_mend(whole, halves);
-    for (const level *step = path; step != path_end; step++) commit_level(step);
+/* Whether the sites up to `site` avoid those after it, once each side has had its own turn. */
+LSW_INLINE bool pivot_fits(trial *t, subtree at, uint32_t site, const symmetry turns[2],
+                           contacts possible) {
+    level *path_end = t->path;
+    symmetry turn = symmetry_identity();
+    while (!is_leaf(at)) follow_path(path_end++, &at, &site, &turn);
+
+    t->cut_leaf = at.content;
+    const symmetry in_leaf[2] = {symmetry_then(turn, turns[0]), symmetry_then(turn, turns[1])};
+    leaf_cut(at.content, site, in_leaf, t->halves);
+    if (sides_meet(t->halves, possible)) return false;
+
+    LSW_UNROLL for (int side = 0; side < 2; side++) {
+        subtree half = {&t->halves[side], LEAF_SITES};
+        place(&t->sides[side][0].child[0], half, frame_identity(), leaf_box(&t->halves[side]));
+    }
+    vector origin = vector_subtract(vector_zero(), vector_turn(leaf_site(at.content, site), turn));
+    const frame moves[2] = {{vector_zero(), turns[0]}, {vector_zero(), turns[1]}};
+    return climb(t, path_end, origin, moves, possible);
+}
+
+LSW_INLINE void commit_path(const trial *t) {
+    for (const level *step = t->path; step != t->path_end; step++) commit_level(step);
+}
+
+LSW_INLINE void commit_pivot(const trial *t) {
+    leaf_mend(t->cut_leaf, t->halves);
+    commit_path(t);
+}
+
+/* Turns the sites of `root` that come after `site`, unless they would meet the others.
+ * The subtree's frame keeps its orientation, but its origin moves to that site. */
+static bool try_pivot(const lsw_lattice *lattice, subtree root, uint32_t site, uint32_t number) {
+    const symmetry turns[2] = {symmetry_identity(), symmetry_numbered(lattice, number)};
+    trial t;
+    if (!pivot_fits(&t, root, site, turns, contacts_within(lattice))) return false;
+    commit_pivot(&t);
     return true;
 }
 

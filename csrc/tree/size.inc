@@ -114,11 +114,11 @@ static void measure_size(const lsw_walk *walk, const moments *whole, double *sam
 
 static void walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t samples,
                              double *products) {
-    if (!walk->moments_are_current) {
+    if (walk->current != ALL_MOMENTS) {
         const node *nodes = walk->nodes;
         for (uint32_t index = walk->leaf_count - 1; index-- > 0;)
             combine_moments(walk, &nodes[index]);
-        walk->moments_are_current = true;
+        walk->current = ALL_MOMENTS;
     }
     double sample[LSW_SIZE_SUMS] = {[LSW_ATTEMPTS] = 1}, sums[LSW_SIZE_SUMS][LSW_SIZE_SUMS] = {{0}};
     moments whole;

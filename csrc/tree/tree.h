@@ -1,4 +1,4 @@
-/* Walks in a SAW-tree: pivots, sizes, and rungs of two pieces. */
+/* Walks in a SAW-tree: pivots, sizes, Metropolis moves, and rungs of two pieces. */
 #ifndef LSW_TREE_H
 #define LSW_TREE_H
 
@@ -35,6 +35,29 @@ lsw_status lsw_walk_attempt(lsw_walk *walk, lsw_random *random, uint64_t attempt
 enum { LSW_ATTEMPTS, LSW_ACCEPTED, LSW_END_TO_END, LSW_GYRATION, LSW_SIZE_SUMS };
 lsw_status lsw_walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t samples,
                                 double *products);
+
+/* The weight of a walk, and the moves of one round. A site's level is the value of one lane, from
+ * site 0. The even lanes must give angles as Cartesian coordinates do. */
+typedef struct {
+    uint32_t height_lane;
+    bool wall;
+    uint32_t ceiling;  /* the highest level allowed, where there is a wall */
+    double force;      /* the log of the weight, for each level of the last site */
+    double adsorption; /* for each site at level 0; it may be minus infinity */
+    double bend;       /* for the cosine at each joint */
+
+    uint32_t pivots;
+    uint32_t end_moves;
+    uint32_t stretches; /* these and the lifts take the sites in turn, by the round's number */
+    uint32_t lifts;     /* only where there is a wall */
+} lsw_metropolis;
+
+/* Rounds of moves with a Metropolis test, on a walk that is within the walls. Unless `products` is
+ * NULL, a sample follows each round: those of a size, with the number of moves that succeeded, and
+ * then the level of the last site, the visits to the wall, and their square. */
+enum { LSW_LEVEL = LSW_SIZE_SUMS, LSW_VISITS, LSW_VISITS_SQUARED, LSW_METROPOLIS_SUMS };
+lsw_status lsw_walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
+                               uint64_t first_round, uint64_t rounds, double *products);
 
 /* Whether two walks avoid each other, each turned about its root. The first is rooted at the
  * origin. The second is inverted, and rooted one step (step 0) away. */

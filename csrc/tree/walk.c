@@ -64,11 +64,12 @@ void lsw_walk_free(lsw_walk *walk) {
     if (!walk) return;
     lsw_memory_release(walk->nodes, tree_bytes(walk->build, walk->leaf_count));
     lsw_memory_release(walk->moments, walk->leaf_count * walk->build->moments_bytes);
+    lsw_memory_release(walk->notes, walk->leaf_count * walk->build->notes_bytes);
     free(walk);
 }
 
 uint32_t lsw_walk_dimerize(lsw_walk *walk, lsw_random *random, uint32_t parts) {
-    walk->moments_are_current = false;
+    walk->current = NO_CACHE;
     for (; parts > 0 && walk->parts_left > 0; parts--, walk->parts_left--) {
         walk->build->dimerize_next(walk, random);
     }
@@ -85,7 +86,7 @@ lsw_status lsw_walk_load(lsw_walk *walk, const uint8_t *steps, uint32_t parts_le
     for (uint32_t i = 0; valid && i + 1 < walk->root.sites; i++) {
         valid = steps[i] < walk->lattice->coordination;
     }
-    walk->moments_are_current = false;
+    walk->current = NO_CACHE;
     walk->parts_left = parts_left;
     if (valid && walk->build->load(walk, steps)) return LSW_OK;
     reset_to_zigzag(walk);
@@ -96,7 +97,7 @@ lsw_status lsw_walk_pivot(lsw_walk *walk, uint32_t site, uint32_t symmetry, bool
     if (!is_whole(walk) || site >= walk->root.sites || symmetry >= walk->lattice->order) {
         return LSW_BAD_ARGUMENT;
     }
-    walk->moments_are_current = false;
+    walk->current = NO_CACHE;
     *accepted = walk->build->pivot(walk, site, symmetry);
     return LSW_OK;
 }
@@ -104,18 +105,35 @@ lsw_status lsw_walk_pivot(lsw_walk *walk, uint32_t site, uint32_t symmetry, bool
 lsw_status lsw_walk_attempt(lsw_walk *walk, lsw_random *random, uint64_t attempts,
                             uint64_t *accepted) {
     if (!is_whole(walk)) return LSW_BAD_ARGUMENT;
-    walk->moments_are_current = false;
+    walk->current = NO_CACHE;
     *accepted = walk->build->attempt(walk, random, attempts);
     return LSW_OK;
+}
+
+/* Allocates an array with an entry for each node, unless there is one. */
+static bool has_array(const lsw_walk *walk, void **array, size_t entry_bytes) {
+    if (!*array) *array = lsw_memory_take(walk->leaf_count * entry_bytes);
+    return *array != NULL;
 }
 
 lsw_status lsw_walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t samples,
                                 double *products) {
     if (!is_whole(walk)) return LSW_BAD_ARGUMENT;
-    if (!walk->moments)
-        walk->moments = lsw_memory_take(walk->leaf_count * walk->build->moments_bytes);
-    if (!walk->moments) return LSW_NO_MEMORY;
+    if (!has_array(walk, &walk->moments, walk->build->moments_bytes)) return LSW_NO_MEMORY;
     walk->build->sample_size(walk, random, samples, products);
+    return LSW_OK;
+}
+
+lsw_status lsw_walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
+                               uint64_t first_round, uint64_t rounds, double *products) {
+    if (!is_whole(walk) || rules->height_lane >= walk->lattice->lanes) return LSW_BAD_ARGUMENT;
+    if (!has_array(walk, &walk->moments, walk->build->moments_bytes) ||
+        !has_array(walk, &walk->notes, walk->build->notes_bytes)) {
+        return LSW_NO_MEMORY;
+    }
+    if (walk->current != NOTES) memset(walk->notes, 0, walk->leaf_count * walk->build->notes_bytes);
+    walk->current = NOTES;
+    walk->build->metropolis(walk, rules, random, first_round, rounds, products);
     return LSW_OK;
 }
 
@@ -140,7 +158,7 @@ lsw_status lsw_pair_sample(lsw_walk *first, lsw_walk *second, lsw_random *random
                            uint32_t pivots, uint64_t samples, uint64_t *fits) {
     if (!is_pair(first, second)) return LSW_BAD_ARGUMENT;
     lsw_walk *walks[2] = {first, second};
-    first->moments_are_current = second->moments_are_current = false;
+    first->current = second->current = NO_CACHE;
     *fits = first->build->pair_sample(walks, random, scale_free, pivots, samples);
     return LSW_OK;
 }

@@ -44,19 +44,23 @@ struct lsw_walk {
     void *nodes;         /* in preorder, so a child comes after its parent */
     void *leaves;        /* in the same allocation, after the nodes */
     void *moments;       /* by node, once sizes are sampled */
-    bool moments_are_current;
+    void *notes;         /* by node, once Metropolis moves are made */
+    enum { NO_CACHE, ALL_MOMENTS, NOTES } current; /* what the last moves kept up to date */
 };
 
 struct lsw_tree_build {
     size_t node_bytes;
     size_t leaf_bytes;
     size_t moments_bytes;
+    size_t notes_bytes;
     bool (*load)(lsw_walk *walk, const uint8_t *steps);
     void (*save)(const lsw_walk *walk, uint8_t *steps);
     void (*dimerize_next)(lsw_walk *walk, lsw_random *random);
     bool (*pivot)(lsw_walk *walk, uint32_t site, uint32_t symmetry);
     uint64_t (*attempt)(lsw_walk *walk, lsw_random *random, uint64_t attempts);
     void (*sample_size)(lsw_walk *walk, lsw_random *random, uint64_t samples, double *products);
+    void (*metropolis)(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
+                       uint64_t first_round, uint64_t rounds, double *products);
     bool (*pair_fits)(const lsw_walk *const walks[2], const uint32_t symmetries[2]);
     uint64_t (*pair_sample)(lsw_walk *const walks[2], lsw_random *random, bool scale_free,
                             uint32_t pivots, uint64_t samples);

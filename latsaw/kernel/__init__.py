@@ -13,7 +13,7 @@ from latsaw.kernel.enumeration import MAX_ENUMERATED, count_extensions
 from latsaw.kernel.growth import END_SUMS, KEY_BITS, Box, Growth, GrowthRules
 from latsaw.kernel.pool import POOL_CHAINS, POOL_KEY_WORDS, POOL_PICKS, Effort, Pool, PoolSettings
 from latsaw.kernel.tally import WeightedSearch
-from latsaw.kernel.tree import Walk
+from latsaw.kernel.tree import MetropolisRules, Walk
 
 __all__ = [
     "END_SUMS",
@@ -30,6 +30,7 @@ __all__ = [
     "Growth",
     "GrowthRules",
     "LatticeTables",
+    "MetropolisRules",
     "Pool",
     "PoolSettings",
     "Random",

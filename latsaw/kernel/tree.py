@@ -1,9 +1,30 @@
 """A walk in a SAW-tree."""
 
+from typing import Any, NamedTuple
+
 import numpy as np
 
 from latsaw.arrays import Bytes, Floats
 from latsaw.kernel.binding import LatticeTables, Random, c_array, check, ffi, lib
+
+
+class MetropolisRules(NamedTuple):
+    """The weight of a walk, and the moves of one round: see `lsw_metropolis` in tree.h."""
+
+    height_lane: int
+    wall: bool
+    ceiling: int
+    force: float
+    adsorption: float
+    bend: float
+    pivots: int
+    end_moves: int
+    stretches: int
+    lifts: int
+
+    @property
+    def attempts(self) -> int:
+        return self.pivots + self.end_moves + self.stretches + self.lifts
 
 
 class Walk:
@@ -51,6 +72,24 @@ class Walk:
         target = ffi.from_buffer("double[]", products)
         check(lib.lsw_walk_sample_size(self._handle, random.handle, samples, target))
         return products
+
+    def move(self, rules: MetropolisRules, random: Random, rounds: range) -> None:
+        """Makes the rounds of Metropolis moves that have those numbers."""
+        self._metropolis(rules, random, rounds, ffi.NULL)
+
+    def sample_moves(self, rules: MetropolisRules, random: Random, rounds: range) -> Floats:
+        """Σ x xᵀ after each round, where x = (1, accepted, R_e², R_g², level, visits, visits²)."""
+        products = np.empty((lib.LSW_METROPOLIS_SUMS, lib.LSW_METROPOLIS_SUMS))
+        self._metropolis(rules, random, rounds, ffi.from_buffer("double[]", products))
+        return products
+
+    def _metropolis(self, rules: MetropolisRules, random: Random, rounds: range, sums: Any) -> None:
+        fields = ffi.new("lsw_metropolis *", rules._asdict())
+        check(
+            lib.lsw_walk_metropolis(
+                self._handle, fields, random.handle, rounds.start, len(rounds), sums
+            )
+        )
 
     def fits(self, symmetry: int, other: "Walk", other_symmetry: int) -> bool:
         """Whether the turned walks avoid each other, with `other` inverted and one step away."""

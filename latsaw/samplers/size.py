@@ -19,6 +19,16 @@ from latsaw.samplers.interface import (
 from latsaw.samplers.warm_up import WarmingWalk, attempt_seconds, warm_up_seconds
 
 
+def step_squared_in_lanes(geometry: Geometry) -> float:
+    """The kernel sums squares over the even lanes. Where the symmetries mix all directions, that is
+    the Cartesian square, times this constant."""
+    lanes, vectors = geometry.lanes[:, ::2], geometry.steps @ geometry.basis
+    step_squared = float(lanes[0] @ lanes[0])
+    if not np.allclose(lanes @ lanes.T / step_squared, vectors @ vectors.T, atol=2e-3):
+        raise geometry.lattice.refusal("sizes need symmetries that mix all its directions.")
+    return step_squared
+
+
 class SizeChain(Chain):
     def __init__(self, geometry: Geometry, steps: int, options: Options, random: Random) -> None:
         self._random = random
@@ -46,12 +56,7 @@ class SizeSampler(Sampler):
     piece_count = 1
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
-        # The kernel sums squares over the even lanes. Where the symmetries mix all directions,
-        # that is the Cartesian square, times a constant.
-        lanes, vectors = geometry.lanes[:, ::2], geometry.steps @ geometry.basis
-        step_squared = float(lanes[0] @ lanes[0])
-        if not np.allclose(lanes @ lanes.T / step_squared, vectors @ vectors.T, atol=2e-3):
-            raise geometry.lattice.refusal("sizes need symmetries that mix all its directions.")
+        step_squared = step_squared_in_lanes(geometry)
         return {
             "end_to_end_squared": Observable((-1, 0, 1, 0), -math.log(step_squared)),
             "gyration_squared": Observable((-1, 0, 0, 1), -math.log(step_squared)),
