@@ -1,8 +1,8 @@
 /* Walks with walls, stiffness, a force and adsorption (docs/metropolis.md).
  *
- * Every move turns a stretch, which is chosen without looking at the walk, by a symmetry that is as
- * likely as its inverse. The change of weight takes O(log N) to find, and is tested first, since
- * the test of self-avoidance costs more. */
+ * A move turns one or two stretches, which are chosen without looking at the walk, and is as likely
+ * to be proposed as its inverse. The change of weight takes O(log N) to find, and is tested first,
+ * since the test of self-avoidance costs more. */
 
 typedef struct {
     const lsw_walk *walk;
@@ -235,7 +235,7 @@ static void measure_chain(const chain *c, double *sample) {
     sample[LSW_VISITS_SQUARED] = (double)c->visits * c->visits;
 }
 
-static void walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
+static bool walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
                             uint64_t first_round, uint64_t rounds, double *products) {
     enum { SUMS = LSW_METROPOLIS_SUMS };
     const subtree root = walk->root;
@@ -250,6 +250,7 @@ static void walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_ran
                .end = site_position(root, root.sites - 1)};
     if (rules->wall) {
         c.visits = count_visits(walk, root, present_gauge(&c), rules->ceiling, 1, root.sites);
+        if (c.visits == OUTSIDE) return false;
     }
     double sample[SUMS] = {[LSW_ATTEMPTS] = 1}, sums[SUMS][SUMS] = {{0}};
     for (uint64_t i = 0; i < rounds; i++) {
@@ -262,4 +263,5 @@ static void walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_ran
         }
     }
     if (products) memcpy(products, sums, sizeof sums);
+    return true;
 }

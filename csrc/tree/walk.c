@@ -133,8 +133,8 @@ lsw_status lsw_walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_
     }
     if (walk->current != NOTES) memset(walk->notes, 0, walk->leaf_count * walk->build->notes_bytes);
     walk->current = NOTES;
-    walk->build->metropolis(walk, rules, random, first_round, rounds, products);
-    return LSW_OK;
+    bool within_walls = walk->build->metropolis(walk, rules, random, first_round, rounds, products);
+    return within_walls ? LSW_OK : LSW_BAD_ARGUMENT;
 }
 
 static bool is_pair(const lsw_walk *first, const lsw_walk *second) {

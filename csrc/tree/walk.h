@@ -59,7 +59,7 @@ struct lsw_tree_build {
     bool (*pivot)(lsw_walk *walk, uint32_t site, uint32_t symmetry);
     uint64_t (*attempt)(lsw_walk *walk, lsw_random *random, uint64_t attempts);
     void (*sample_size)(lsw_walk *walk, lsw_random *random, uint64_t samples, double *products);
-    void (*metropolis)(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
+    bool (*metropolis)(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
                        uint64_t first_round, uint64_t rounds, double *products);
     bool (*pair_fits)(const lsw_walk *const walks[2], const uint32_t symmetries[2]);
     uint64_t (*pair_sample)(lsw_walk *const walks[2], lsw_random *random, bool scale_free,

@@ -22,10 +22,6 @@ class MetropolisRules(NamedTuple):
     stretches: int
     lifts: int
 
-    @property
-    def attempts(self) -> int:
-        return self.pivots + self.end_moves + self.stretches + self.lifts
-
 
 class Walk:
     """Starts as a zigzag. With `near_root`, pivots close to site 0 take O(1) time."""

@@ -16,7 +16,9 @@ import numpy as np
 import latsaw
 from latsaw.kernel import Random, instruction_sets
 from latsaw.lattices.resolve import find_lattice, resolve
+from latsaw.model.model import Model
 from latsaw.samplers.interface import Options
+from latsaw.samplers.metropolis import MetropolisSampler
 from latsaw.samplers.pool import PoolSampler
 
 assert Path(_latsaw_core.__file__).parent.samefile(sys.argv[1])
@@ -37,6 +39,14 @@ for instruction_set in instruction_sets():
         while not chain.warm_up():
             pass
         chain.sample(2)
+        # Metropolis moves have stretches within a leaf and across several.
+        model = Model(lattice, {"slit": 7.0, "adsorption": 0.02})
+        chain = (
+            MetropolisSampler().for_model(model).start(model.geometry, (150,), Options(), random)
+        )
+        while not chain.warm_up():
+            pass
+        chain.sample(300)
     # The square lattice has diagonal lanes, and a long walk is fetched ahead.
     latsaw.size(latsaw.Lattice(**vars(find_lattice("square"))), 17_000, **keys)
 # The bins by contacts are fullest for the densest lattices, and those by visits in a flat slit.
