@@ -26,7 +26,7 @@ from latsaw.samplers.interface import (
     State,
     Sums,
 )
-from latsaw.samplers.metropolis_regimes import Moves, Regime, Unsound, regime_of
+from latsaw.samplers.metropolis_regimes import TYPICAL_STEPS, Moves, Regime, Unsound, regime_of
 from latsaw.samplers.size import step_squared_in_lanes
 from latsaw.samplers.warm_up import attempt_seconds
 from latsaw.statistics.functions import Shapes
@@ -108,7 +108,8 @@ def stage_rounds(regime: Regime, steps: int, options: Options) -> int:
     """The start is about √N standard deviations from equilibrium. This leaves e^-3 of one."""
     times = 3 + 0.35 * steps.bit_length()
     times *= PAPER_WARM_UPS if options.warm_up == "paper" else 1
-    return math.ceil(times * regime.relaxation * (steps + 16) / sum(regime.warm_up_moves))
+    relaxation = regime.relaxation * max(1, steps / TYPICAL_STEPS) ** regime.slowing
+    return math.ceil(times * relaxation * (steps + 16) / sum(regime.warm_up_moves))
 
 
 def round_seconds(geometry: Geometry, steps: int, moves: Moves) -> float:
@@ -261,7 +262,7 @@ class MetropolisSampler(Sampler):
         regime, steps = self.regime(geometry), pieces[0]
         rounds = len(warm_up_stages(self.energies, regime)) * stage_rounds(regime, steps, options)
         return Forecast(
-            variance=regime.variance / sum(regime.moves) * ((steps + 1) / 1000) ** 0.15,
+            variance=regime.variance / sum(regime.moves) * ((steps + 1) / TYPICAL_STEPS) ** 0.15,
             seconds=round_seconds(geometry, steps, regime.moves) * (1 + COUNTING_SHARE),
             warm_up_seconds=rounds * round_seconds(geometry, steps, regime.warm_up_moves),
             least_samples=ROUNDS_A_CALL,

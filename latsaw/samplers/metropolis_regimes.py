@@ -15,7 +15,11 @@ STUDIED = {(2, 3, 6), (2, 4, 8), (2, 6, 12), (3, 4, 24), (3, 8, 48), (3, 12, 48)
     (d, 2 * d, 2**d * math.factorial(d)) for d in range(3, 9)
 }
 """The dimension, coordination and order of the group of each lattice that was checked at walls."""
+TYPICAL_STEPS = 1000
+"""The length at which a regime's figures hold."""
 LEAST_BEND = -1.0
+MILD_STIFFENING = 1.5
+MOST_PULLED_STIFFENING = 10.0
 MOST_STIFFENING = 1000.0
 MOST_FORCE = 8.0
 MOST_ADSORPTION = 4.0
@@ -48,7 +52,9 @@ class Regime(NamedTuple):
     relaxation: float
     """A bound on the slowest time of the warm-up, in attempts for each step of the walk."""
     variance: float
-    """Of log ⟨R_e²⟩, times the number of attempts, at N = 1000."""
+    """Of log ⟨R_e²⟩, times the number of attempts."""
+    slowing: float = 0.0
+    """The power of N with which `relaxation` grows."""
     sticks_at_once: bool = False
     """Otherwise the wall attracts only in the second half of the warm-up. A straight walk would
     gain so much by lying down that it would take very long to come off again."""
@@ -73,7 +79,9 @@ def regime_of(geometry: Geometry, energies: Energies) -> Regime:
             return _adsorbed(geometry, energies, stiffening)
         if energies.slit < math.inf:
             return _confined(geometry, energies, stiffening)
-    return _pulled(geometry, energies.force, stiffening) if energies.force else _free(stiffening)
+    if energies.force:
+        return _pulled(geometry, energies.force, stiffening)
+    return _free(geometry, stiffening)
 
 
 def stiffening_of(geometry: Geometry, bend: float) -> float:
@@ -90,37 +98,40 @@ def random_walk_threshold(geometry: Geometry) -> float:
     return -math.log1p(-float(np.mean(geometry.periodic_graph.heights.rises < 0)))
 
 
-def _free(stiffening: float) -> Regime:
-    if stiffening > 1.5:  # a stretch makes two bends at once, and a pivot only one
-        return Regime(MOSTLY_PIVOTS, MOSTLY_PIVOTS, False, 12, 20 * stiffening)
-    return Regime(MOSTLY_PIVOTS, MOSTLY_STRETCHES, False, 2.5 * stiffening**3, 20 * stiffening)
+def _free(geometry: Geometry, stiffening: float) -> Regime:
+    if stiffening <= MILD_STIFFENING:
+        return Regime(MOSTLY_PIVOTS, MOSTLY_STRETCHES, False, 2.5 * stiffening**3, 20 * stiffening)
+    # Only a pivot makes one bend at a time, and fewer pivots succeed on longer walks.
+    slowing = 0.19 if geometry.dimension == 2 else 0.11
+    relaxation = 1.6 * geometry.coordination * (TYPICAL_STEPS / stiffening) ** slowing
+    return Regime(MOSTLY_PIVOTS, MOSTLY_PIVOTS, False, relaxation, 20 * stiffening, slowing)
 
 
 def _pulled(geometry: Geometry, force: float, stiffening: float) -> Regime:
-    if stiffening > 10:
+    if stiffening > MOST_PULLED_STIFFENING:
         raise Unsound("it is slow for walks that are both pulled and this stiff.")
     # A step that leaves the force's direction waits for the one move that puts it back.
     tension = abs(force) * stiffening**2
-    relaxation = 5 + geometry.coordination * min(tension, 4) * math.sqrt(stiffening)
+    relaxation = (5 * stiffening + geometry.coordination * min(tension, 4)) * math.sqrt(stiffening)
     variance = 15 * (geometry.dimension - 1) * stiffening / max(abs(force), 0.1)
     return Regime(MOSTLY_STRETCHES, MOSTLY_STRETCHES, False, relaxation, variance)
 
 
 def _confined(geometry: Geometry, energies: Energies, stiffening: float) -> Regime:
     heights, is_strip = geometry.periodic_graph.heights, geometry.dimension == 2
+    if is_strip and geometry.alternating:
+        raise Unsound("its moves may miss some walks in a strip of this lattice.")
     least_levels = 8 if is_strip else 3 if geometry.alternating else 1
     if heights.level_at(energies.slit) < least_levels:
         least = least_levels * heights.unit
-        raise Unsound(
-            f"its moves are slow, or miss some walks, in a slit narrower than {least:.4g}."
-        )
+        raise Unsound(f"it is slow in a slit narrower than {least:.4g}.")
     if energies.adsorption < -random_walk_threshold(geometry):
         raise Unsound("it is slow in a slit whose wall repels this strongly.")
     if is_strip and (energies.bend or energies.force):
         raise Unsound("it is slow in a strip with stiffness or a force.")
-    if stiffening > 2.5:
+    if stiffening > MILD_STIFFENING:
         raise Unsound("it is slow for walks that are both confined and this stiff.")
-    relaxation = 20 * (2 if geometry.alternating else 1) * stiffening**1.5
+    relaxation = 20 * (2 if geometry.alternating else 1) * stiffening**3
     if is_strip:  # the stretches that matter are as long as it is wide, and must end at one height
         relaxation *= min(heights.level_at(energies.slit), 1000) ** (1 / 3)
     if energies.force:
@@ -132,6 +143,6 @@ def _adsorbed(geometry: Geometry, energies: Energies, stiffening: float) -> Regi
     is_cubic = geometry.dimension > 2 and geometry.coordination == 2 * geometry.dimension
     is_bound = 3 * random_walk_threshold(geometry) <= energies.adsorption <= MOST_ADSORPTION
     has_room = geometry.periodic_graph.heights.level_at(energies.slit) > 0
-    if not (is_cubic and is_bound and has_room) or energies.force or stiffening > 1.5:
+    if not (is_cubic and is_bound and has_room) or energies.force or stiffening > MILD_STIFFENING:
         raise Unsound(f"at adsorption={energies.adsorption:g} the visits relax too slowly.")
     return Regime(MOSTLY_LIFTS, MOSTLY_LIFTS, True, 80 * stiffening**2, 450, sticks_at_once=True)

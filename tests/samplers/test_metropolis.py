@@ -82,7 +82,7 @@ def assert_exact(found, exact):
         ("square", 9, {"wall": True, "bend": -0.5, "force": 0.3}),
         ("triangular", 6, {"adsorption": 0.1, "bend": 1.0}),
         ("honeycomb", 12, {"adsorption": 0.3}),
-        ("honeycomb", 12, {"slit": 7}),
+        ("square", 10, {"slit": 8}),
         ("honeycomb", 12, {"force": 0.6}),
         ("diamond", 8, {"slit": 2, "adsorption": 0.5, "force": 0.2, "bend": 0.3}),
         ("bcc", 5, {"slit": 0.6}),
@@ -213,7 +213,7 @@ def test_instruction_sets_give_the_same_bits(lattice, monkeypatch):
         ("cubic", {"wall": True, "force": -1.0}, "presses"),
         ("cubic", {"bend": 300.0}, "bend"),
         ("cubic", {"slit": 0}, "narrower"),
-        ("honeycomb", {"slit": 2}, "narrower"),
+        ("honeycomb", {"slit": 20}, "miss some walks"),
         ("diamond", {"slit": 0.6}, "narrower"),
     ],
 )

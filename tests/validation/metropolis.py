@@ -4,12 +4,14 @@ Usage: metropolis.py [connectivity | calibration | warm_up | costs] [NUMBER ...]
 pick rows of that check's table.
 """
 
+import itertools
 import math
 import sys
 import time
 from pathlib import Path
 
-sys.path[:0] = [str(Path(__file__).parents[1]), str(Path(__file__).parents[1] / "samplers")]
+sys.path.insert(0, str(Path(__file__).parents[1]))
+sys.path.insert(0, str(Path(__file__).parents[1] / "samplers"))
 
 import numpy as np
 from brute_force import brute_force
@@ -48,11 +50,13 @@ def connectivity(lattice, length, terms):
     places = geometry.coordination ** np.arange(length)[::-1]
     codes, classes = walks @ places, np.arange(len(walks))  # the codes come sorted
     turns = np.array([geometry.symmetry(number) for number in range(1, geometry.order)])
-    for first, last in ((a, b) for a in range(length) for b in range(a + 1, length + 1)):
+    few_turns = np.random.default_rng(0).permutation(turns)[:5]  # these join most walks cheaply
+    stretches = sorted(itertools.combinations(range(length + 1), 2), key=lambda s: s[1] - s[0])
+    for tried, (first, last) in itertools.product((few_turns, turns), stretches):
         # Every move has an inverse, so the largest class need not be moved.
         moved = np.flatnonzero(classes != np.bincount(classes).argmax())
         stretch, edges = walks[moved, first:last], []
-        for turn in turns:
+        for turn in tried:
             after = codes[moved] + (turn[stretch] - stretch) @ places[first:last]
             found = np.searchsorted(codes, after) % len(codes)
             edges.append(classes[np.stack([moved, found])[:, codes[found] == after]])
@@ -62,12 +66,12 @@ def connectivity(lattice, length, terms):
     return f"{len(walks)} walks in {classes.max() + 1} classes"
 
 
-def calibration(lattice, length, terms, seeds=200):
-    """The mean and the spread of scores, in runs twice as long as the warm-up. Long walks are
+def calibration(lattice, length, terms, warm_ups=2, seeds=200):
+    """The mean and the spread of scores, in runs as long as some warm-ups. Long walks are
     scored against the mean over the seeds, so only the spread tells."""
     model = model_of(lattice, **terms)
     forecast = MetropolisSampler().for_model(model).forecast(model.geometry, (length,), Options())
-    samples = max(8192, round(2 * forecast.warm_up_seconds / forecast.seconds))
+    samples = max(8192, round(warm_ups * forecast.warm_up_seconds / forecast.seconds))
     runs = [measure(start(model, length, seed), samples, blocks=128) for seed in range(seeds)]
     cells = []
     for name in QUANTITIES:
@@ -138,7 +142,6 @@ TABLES = {
         *((name, n, terms) for name, n in LONGEST.items() for terms in (WALL, NO_VISITS)),
         ("square", 15, {"slit": 8}),
         ("triangular", 10, {"slit": 7}),
-        ("honeycomb", 23, {"slit": 7}),
         ("cubic", 10, {"slit": 1}),
         ("cubic", 9, {"slit": 2}),
         ("bcc", 12, {"slit": 0.6}),
@@ -153,8 +156,8 @@ TABLES = {
         ("square", 14, {"slit": 1}),
     ],
     calibration: [
-        ("cubic", 7, {"slit": 2, "bend": 0.3, "adsorption": 0.1, "force": 0.2}),
-        ("honeycomb", 14, {"adsorption": 0.3, "force": 0.2}),
+        ("cubic", 7, {"slit": 2, "bend": 0.3, "adsorption": 0.1, "force": 0.2}, 30),
+        ("diamond", 9, {"adsorption": 0.3, "force": 0.2}, 60),
         ("square", 3000, WALL),
         ("cubic", 3000, {"adsorption": 0.14}),
         ("cubic", 1000, {"bend": 4.0}),
@@ -162,6 +165,9 @@ TABLES = {
         ("cubic", 1000, {"slit": 3}),
         ("square", 500, {"slit": 8}),
         ("cubic", 500, {"adsorption": 0.55}),
+        ("square", 1000, WALL, 20),
+        ("cubic", 1000, {"adsorption": 0.14}, 20),
+        ("cubic", 500, {"bend": 4.0}, 20),
     ],
     warm_up: [
         ("square", 50_000, WALL, {"force": 0.1, "wall": True}),
@@ -174,13 +180,14 @@ TABLES = {
         ("cubic", 10_000, {"force": 0.1, "bend": 3.5}, {}),
         ("cubic", 10_000, {"slit": 3}, {"slit": 3, "bend": -1.0}),
         ("cubic", 10_000, {"slit": 30, "adsorption": 0.145}, {"slit": 30}),
-        ("cubic", 5000, {"slit": 3, "bend": 2.0}, {"slit": 3}),
+        ("cubic", 5000, {"slit": 3, "bend": 1.2}, {"slit": 3}),
         ("cubic", 5000, {"slit": 1000, "force": 0.5}, {"slit": 50}),
         ("diamond", 10_000, {"slit": 1.8}, {"slit": 1.8, "adsorption": -0.6}),
         ("bcc", 10_000, {"slit": 1.8, "adsorption": 0.55}, {"slit": 0.6}),
         ("square", 5000, {"slit": 64}, {"slit": 16}),
-        ("honeycomb", 5000, {"slit": 7}, {"slit": 7, "adsorption": -0.4}),
+        ("triangular", 5000, {"slit": 7, "adsorption": 0.3}, {"slit": 7, "adsorption": -0.4}),
         ("cubic", 5000, {"adsorption": 0.55}, {"slit": 3}),
+        ("cubic", 10_000, {"force": 0.005, "bend": 3.0}, {}),
     ],
     costs: [
         (lattice, length, terms)
@@ -193,7 +200,7 @@ TABLES = {
             ("square", {"slit": 8}),
             ("cubic", {"adsorption": 0.7}),
         ]
-        for length in (1000, 10_000, 100_000)
+        for length in (1000, 50_000)
     ],
 }
 
