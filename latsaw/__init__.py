@@ -1,7 +1,19 @@
 """Self-avoiding walks on lattices: counts, connective constants and sizes, with honest errors."""
 
 from latsaw import built_in, keys, moved  # noqa: F401
-from latsaw.api import check, count, enumerate_walks, load, merge, resume, run, size, walk, walks
+from latsaw.api import (
+    check,
+    count,
+    enumerate_walks,
+    load,
+    merge,
+    resume,
+    run,
+    scan,
+    size,
+    walk,
+    walks,
+)
 from latsaw.errors import CorrelationWarning, InputWarning, LatsawError, LatticeError
 from latsaw.estimate import ArrayEstimate, Estimate, Published
 from latsaw.hooks import hookimpl
@@ -21,6 +33,7 @@ from latsaw.tasks.interface import Job, Task
 from latsaw.tasks.merge.result import MergeResult
 from latsaw.tasks.result import Result, SampledResult
 from latsaw.tasks.sampling import SampledTask
+from latsaw.tasks.scan.result import ScanResult
 from latsaw.tasks.size.result import SizeResult
 from latsaw.version import VERSION
 
@@ -56,6 +69,7 @@ __all__ = [
     "SampledResult",
     "SampledTask",
     "Sampler",
+    "ScanResult",
     "SizeResult",
     "Sums",
     "SymmetryGroup",
@@ -73,6 +87,7 @@ __all__ = [
     "register",
     "resume",
     "run",
+    "scan",
     "size",
     "walk",
     "walks",

@@ -15,6 +15,7 @@ from latsaw.tasks.enumeration import enumerate_walks
 from latsaw.tasks.interface import TASKS
 from latsaw.tasks.merge import merge
 from latsaw.tasks.resuming import resume
+from latsaw.tasks.scan import scan
 from latsaw.tasks.size import size
 from latsaw.tasks.stored import load
 from latsaw.tasks.walk import walk, walks
@@ -27,6 +28,7 @@ __all__ = [
     "merge",
     "resume",
     "run",
+    "scan",
     "size",
     "walk",
     "walks",

@@ -211,6 +211,16 @@ def causes_of(terms: Iterable[tuple[float, Estimate]]) -> dict[Cause, float]:
     return causes
 
 
+def weighted_mean(estimates: Iterable[Estimate]) -> Estimate:
+    """Of independent estimates of one thing, by their errors. Unknown ones are left out."""
+    known = [each for each in estimates if each.known]
+    if len(known) < 2 or not all(each.error for each in known):
+        return min(known, key=lambda each: each.error, default=UNKNOWN)
+    whole = sum(each.error**-2 for each in known)
+    terms = [(each.error**-2 / whole, each) for each in known]
+    return _propagated(sum(share * each.value for share, each in terms), terms)
+
+
 def _quotient(a: float, b: float) -> tuple[float, float, float]:
     return a / b, 1 / b, -a / b**2
 

@@ -12,10 +12,23 @@ SYNONYMS = {
     "seed": "random_seed rng_seed random_state",
     "workers": "threads cores cpus n_jobs nproc",
 }
-PHYSICS = """adsorption attraction bend bending beta boundary box closed confinement contact
-contacts coupling density directed energy eps epsilon field force fugacity interaction j kappa kbt
-kt periodic persistence polygon pressure ring slit solvent stiffness surface t temp temperature
-theta wall walls weight"""
+PHYSICS = {
+    "t temp temperature beta kt kbt": (
+        "Energies are in units of kT: for an attraction ε at the temperature T, write contact=ε/T "
+        "as a number, and likewise adsorption, bend and force. task=scan covers all T at once."
+    ),
+    "attraction contact contacts coupling energy eps epsilon interaction j solvent theta weight": (
+        "Write contact=0.5 for an attraction of 0.5 kT between neighbouring sites."
+    ),
+    "bend bending kappa persistence stiffness": "Write bend=1 for a cost of 1 kT a right angle.",
+    "adsorption boundary confinement slab slit strip surface wall walls width": (
+        "Write wall=true for a wall, adsorption=0.5 for one that attracts, or slit=4 for two."
+    ),
+    "field force pull tension": "Write force=0.5 to pull the last site up by 0.5 kT a step length.",
+    "box closed density directed fugacity periodic polygon pressure ring": (
+        "latsaw samples single open walks of N steps, on an endless lattice."
+    ),
+}
 LABELS = ("run", "rep", "set", "exp")
 """Common labels that happen to be spelt much like a key."""
 
@@ -28,10 +41,10 @@ def advice_on(name: str, known: Iterable[str], closeness: float = 0.8) -> str | 
     meant = [key for key, others in SYNONYMS.items() if word in others.split()]
     if word in by_case or (meant and meant[0].lower() in by_case):
         return f"Did you mean '{by_case.get(word) or meant[0]}'?"
-    physics = PHYSICS.split()
     parts = re.split(r"[_\d]+", word)
     words = [word, *(part for part in parts if len(part) > 2), *["t"] * name.startswith("T_")]
-    if any(difflib.get_close_matches(each, physics, 1, 0.9) for each in words):
-        return "These walks all have the same weight: they feel no energy, wall or force."
+    for names, advice in PHYSICS.items():
+        if any(difflib.get_close_matches(each, names.split(), 1, 0.9) for each in words):
+            return advice
     close = difflib.get_close_matches(word, by_case, 1, closeness)
     return f"Did you mean '{by_case[close[0]]}'?" if close and word not in LABELS else None

@@ -91,7 +91,7 @@ class GrowthRules:
         a_site = 100 + 32 * self.degree + 16 * (self.vectors.shape[1] + cells[self.sort_by])
         table = 8 * 2**self.slot_bits * self.words.shape[1]
         outlooks = 100 * self.weights.size * len(self.tilts)
-        return int(a_site * (self.length + 2)) + table + self.box.size + outlooks
+        return int(a_site * (self.length + 2)) + int(table) + self.box.size + outlooks
 
 
 class Growth:
@@ -100,7 +100,9 @@ class Growth:
     def __init__(self, rules: GrowthRules, measures: bool = False, draws: bool = False) -> None:
         self.rules = rules
         length, sorts, zones = rules.length, rules.sorts, len(rules.weights)
-        empty = np.array((1e-300, lib.LSW_NO_EXPONENT, abs(rules.tilts).argmin()), _dtype("lsw_cell"))
+        empty = np.array(
+            (1e-300, lib.LSW_NO_EXPONENT, abs(rules.tilts).argmin()), _dtype("lsw_cell")
+        )
         weights, tilted, lessons = _outlooks(rules)
         self._arrays: dict[str, NDArray[Any]] = {
             "progress": np.zeros(1, _dtype("lsw_progress")),

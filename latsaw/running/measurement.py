@@ -1,15 +1,18 @@
 """What a run yields for each rung."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from latsaw.estimate import Estimate
 from latsaw.rung import Pieces, Rung
+from latsaw.samplers.interface import WEIGHT
 from latsaw.statistics.chains import RATIO, Chains
+from latsaw.statistics.dominance import effective_tours, is_dominated
 from latsaw.statistics.functions import FunctionOfMeans
-from latsaw.statistics.tours import TourRecord, Tours
+from latsaw.statistics.tours import Jackknife, TourRecord, Tours
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +35,15 @@ class Measurement(Chains):
             return next(iter(self.observables))
         return lambda means: np.concatenate([np.ravel(mean) for mean in means.values()])
 
+    @property
+    def is_dominated(self) -> bool:
+        """Whether a few samples carry all the weight."""
+        return False
+
+    def doubt(self) -> str | None:
+        """A warning that is particular to the kind of chain."""
+        return None
+
     def leading_estimates(self) -> list[Estimate]:
         """Time is split, and runs are compared, by these. Of an observable, it is the logarithm."""
         if isinstance(leading := self.leading, str):
@@ -43,6 +55,31 @@ class Measurement(Chains):
 @dataclass(frozen=True, kw_only=True)
 class TourMeasurement(Tours, Measurement):
     """Of a sampler that works in tours."""
+
+    @cached_property
+    def log_weight(self) -> Jackknife:
+        return self.jackknife(RATIO if self.rung.numerator else WEIGHT)
+
+    @property
+    def is_dominated(self) -> bool:
+        return bool(is_dominated(self.log_weight))
+
+    def doubt(self) -> str | None:
+        length = self.rung.top
+        if not np.isfinite(self.log_weight.value):
+            return (
+                f"Too few tours have reached N={length} for an estimate. Give it more time, or "
+                "take a smaller N."
+            )
+        if self.is_dominated:
+            return (
+                f"A few tours carry the weight: the {self.tours:,} tours count as "
+                f"{effective_tours(self.log_weight):.0f}, and one batch of them holds "
+                f"{self.log_weight.shifts.max():.0%} beyond its share. Heavier ones have probably "
+                "been missed, so the estimates may be off by far more than their errors. Give it "
+                "much more time, or take a smaller N."
+            )
+        return None
 
 
 def measurement_of(**fields: Any) -> Measurement:

@@ -51,7 +51,9 @@ class Track:
         self._random = model.stream(settings[SEED], *labels)
         self._stream = f"{self._random.state[0]:016x}{self._random.state[1]:016x}"
         width = widths.pop()
-        self._batches = TourBatches(width, assignment.chains) if sampler.in_tours else Batches(width)
+        self._batches = (
+            TourBatches(width, assignment.chains) if sampler.in_tours else Batches(width)
+        )
         # A long walk takes a while to set up, so the worker that first runs it does that.
         self._chain: Chain | None = None
         self._start: Callable[[], Chain] = lambda: sampler.start(

@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 from numpy.typing import NDArray
 
+from latsaw.arrays import Bytes
 from latsaw.errors import LatsawError
 from latsaw.kernel import Random
 from latsaw.keys import PIVOT_SITES, SAMPLER, WARM_UP
@@ -34,6 +35,8 @@ __all__ = [
 
 State = Mapping[str, NDArray[Any]]
 
+WEIGHT = "weight"
+"""The observable of tours that is the sum of the weights, where they have no rung's ratio."""
 PILOT_BLOCKS = 32
 """Every chain samples at least this many times, which is enough for a rough error."""
 
@@ -99,7 +102,7 @@ class Sampler(ABC):
     in_tours: bool = False
     """Whether its chains return `TourSums`. It then needs `named_means`."""
 
-    def for_model(self, model: Model) -> "Sampler":
+    def for_model(self, model: Model) -> Self:
         """The sampler that measures a model, or a `refusal` that says why there is none.
 
         One that heeds `model.terms` returns a copy of itself that holds them.
@@ -143,6 +146,40 @@ class Sampler(ABC):
 
     def refusal(self, reason: str) -> LatsawError:
         return LatsawError(f"Sampler '{self.name}' cannot be used: {reason}")
+
+
+class Drawing(ABC):
+    """Independent walks that follow their weights, one after another."""
+
+    is_doubtful = False
+    """Whether there are signs that the last walk does not."""
+
+    @abstractmethod
+    def advance(self) -> bool:
+        """Does a few milliseconds of work, and says whether another walk is ready."""
+
+    @abstractmethod
+    def steps(self) -> Bytes:
+        """Those of that walk, as `Geometry.sites` takes them."""
+
+
+class WalkSampler(Sampler):
+    """One whose chains measure the sizes of single walks, and which can draw such walks."""
+
+    walks_a_drawing = 1
+    """More, where a drawing is slow to start."""
+
+    @abstractmethod
+    def drawing(
+        self, geometry: Geometry, steps: int, options: Options, random: Random
+    ) -> Drawing: ...
+
+    def drawing_seconds(
+        self, geometry: Geometry, steps: int, options: Options, walks: int
+    ) -> float:
+        """A forecast. As it stands, each walk takes one warm-up."""
+        forecast = self.forecast(geometry, (steps,), options)
+        return walks * forecast.warm_up_seconds if forecast else 0.0
 
 
 SAMPLERS = Catalogue[Sampler]("sampler", "latsaw_samplers", Sampler)

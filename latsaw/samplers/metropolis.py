@@ -5,6 +5,7 @@ A sample is taken after each *round* of a few moves. docs/metropolis.md describe
 
 import dataclasses
 import math
+from typing import Self
 
 import numpy as np
 
@@ -18,13 +19,14 @@ from latsaw.model.model import Model
 from latsaw.samplers.contacts import count_contacts, counting_seconds
 from latsaw.samplers.interface import (
     Chain,
+    Drawing,
     Forecast,
     Observable,
     Options,
     Pieces,
-    Sampler,
     State,
     Sums,
+    WalkSampler,
 )
 from latsaw.samplers.metropolis_regimes import TYPICAL_STEPS, Moves, Regime, Unsound, regime_of
 from latsaw.samplers.size import step_squared_in_lanes
@@ -198,14 +200,13 @@ class MetropolisChain(Chain):
         self.walk.move(self._rules, self._random, range(0))  # refuses a walk beyond the walls
 
 
-class Drawing:
+class MetropolisDrawing(Drawing):
     """Independent walks: each has a whole warm-up of its own."""
 
     def __init__(self, chain: MetropolisChain) -> None:
         self._chain, self._is_ready = chain, False
 
     def advance(self) -> bool:
-        """Does a few milliseconds of work, and says whether a walk is ready."""
         if self._is_ready:
             self._chain.start_again()
         self._is_ready = self._chain.warm_up()
@@ -215,7 +216,7 @@ class Drawing:
         return self._chain.walk.save()[0]
 
 
-class MetropolisSampler(Sampler):
+class MetropolisSampler(WalkSampler):
     """It measures no ratio of counts."""
 
     name = "metropolis"
@@ -224,7 +225,7 @@ class MetropolisSampler(Sampler):
     def __init__(self, energies: Energies | None = None) -> None:
         self.energies = energies or Energies()
 
-    def for_model(self, model: Model) -> "MetropolisSampler":
+    def for_model(self, model: Model) -> Self:
         geometry, energies = model.geometry, model.energies
         if model.foreign_terms:
             raise self.refusal(f"it knows nothing of {' or '.join(model.foreign_terms)}.")
@@ -275,7 +276,7 @@ class MetropolisSampler(Sampler):
         return MetropolisChain(geometry, pieces[0], self.energies, regime, options, random)
 
     def drawing(self, geometry: Geometry, steps: int, options: Options, random: Random) -> Drawing:
-        return Drawing(self.start(geometry, (steps,), options, random))
+        return MetropolisDrawing(self.start(geometry, (steps,), options, random))
 
     def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
         """The tree with its notes, and five keys for each site while contacts are counted."""

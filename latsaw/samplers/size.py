@@ -4,17 +4,19 @@ import math
 
 import numpy as np
 
+from latsaw.arrays import Bytes
 from latsaw.kernel import Random, Walk
 from latsaw.lattices.geometry import Geometry
 from latsaw.samplers.interface import (
     Chain,
+    Drawing,
     Forecast,
     Observable,
     Options,
     Pieces,
-    Sampler,
     State,
     Sums,
+    WalkSampler,
 )
 from latsaw.samplers.warm_up import WarmingWalk, attempt_seconds, warm_up_seconds
 
@@ -49,7 +51,26 @@ class SizeChain(Chain):
         self._warming.restore(state, "walk")
 
 
-class SizeSampler(Sampler):
+class PivotDrawing(Drawing):
+    """Each walk has a warm-up of its own."""
+
+    def __init__(self, geometry: Geometry, steps: int, options: Options, random: Random) -> None:
+        self._geometry, self._mode, self._random = geometry, options.warm_up, random
+        self._warming = WarmingWalk(geometry, steps, self._mode)
+
+    def advance(self) -> bool:
+        if self._warming.warm:
+            self._warming = WarmingWalk(self._geometry, self._warming.walk.steps, self._mode)
+        self._warming.advance(self._random)
+        if self._warming.warm:  # pivots keep the first step
+            self._warming.walk.pivot(0, self._random.below(self._geometry.order))
+        return self._warming.warm
+
+    def steps(self) -> Bytes:
+        return self._warming.walk.save()[0]
+
+
+class SizeSampler(WalkSampler):
     """It measures no ratio of counts, so it is not a choice for `sampler=`."""
 
     name = "size"
@@ -74,6 +95,9 @@ class SizeSampler(Sampler):
 
     def start(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random) -> Chain:
         return SizeChain(geometry, pieces[0], options, random)
+
+    def drawing(self, geometry: Geometry, steps: int, options: Options, random: Random) -> Drawing:
+        return PivotDrawing(geometry, steps, options, random)
 
     def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
         return Walk.bytes_needed(geometry.tables, pieces[0]) * 7 // 6  # with its moments

@@ -34,7 +34,7 @@ class TourSums(NamedTuple):
 
 
 def rescaled(values: Floats, powers: Integers, higher: Integers) -> Floats:
-    return np.ldexp(values, np.maximum(powers - higher, -4096).astype(np.int32))
+    return np.asarray(np.ldexp(values, np.maximum(powers - higher, -4096).astype(np.int32)))
 
 
 def batches_for(chains: int) -> int:
@@ -56,7 +56,9 @@ class TourBatches:
 
     def add(self, block: Any) -> None:
         """Raises ValueError for sums that would spoil all the others."""
-        if not isinstance(block, TourSums) or {np.shape(part) for part in block} != {self.powers.shape}:
+        if not isinstance(block, TourSums) or {np.shape(part) for part in block} != {
+            self.powers.shape
+        }:
             raise ValueError(f"a sample must be TourSums with {len(self.powers)} entries")
         if not math.isfinite(np.sum(block.totals)):
             raise ValueError("a sample is infinite or not a number")
@@ -136,7 +138,9 @@ class Tours(Chains):
         rows = np.vstack([rescaled(c.batches, c.powers, self._powers) for c in self.records])
         rows = rows[rows[:, 0] > 0]
         groups = min(len(rows), 2 * MOST_BATCHES)
-        return np.array([rows[k::groups].sum(axis=0) for k in range(groups)]).reshape(-1, len(self._powers))
+        return np.array([rows[k::groups].sum(axis=0) for k in range(groups)]).reshape(
+            -1, len(self._powers)
+        )
 
     @property
     def tours(self) -> int:
@@ -144,7 +148,7 @@ class Tours(Chains):
 
     @property
     def log_scales(self) -> dict[str, Any]:
-        return by_name(self._powers[1:] * math.log(2), self.means)
+        return by_name(self._powers[1:].astype(float) * math.log(2), self.means)
 
     @property
     def scaled_means(self) -> dict[str, Any]:

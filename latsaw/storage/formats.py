@@ -101,7 +101,11 @@ def _chain_data(chain: ChainRecord) -> dict[str, Any]:
     # Tours have too many sums to spell out. These are little-endian doubles, with the powers first.
     numbers = np.vstack([chain.powers, chain.batches]).astype("<f8")
     packed = base64.b64encode(zlib.compress(numbers.tobytes(), 1)).decode()
-    return _chain_fields(vars(chain)) | {"tours": round(chain.sums[0]), "width": len(chain.powers), "packed": packed}
+    return _chain_fields(vars(chain)) | {
+        "tours": round(chain.sums[0]),
+        "width": len(chain.powers),
+        "packed": packed,
+    }
 
 
 def measurement_from(data: Data) -> Measurement:

@@ -199,6 +199,8 @@ class SampledResult(Result):
         """What the measurements show to be wrong with them."""
         if not all(each.samples for each in self.measurements):
             return ["There are no samples yet, so there is no estimate."]
+        if found := list(filter(None, (each.doubt() for each in self.measurements))):
+            return found
         if any(each.is_too_short(self.slowest or each.leading) for each in self.measurements):
             return [
                 "Too short to trust: the run is not long beside the autocorrelation time. "
@@ -210,8 +212,8 @@ class SampledResult(Result):
         return [{"N": self.N} | self.columns()]
 
     def summary_row(self) -> dict[str, Any]:
-        what = {"task": self.task, "lattice": self.lattice.name, **self.options, "N": self.N}
-        return what | self.columns() | {"cpu_seconds": self.cpu_seconds}
+        what = {"task": self.task, "lattice": self.lattice.name, **self.terms, **self.options}
+        return what | {"N": self.N} | self.columns() | {"cpu_seconds": self.cpu_seconds}
 
     def columns(self) -> dict[str, float]:
         """The headline, as a table holds it."""

@@ -12,7 +12,9 @@ from latsaw.errors import LatsawError
 from latsaw.lattices.description import stored_lattice
 from latsaw.lattices.lattice import Lattice
 from latsaw.model.model import Model
-from latsaw.planning.plan import Plan, Target, make_plan
+from latsaw.model.room import refuse_if_no_walks
+from latsaw.planning.choice import best_offer
+from latsaw.planning.plan import Plan, make_plan
 from latsaw.quantities import format_duration
 from latsaw.report.figures import plot_columns
 from latsaw.report.numbers import with_error
@@ -20,7 +22,7 @@ from latsaw.report.text import print_lines
 from latsaw.rung import Rung
 from latsaw.running.monitor import Monitor
 from latsaw.running.run import Run
-from latsaw.samplers.interface import SAMPLERS, Options, Sampler
+from latsaw.samplers.interface import SAMPLERS, Sampler
 from latsaw.settings import Settings, check_storable
 from latsaw.storage.checkpoint import CHECKPOINT_FILE, read_checkpoint, write_checkpoint
 from latsaw.storage.folder import remove_listed
@@ -53,19 +55,24 @@ class SampledTask(Task[Sampled]):
         """Override this for a sampler that depends on the task's own keys."""
         return self.own_sampler
 
+    def samplers(self, model: Model, settings: Settings) -> Sequence[Sampler]:
+        """Override this for several, ready for the model. The run takes the best."""
+        own = self.sampler(settings)
+        return [own.for_model(model)] if own else []
+
+    def check_input(self, job: Job) -> None:
+        refuse_if_no_walks(job.model, job.settings[keys.LENGTH] or 0)
+
     def check_definition(self) -> None:
         super().check_definition()
         if not {keys.LATTICE.name, keys.LENGTH.name} <= {key.name for key in self.keys}:
             raise TypeError(f"task '{self.name}' runs chains, and needs the keys lattice and N")
 
     def plan(self, model: Model, settings: Settings) -> Plan:
-        if (own := self.sampler(settings)) is None:
+        if not (samplers := self.samplers(model, settings)):
             raise NotImplementedError(f"task '{self.name}' needs an own_sampler or a plan")
-        sampler, rung = own.for_model(model), Rung((settings[keys.LENGTH],))
-        forecast = sampler.forecast(model.geometry, rung.pieces, Options.of(settings))
-        if forecast is None:
-            raise sampler.refusal(f"it cannot sample N={rung.top} on {model.name}.")
-        target = Target(sampler, rung, 1.0, forecast)
+        rung = Rung((settings[keys.LENGTH],))
+        target = best_offer(samplers, model, rung, settings).weighted(1.0)
         return make_plan(model, rung.top, [target], settings, settings.seconds or 0.0)
 
     def notes(self, result: Sampled, settings: Settings) -> list[str]:
@@ -154,13 +161,8 @@ class SampledTask(Task[Sampled]):
         return self._run_of(Model(lattice, settings.terms), settings, plan)
 
     def _run_of(self, model: Model, settings: Settings, plan: Plan) -> Run:
-        own = self.sampler(settings)
-        return Run(
-            model,
-            settings,
-            plan,
-            lambda name: own if own and own.name == name else SAMPLERS.find(name),
-        )
+        own = {each.name: each for each in self.samplers(model, settings)}
+        return Run(model, settings, plan, lambda name: own.get(name) or SAMPLERS.find(name))
 
     def carry_out(self, run: Run, folder: Path | None, monitor: Monitor) -> Sampled:
         def save() -> None:
@@ -224,6 +226,8 @@ def _difference(run: Run, job: Job) -> str | None:
     if stored.task != wanted.task:
         return f"task={stored.task}"
     free = {*adjustable({}), *({keys.SEED.name} - wanted.given.keys())}
+    if run.model.terms == job.model.terms:  # they may be spelt in two ways
+        free |= {name for name, key in stored.keys.items() if key.is_term}
     for name, value in stored.values.items():
         if name not in free and value != wanted.values[name]:
             return f"{name}={value}"

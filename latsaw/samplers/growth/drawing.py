@@ -7,8 +7,10 @@ the held walk is taken only after enough tours to have replaced it many times ov
 import math
 
 from latsaw.arrays import Bytes
+from latsaw.errors import LatsawError
 from latsaw.kernel import Growth, GrowthRules, Random
-from latsaw.samplers.growth.sampler import STEPS_A_CALL, warm_up, warm_up_steps
+from latsaw.samplers.growth.warm_up import STEPS_A_CALL, warm_up, warm_up_steps
+from latsaw.samplers.interface import Drawing
 
 REPLACEMENTS_A_WALK = 30
 """On average. The number of tours is fixed: stopping at a replacement would favour light walks."""
@@ -19,17 +21,14 @@ LONGEST_TRIAL = 300_000_000
 FEWEST_REPLACEMENTS = 3
 
 
-class GrowthDrawing:
+class GrowthDrawing(Drawing):
     def __init__(self, rules: GrowthRules, random: Random) -> None:
         self._growth, self._random = Growth(rules, draws=True), random
         self._mark: tuple[int, int] | None = None
         """The tours and replacements so far, when the trial or the present walk began."""
         self._tours_a_walk, self._is_trial_cut = 0, False
-        self.is_doubtful = False
-        """Whether the last walk was hardly replaced, and so may not follow the weights."""
 
     def advance(self) -> bool:
-        """Does some milliseconds of work, and says whether another walk is ready."""
         growth = self._growth
         if self._mark is None:
             if warm_up(growth, self._random, warm_up_steps(growth.rules.length)):
@@ -40,6 +39,11 @@ class GrowthDrawing:
             if replaced < TRIAL_REPLACEMENTS and growth.steps < LONGEST_TRIAL:
                 growth.run(self._random, min(STEPS_A_CALL, growth.steps // 8))
                 return False
+            if not growth.replacements:
+                raise LatsawError(
+                    f"No tour has reached N={growth.rules.length}: such walks are too rare to be "
+                    "grown, if there are any. Take a smaller N."
+                )
             self._is_trial_cut = replaced < REPLACEMENTS_A_WALK
             self._tours_a_walk = math.ceil(
                 (tours + 1) * REPLACEMENTS_A_WALK / max(replaced, REPLACEMENTS_A_WALK)

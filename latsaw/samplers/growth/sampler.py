@@ -19,31 +19,26 @@ from latsaw.lattices.geometry import Geometry
 from latsaw.model.energies import Energies
 from latsaw.model.model import Model
 from latsaw.rung import ON_THE_WAY, RungFamily, WholeWalks, lengths_on_the_way
+from latsaw.samplers.growth.drawing import REPLACEMENTS_A_WALK, TRIAL_REPLACEMENTS, GrowthDrawing
 from latsaw.samplers.growth.rules import rules_for
-from latsaw.samplers.interface import Chain, Forecast, Observable, Options, Pieces, Sampler, State
+from latsaw.samplers.growth.warm_up import warm_up, warm_up_steps
+from latsaw.samplers.interface import (
+    WEIGHT,
+    Chain,
+    Drawing,
+    Forecast,
+    Observable,
+    Options,
+    Pieces,
+    Sampler,
+    State,
+    WalkSampler,
+)
 from latsaw.statistics.functions import Shapes, width_of
 from latsaw.statistics.tours import TourSums, rescaled
 
-STEPS_A_CALL = 200_000
-WEIGHT = "weight"
-"""The observable that is the sum of the weights of all walks."""
-
 Reading = tuple[Floats, Integers]
 """Sums that the kernel has finished, and their powers of 2."""
-
-
-def warm_up_steps(length: int, sorts: int = 1) -> int:
-    """Tours are unbiased from the first, but noisy until the sums and promises have settled."""
-    return 100_000 + length * (60 + 2 * sorts)
-
-
-def warm_up(growth: Growth, random: Random, steps: int) -> bool:
-    """Makes some of so many steps. Says whether they are done, and with them their last tour."""
-    if growth.steps < steps:
-        growth.run(random, min(steps - growth.steps, STEPS_A_CALL))
-    elif growth.is_in_tour:
-        growth.run(random, STEPS_A_CALL, tours=1)
-    return growth.steps >= steps and not growth.is_in_tour
 
 
 class GrowthChain(Chain):
@@ -138,7 +133,9 @@ class GrowthSampler(Grower):
         return growth.take_lengths(lengths_on_the_way(growth.rules.length))
 
 
-class GrowthSizes(Grower):
+class GrowthSizes(Grower, WalkSampler):
+    walks_a_drawing = 64
+
     def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
         """Contacts are "counted" in every walk, so that is the weight again."""
         return dict.fromkeys([*END_SUMS, "counted"], ())
@@ -155,6 +152,19 @@ class GrowthSizes(Grower):
     def read(self, growth: Growth) -> Reading:
         (sums,), powers = growth.take_ends()
         return np.append(sums, sums[0]), powers.repeat(len(sums) + 1)
+
+    def drawing(self, geometry: Geometry, steps: int, options: Options, random: Random) -> Drawing:
+        return GrowthDrawing(self.rules(geometry, steps), random)
+
+    def drawing_seconds(
+        self, geometry: Geometry, steps: int, options: Options, walks: int
+    ) -> float:
+        if (forecast := self.forecast(geometry, (steps,), options)) is None:
+            return 0.0
+        a_replacement = forecast.variance * forecast.seconds
+        a_start = forecast.warm_up_seconds + TRIAL_REPLACEMENTS * a_replacement
+        starts = math.ceil(walks / self.walks_a_drawing)
+        return starts * a_start + walks * REPLACEMENTS_A_WALK * a_replacement
 
 
 class FlatGrowth(Grower):

@@ -18,7 +18,7 @@ from latsaw.tasks.sampling import SampledTask
 
 KEYS = (
     *(keys.LATTICE, keys.SYMMETRY, keys.EXACT_COUNTS, keys.EXACT_UP_TO, LENGTH_OR_AUTO),
-    *(*keys.LIMITS, keys.TOTAL_BUDGET, keys.EXTRAPOLATION),
+    *(*keys.ENERGIES, *keys.LIMITS, keys.TOTAL_BUDGET, keys.EXTRAPOLATION),
     *(keys.SAMPLER, keys.ALLOCATION, keys.PIVOT_SITES, keys.WARM_UP),
     *(keys.SEED, keys.JOB, keys.WORKERS, keys.PLOTS),
 )
@@ -32,6 +32,7 @@ class CountTask(SampledTask[CountResult]):
         ("lattice=cubic N=73", "c_73, in a few seconds"),
         ("lattice=fcc budget=10min", "the best μ for ten CPU minutes"),
         ("N=30 exact_up_to=12", "an estimate to test against the exact c_30"),
+        ("lattice=square N=200 contact=0.6", "log Z of attracting walks, and its growth rate"),
         ("-m N=73,147 allocation=optimal,uniform", "a sweep, with a summary"),
     )
     plan = staticmethod(plan_count)
@@ -63,6 +64,12 @@ def count(
     lattice: LatticeLike = keys.LATTICE.default,
     N: Number = LENGTH_OR_AUTO.default,
     *,
+    contact: Number = 0.0,
+    bend: Number = 0.0,
+    wall: bool | None = None,
+    slit: Number | None = None,
+    adsorption: Number | None = None,
+    force: Number = 0.0,
     budget: Number | None = None,
     samples: Number | None = None,
     precision: Number | None = None,
@@ -83,7 +90,10 @@ def count(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> CountResult:
-    """The number of walks c_N, and the connective constant μ."""
+    """The number of walks c_N, and the connective constant μ.
+
+    With energies or walls, the sum of the weights Z_N, and its growth rate.
+    """
     return CountTask().perform(**keywords(locals()))
 
 

@@ -15,7 +15,9 @@ from latsaw.model.model import Withheld
 from latsaw.model.tables import twin_of
 from latsaw.planning.ladder import lengths_reached
 from latsaw.quantities import whole
-from latsaw.rung import Rung
+from latsaw.rung import ON_THE_WAY, Rung
+from latsaw.running.measurement import TourMeasurement
+from latsaw.tasks.count.way import Way
 from latsaw.tasks.result import SampledResult
 
 NO_MU = Extrapolation(math.nan, math.nan, math.nan)
@@ -40,6 +42,13 @@ class CountEstimates(SampledResult):
     def fit(self) -> Fit | None:
         """Of the exact counts and every rung. None for a model with no scaling form."""
         return Fit(curve, self._log_ratios) if (curve := self.model.curve) else None
+
+    @cached_property
+    def way(self) -> Way | None:
+        """The shorter lengths, where tours measured those and no fit gives them."""
+        whole = (each for each in self.measurements if ON_THE_WAY in each.means)
+        tours = [each for each in whole if isinstance(each, TourMeasurement)]
+        return Way(tours[-1], self.model.energies) if tours and self.fit is None else None
 
     @property
     def is_fitted(self) -> bool:
@@ -79,9 +88,11 @@ class CountEstimates(SampledResult):
     def log_count_at(self, n: Number) -> Estimate:
         """log c_n for any n, from the fit. Its error is the whole one, the model's part included.
 
-        With no scaling form there is no fit, and only the lengths of the ladder are known.
+        With no scaling form there is no fit, and only the lengths that were measured are known.
         """
         length = ANY_LENGTH.read(math.nan if n is None else n)
+        if self.way and length not in self._reached:
+            return self.way.log_sum(length)
         return self.fit.log_count(length) if self.fit else self.solution.estimate({length: 1})
 
     @property
@@ -131,14 +142,16 @@ class CountEstimates(SampledResult):
 
     @property
     def mu(self) -> Extrapolation:
-        """Unknown for a model with no scaling form."""
+        """With no scaling form, the growth rate. That is unknown unless it can be justified."""
+        if self.way:
+            return self.way.rate.mu if self.way.rate else NO_MU
         return self.fit.mu if self.fit and self.is_fitted else self._mu_by_slope(self.N)
 
     def mu_at(self, length: int) -> Extrapolation:
         """From the rungs up to a length."""
         if self.is_fitted and (curve := self.model.curve):
             return Fit(curve, [pair for pair in self._log_ratios if pair[0].top <= length]).mu
-        return self._mu_by_slope(length)
+        return self.mu if length == self.N else self._mu_by_slope(length)
 
     @property
     def mu_lengths(self) -> tuple[int, int] | None:
@@ -146,6 +159,8 @@ class CountEstimates(SampledResult):
         if self.fit and self.is_fitted:
             tops = (rung.top for rung in self.fit.rungs)
             return 1, max([len(self.model.exact_counts) - 1, *tops])
+        if self.way:
+            return self.way.rate and self.way.rate.lengths
         return self.slope and self.slope[:2]
 
     @property

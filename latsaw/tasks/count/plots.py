@@ -1,4 +1,4 @@
-"""The plots of a count: each rung's a_N, and μ converging."""
+"""The plots of a count: each rung's a_N, and μ or the growth rate converging."""
 
 from functools import partial
 from typing import TYPE_CHECKING
@@ -8,7 +8,9 @@ import numpy as np
 from latsaw.model.scaling import Scaling
 from latsaw.report.exponents import plot_exponent
 from latsaw.report.figures import Figures, log_scale, new_figure
+from latsaw.statistics.tours import Jackknife
 from latsaw.tasks.count.result import CountResult
+from latsaw.tasks.count.way import Way
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -17,6 +19,8 @@ FEWEST_TO_FIT = 4
 
 
 def figures(result: CountResult) -> Figures:
+    if result.way:
+        return {"ratios": partial(plot_ratios, result, result.way)}
     found = {}
     if result.log_count.known and result.model.scaling:
         found["mu"] = partial(plot_convergence, result)
@@ -25,6 +29,30 @@ def figures(result: CountResult) -> Figures:
     if result.log_count.known and result.gamma:
         found["gamma"] = partial(plot_exponent, result.gamma, result.model.name)
     return found
+
+
+def plot_ratios(result: CountResult, way: Way) -> "Figure":
+    """Over an octave, so that neither noise nor the parity of n hides the trend."""
+    lengths, found = way.lengths, way.log_sums
+    wanted = np.unique(4 * np.rint(np.geomspace(1, max(result.N // 4, 1), 30)))
+    pairs = [np.searchsorted(lengths, [n / 2, n]) for n in wanted if n <= result.N]
+    short, long = np.array(pairs, dtype=int).reshape(-1, 2).T
+    steps = lengths[long] - lengths[short]
+    slopes = Jackknife(*((part[..., long] - part[..., short]) / steps for part in found))
+    ratios = np.exp(slopes.value)
+    with new_figure() as figure:
+        axes = figure.subplots()
+        axes.errorbar(lengths[long], ratios, ratios * slopes.error, fmt="o", label="measured")
+        if way.rate:
+            mu = way.rate.mu
+            band = mu.value - mu.total_error, mu.value + mu.total_error
+            axes.axhspan(*band, color="grey", alpha=0.3, label="μ, with both errors")
+        if pairs:
+            log_scale(axes.xaxis)
+        axes.set(xlabel="n", ylabel="(Z(n) / Z(n/2))^(2/n)")
+        axes.set_title(f"{result.model.name}: convergence to the growth rate")
+        axes.legend()
+    return figure
 
 
 def predicted_slope(scaling: Scaling) -> float:

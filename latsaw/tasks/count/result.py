@@ -23,7 +23,7 @@ class CountResult(CountEstimates):
     @property
     def aim(self) -> tuple[str, float]:
         if self.model.scaling is None:
-            return "log c_N", self.log_count.error
+            return "log Z_N", self.log_count.error
         # The fit may have μ from the exact counts at once, but a given N asks for a measurement.
         return "μ", self.mu.whole_error if self.is_for_fit else self._mu_by_slope(self.N).error
 
@@ -52,6 +52,10 @@ class CountResult(CountEstimates):
                 f"The ladders to N={self.N} on {self.model.name} disagree with each other or with "
                 f"the exact counts: χ² = {chi_squared:.1f} for {loops}."
             )
+        if of_tours := [
+            each.doubt() for each in self.measurements if each.samples and each.doubt()
+        ]:
+            return [*found, *filter(None, of_tours)]
         if not self.log_count.known:
             return [*found, "Some rungs have no samples yet, so there is no estimate of c_N."]
         if short := [each.pieces for each in self.measurements if each.is_too_short()]:

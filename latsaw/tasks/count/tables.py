@@ -87,13 +87,17 @@ def _count_columns(log_count: float, error: float) -> dict[str, float]:
 
 
 def write_counts(result: CountEstimates, folder: Path) -> None:
-    if result.fit is None:
+    if result.fit:
+        lengths = {*range(min(result.N, EVERY_LENGTH_UP_TO) + 1), result.N}
+        lengths |= {each.rung.top for each in result.measurements}
+        decades = np.arange(0, math.log10(max(result.N, 1)), 1 / ROWS_A_DECADE)
+        rising = sorted(lengths.union(np.rint(10**decades).astype(int).tolist()))
+        values, errors = result.fit.log_counts(rising)
+    elif result.way:
+        rising, found = [0, *result.way.lengths.tolist()], result.way.log_sums
+        values, errors = np.append(0, found.value), np.append(0, found.error)
+    else:
         return
-    lengths = {*range(min(result.N, EVERY_LENGTH_UP_TO) + 1), result.N}
-    lengths |= {each.rung.top for each in result.measurements}
-    decades = np.arange(0, math.log10(max(result.N, 1)), 1 / ROWS_A_DECADE)
-    rising = sorted(lengths.union(np.rint(10**decades).astype(int).tolist()))
-    values, errors = result.fit.log_counts(rising)
     exact = dict(enumerate(result.model.exact_counts))
     rows = [
         {"n": n, **_count_columns(value, error), "exact_count": exact.get(n)}

@@ -6,6 +6,7 @@ from typing import Any
 
 from rich.console import Console
 
+from latsaw.analysis.growth_rate import SHORTEST
 from latsaw.estimate import COVERAGE, Estimate
 from latsaw.report.exponents import exponent_line
 from latsaw.report.numbers import (
@@ -18,11 +19,15 @@ from latsaw.report.numbers import (
 )
 from latsaw.report.text import print_lines, print_table
 from latsaw.tasks.count.result import CountResult
+from latsaw.tasks.count.way import Way
 from latsaw.tasks.sampling import print_title
 
 
 def show(result: CountResult, console: Console) -> None:
     print_title(result, console)
+    if result.way:
+        _show_tours(result, result.way, console)
+        return
     lines, mu = [_count_line(result)], result.mu
     if result.model.scaling:
         published = result.lattice.mu if result.model.is_plain else None
@@ -44,6 +49,26 @@ def show(result: CountResult, console: Console) -> None:
     if result.measurements:
         headers = ("N", "pieces", "sampler", "ratio", "τ_int", "time", "variance")
         print_table(console, headers, map(_rung_cells, result.rows()))
+
+
+def _show_tours(result: CountResult, way: Way, console: Console) -> None:
+    lines = [
+        (f"log Z_{result.N}", with_error(result.log_count), "Z is the sum of the weights"),
+        (f"Z_{result.N}", count_from_log(result.log_count), ""),
+    ]
+    if way.rate:
+        short, long = way.rate.lengths
+        lines.append(
+            ("μ", with_systematic(result.mu), f"the growth rate, from {short} to {long} steps")
+        )
+        of_mu = "μ has two: (statistical)(systematic). It assumes no value of γ."
+    else:
+        of_mu = f"A growth rate needs sound values up to {SHORTEST} steps or more."
+    print_lines(console, lines)
+    console.print(f"\n  Errors are one standard error. {of_mu}")
+    if 0 < way.trusted_up_to < result.N:
+        console.print(f"  The shorter lengths can be trusted up to {way.trusted_up_to} steps.")
+    console.print()
 
 
 def _on_the_fit(result: CountResult) -> Iterator[str]:
@@ -90,6 +115,8 @@ def _rung_cells(row: dict[str, Any]) -> tuple[str, ...]:
 
 
 def cells(result: CountResult) -> dict[str, str]:
+    if not result.model.is_plain:
+        return {"log Z_N": with_error(result.log_count), "μ": with_systematic(result.mu)}
     exact = {"exact": str(result.withheld_count)} if result.withheld_count else {}
     count = result.exact_count or count_from_log(result.log_count)
     return {"c_N": str(count), **exact, "μ": with_systematic(result.mu)}

@@ -28,7 +28,9 @@ class Way:
     @property
     def trusted_up_to(self) -> int:
         """The length before the first at which a few tours carry the weight."""
-        return int(np.append(0, self.lengths)[np.append(is_dominated(self.log_sums), True).argmax()])
+        return int(
+            np.append(0, self.lengths)[np.append(is_dominated(self.log_sums), True).argmax()]
+        )
 
     def log_sum(self, length: int) -> Estimate:
         if length not in self.lengths:

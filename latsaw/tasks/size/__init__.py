@@ -1,5 +1,6 @@
 """`task=size`: the mean squared size of walks."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from rich.console import Console
@@ -9,24 +10,40 @@ from latsaw.hooks import hookimpl
 from latsaw.keys import Number
 from latsaw.lattices.resolve import LatticeLike, PathLike
 from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.model.model import Model
+from latsaw.planning.plan import Plan
 from latsaw.report.numbers import with_error
 from latsaw.report.text import print_lines
 from latsaw.running.monitor import Monitor
-from latsaw.samplers.size import SizeSampler
-from latsaw.settings import keywords
+from latsaw.samplers.interface import Sampler
+from latsaw.samplers.single_walks import walk_samplers
+from latsaw.settings import Settings, keywords
 from latsaw.tasks.sampling import SampledTask, print_title
 from latsaw.tasks.size.result import SizeResult
+
+LABELS = {
+    "contacts": ("⟨contacts⟩", "neighbouring sites that no step joins"),
+    "contacts_variance": ("var(contacts)", ""),
+    "visits": ("⟨visits⟩", "sites in the wall, but for the first"),
+    "visits_variance": ("var(visits)", ""),
+    "height": ("⟨height⟩", "of the last site"),
+}
 
 
 class SizeTask(SampledTask[SizeResult]):
     result_type = SizeResult
-    own_sampler = SizeSampler()
     keys = (
-        *(keys.LATTICE, keys.SYMMETRY, keys.LENGTH, keys.BUDGET, keys.SAMPLES, keys.WARM_UP),
-        *(keys.SEED, keys.JOB, keys.WORKERS),
+        *(keys.LATTICE, keys.SYMMETRY, keys.LENGTH, *keys.ENERGIES, keys.BUDGET, keys.SAMPLES),
+        *(keys.SAMPLER, keys.WARM_UP, keys.SEED, keys.JOB, keys.WORKERS),
     )
     description = "the mean squared end-to-end distance and radius of gyration"
     examples = (("task=size lattice=square N=1000", "the mean squared size of walks"),)
+
+    def samplers(self, model: Model, settings: Settings) -> Sequence[Sampler]:
+        return walk_samplers(model, settings[keys.SAMPLER])
+
+    def plan(self, model: Model, settings: Settings) -> Plan:
+        return super().plan(model, settings) if settings[keys.LENGTH] else Plan(0, ())
 
     def show(self, result: SizeResult, console: Console) -> None:
         print_title(result, console)
@@ -34,8 +51,15 @@ class SizeTask(SampledTask[SizeResult]):
             ("⟨R_e²⟩", with_error(result.end_to_end_squared), "end to end, in steps squared"),
             ("⟨R_g²⟩", with_error(result.gyration_squared), "radius of gyration"),
             ("ratio", with_error(result.ratio), ""),
-            ("acceptance", with_error(result.acceptance), f"of {result.attempts:,} attempts"),
         ]
+        for name, estimate in result.means().items():
+            label, remark = LABELS[name]
+            lines.append((label, with_error(estimate), remark))
+        if result.acceptance.known:
+            attempts = (
+                f"of {result.attempts:,} attempts" if result.model.is_plain else "of the moves"
+            )
+            lines.append(("acceptance", with_error(result.acceptance), attempts))
         print_lines(console, lines)
         console.print()
 
@@ -43,6 +67,7 @@ class SizeTask(SampledTask[SizeResult]):
         return {
             "⟨R_e²⟩": with_error(result.end_to_end_squared),
             "⟨R_g²⟩": with_error(result.gyration_squared),
+            **{LABELS[n][0]: with_error(e) for n, e in result.means().items() if "_" not in n},
         }
 
 
@@ -50,8 +75,15 @@ def size(
     lattice: LatticeLike,
     N: Number,
     *,
+    contact: Number = 0.0,
+    bend: Number = 0.0,
+    wall: bool | None = None,
+    slit: Number | None = None,
+    adsorption: Number | None = None,
+    force: Number = 0.0,
     budget: Number | None = None,
     samples: Number | None = None,
+    sampler: str = keys.SAMPLER.default,
     warm_up: str = keys.WARM_UP.default,
     symmetry: SymmetryGroup | str | None = None,
     seed: Number | None = None,

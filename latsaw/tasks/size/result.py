@@ -1,19 +1,23 @@
 """The result of `task=size`."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
 from latsaw.analysis.exponents import ExponentFit, fit_exponent
-from latsaw.estimate import Estimate
+from latsaw.estimate import Estimate, weighted_mean
+from latsaw.running.measurement import Measurement
 from latsaw.tasks.result import SampledResult
 
 OBSERVABLES = ("end_to_end_squared", "gyration_squared", "ratio", "acceptance")
+MEANS = ("contacts", "contacts_variance", "visits", "visits_variance", "height")
+NOTHING = Estimate(0.0, 0.0)
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SizeResult(SampledResult):
-    """Squared sizes are in units of the step, over the N + 1 sites."""
+    """Means are by weight. Squared sizes are in units of the step, over the N + 1 sites."""
 
     task = "size"
     exponent = "nu"
@@ -21,43 +25,96 @@ class SizeResult(SampledResult):
 
     @property
     def end_to_end_squared(self) -> Estimate:
-        return self._size("end_to_end_squared")
+        return self._observable("end_to_end_squared") if self.N else NOTHING
 
     @property
     def gyration_squared(self) -> Estimate:
-        return self._size("gyration_squared")
+        return self._observable("gyration_squared") if self.N else NOTHING
 
     @property
     def ratio(self) -> Estimate:
         """⟨R_e²⟩ / ⟨R_g²⟩."""
-        return self.measurements[0].estimate("ratio")
+        return self._observable("ratio")
 
     @property
     def acceptance(self) -> Estimate:
-        """Of pivots at the sites between the ends, by any symmetry but the identity."""
-        return self.measurements[0].estimate("acceptance")
+        """For plain walks, of pivots between the ends by any symmetry but the identity."""
+        return self._observable("acceptance")
 
     @property
     def attempts(self) -> int:
-        return self.measurements[0].samples
+        """Samples: pivots, rounds of Metropolis moves, or steps of growth."""
+        return sum(each.samples for each in self.measurements)
 
-    def _size(self, name: str) -> Estimate:
-        return self.measurements[0].estimate(name) if self.N else Estimate(0.0, 0.0)
+    @property
+    def contacts(self) -> Estimate:
+        """Like the four below, it is not measured by the pivots of plain walks."""
+        return self._function(lambda mean: mean["contacts"] / mean["counted"])
+
+    @property
+    def contacts_variance(self) -> Estimate:
+        return self._variance("contacts")
+
+    @property
+    def visits(self) -> Estimate:
+        return self._function(lambda mean: mean["visits"] / mean["counted"])
+
+    @property
+    def visits_variance(self) -> Estimate:
+        return self._variance("visits")
+
+    @property
+    def height(self) -> Estimate:
+        """Of the last site."""
+        return self._function(lambda mean: mean["height"] / mean["weight"])
+
+    def means(self) -> dict[str, Estimate]:
+        """Those of the five above that were measured, and that mean something in this model."""
+        energies = self.model.energies
+        applies = {"visits": energies.wall, "height": energies.wall or energies.force}
+        if not any(each.means for each in self.measurements):
+            return {}
+        return {n: getattr(self, n) for n in MEANS if applies.get(n.partition("_")[0], True)}
+
+    def _variance(self, name: str) -> Estimate:
+        return self._function(
+            lambda mean: (
+                mean[f"{name}_squared"] / mean["counted"] - (mean[name] / mean["counted"]) ** 2
+            )
+        )
+
+    def _function(self, function: Callable[[Any], Any]) -> Estimate:
+        found = (each.estimate(function) for each in self._sound if each.means)
+        return weighted_mean(found) if self.N else NOTHING
+
+    def _observable(self, name: str) -> Estimate:
+        return weighted_mean(
+            each.estimate(name) for each in self._sound if name in each.observables
+        )
+
+    @property
+    def _sound(self) -> Sequence[Measurement]:
+        """A merge may hold several samplers. One whose errors are in doubt is left out."""
+        return [each for each in self.measurements if not each.is_dominated] or self.measurements
+
+    @property
+    def _log_size(self) -> Estimate:
+        return weighted_mean(each.log_estimate("end_to_end_squared") for each in self._sound)
 
     @property
     def aim(self) -> tuple[str, float]:
-        return "⟨R_e²⟩, relative", self.measurements[0].log_estimate("end_to_end_squared").error
+        return "⟨R_e²⟩, relative", self._log_size.error
 
     @property
     def cost(self) -> float:
-        return self.measurements[0].cost("end_to_end_squared")
+        return self._log_size.error**2 * math.fsum(each.cpu_seconds for each in self.measurements)
 
     @classmethod
     def fit_exponent(cls, results: Sequence[Self]) -> ExponentFit | None:
         """ν, from ⟨R_e²⟩ ~ N^2ν."""
         if (scaling := results[0].model.scaling) is None:
             return None
-        points = [(r.N, r.measurements[0].log_estimate("end_to_end_squared")) for r in results]
+        points = [(result.N, result._log_size) for result in results]
         return fit_exponent(
             points, "ν", "⟨R_e²⟩", scaling.nu, scaling.correction, slope=1 / 2, intercept=0
         )
@@ -66,9 +123,12 @@ class SizeResult(SampledResult):
         return super().doubts() if self.N else []
 
     def estimates(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in OBSERVABLES} | {
+        first = next(iter(self.measurements), None)
+        return {
+            **{name: getattr(self, name) for name in OBSERVABLES},
+            **self.means(),
             "attempts": self.attempts,
-            "tau_int": {name: self.measurements[0].tau_int(name) for name in OBSERVABLES[:2]},
+            "tau_int": {name: first and first.tau_int(name) for name in OBSERVABLES[:2]},
         }
 
     def rows(self) -> list[dict[str, Any]]:

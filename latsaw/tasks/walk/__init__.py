@@ -12,9 +12,11 @@ from latsaw.hooks import hookimpl
 from latsaw.keys import Key, Number
 from latsaw.lattices.resolve import LatticeLike, PathLike
 from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.model.room import refuse_if_no_walks
 from latsaw.quantities import whole
 from latsaw.report.figures import Figures
 from latsaw.running.monitor import Monitor
+from latsaw.samplers.single_walks import walk_samplers
 from latsaw.settings import keywords
 from latsaw.tasks.interface import Job, Task
 from latsaw.tasks.walk import exports
@@ -35,8 +37,8 @@ FORMATS = Key(
 class WalkTask(Task[WalkResult]):
     result_type = WalkResult
     keys = (
-        *(keys.LATTICE, keys.SYMMETRY, keys.LENGTH, WALKS, FORMATS, keys.WARM_UP),
-        *(keys.SEED, keys.JOB, keys.WORKERS),
+        *(keys.LATTICE, keys.SYMMETRY, keys.LENGTH, WALKS, *keys.ENERGIES, FORMATS),
+        *(keys.SAMPLER, keys.WARM_UP, keys.SEED, keys.JOB, keys.WORKERS),
     )
     description = "equilibrated walks, drawn and exported"
     examples = (("task=walk N=1e6", "a picture of a walk, and its sites"),)
@@ -44,6 +46,8 @@ class WalkTask(Task[WalkResult]):
 
     def check_input(self, job: Job) -> None:
         exports.checked_formats(job.settings[FORMATS], job.model.geometry)
+        refuse_if_no_walks(job.model, job.settings[keys.LENGTH])
+        walk_samplers(job.model, job.settings[keys.SAMPLER])
 
     def run(self, job: Job) -> WalkResult:
         formats = exports.checked_formats(job.settings[FORMATS], job.model.geometry)
@@ -51,9 +55,8 @@ class WalkTask(Task[WalkResult]):
 
     def show(self, result: WalkResult, console: Console) -> None:
         walks = "one walk" if len(result.sites) == 1 else f"{len(result.sites)} walks"
-        console.print(
-            f"{result.geometry.lattice.name}, N = {result.N}: {walks}, seed {result.seed}"
-        )
+        drawn = "" if result.model.is_plain else ", drawn by weight"
+        console.print(f"{result.model.name}, N = {result.N}: {walks}{drawn}, seed {result.seed}")
 
     def notes_on_files(self, result: WalkResult) -> list[str]:
         saved = f"Drawn in walk.png, and saved as {', '.join(result.formats) or 'nothing else'}."
@@ -68,7 +71,14 @@ def walks(
     N: Number,
     walks: Number = WALKS.default,
     *,
+    contact: Number = 0.0,
+    bend: Number = 0.0,
+    wall: bool | None = None,
+    slit: Number | None = None,
+    adsorption: Number | None = None,
+    force: Number = 0.0,
     formats: str | Sequence[str] | None = None,
+    sampler: str = keys.SAMPLER.default,
     warm_up: str = keys.WARM_UP.default,
     symmetry: SymmetryGroup | str | None = None,
     seed: Number | None = None,
@@ -78,7 +88,7 @@ def walks(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> WalkResult:
-    """Independent, equilibrated walks. With a folder, also a picture and files in `formats`."""
+    """Independent walks, drawn by weight. With a folder, also a picture and files in `formats`."""
     return WalkTask().perform(**keywords(locals()))
 
 

@@ -17,11 +17,18 @@ VIEW = (0.45, 0.35)
 """Turns about the vertical and the horizontal, in radians, so that no axis hides another."""
 
 
-def _seen(positions: Floats) -> Floats:
-    """As across, up and toward the eye. Above three dimensions, the three widest directions."""
-    positions = positions - positions.mean(axis=0)
+def _seen(positions: Floats, is_upright: bool) -> Floats:
+    """As across, up and toward the eye. Above three dimensions, the three widest directions.
+
+    An upright walk is seen from the side, so that up is its height and a wall is a line.
+    """
     if positions.shape[1] == 2:
         return np.pad(positions, ((0, 0), (0, 1)))
+    if is_upright:
+        cos, sin = np.cos(VIEW[0]), np.sin(VIEW[0])
+        across, toward = (positions[:, :2] @ [[cos, -sin], [sin, cos]]).T
+        return np.column_stack([across, positions[:, -1], toward])
+    positions = positions - positions.mean(axis=0)
     if positions.shape[1] > 3 or len(positions) > 2000:
         positions = positions @ np.linalg.eigh(positions.T @ positions)[1][:, :-4:-1]
     (cos_a, cos_b), (sin_a, sin_b) = np.cos(VIEW), np.sin(VIEW)
@@ -35,7 +42,8 @@ def plot_walk(result: WalkResult) -> "Figure":
     from matplotlib.collections import LineCollection
 
     shown = np.linspace(0, result.N, min(result.N, MOST_SEGMENTS) + 1).round().astype(int)
-    points = _seen(result.cartesian()[shown])
+    energies = result.model.energies
+    points = _seen(result.cartesian()[shown], energies.wall or bool(energies.force))
     segments = np.stack([points[:-1], points[1:]], axis=1)
     colours = colormaps["turbo"](np.linspace(0.05, 0.95, len(segments)))
     # Far segments are drawn first and darker, which gives the eye its depth.
@@ -53,7 +61,10 @@ def plot_walk(result: WalkResult) -> "Figure":
         )
         axes.add_collection(lines)
         axes.plot(*points[[0, -1], :2].T, "o", color="black", markersize=2 + 1.5 * line_width)
+        for level in (0, energies.slit) if energies.wall else ():
+            if level < 3 * max(width, height):  # a far wall would shrink the walk to a dot
+                axes.axhline(level, color="grey", linewidth=1, zorder=0)
         axes.set_aspect("equal")
         axes.set_axis_off()
-        axes.set_title(f"{result.geometry.lattice.name}, N = {result.N:,}")
+        axes.set_title(f"{result.model.name}, N = {result.N:,}")
     return figure

@@ -1,13 +1,19 @@
 """The result of `task=walk`."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from latsaw.arrays import Floats, Integers
 from latsaw.lattices.geometry import Geometry
+from latsaw.model.model import Model
+from latsaw.settings import storable
 from latsaw.tasks.result import Result
+
+DOUBTFUL_BY_CHANCE = 0.05
+"""The part of the walks that may show such signs where all is well."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -19,9 +25,25 @@ class WalkResult(Result):
     seed: int
     cpu_seconds: float
     formats: tuple[str, ...]
+    terms: Mapping[str, Hashable] = field(default_factory=dict)
+    doubtful: int = 0
+    """How many walks showed signs of not following their weights."""
 
     def __repr__(self) -> str:
-        return f"WalkResult({self.geometry.lattice.name!r}, sites of shape {self.sites.shape})"
+        return f"WalkResult({self.model.name!r}, sites of shape {self.sites.shape})"
+
+    @property
+    def model(self) -> Model:
+        return Model.on(self.geometry, self.terms)
+
+    @property
+    def warnings(self) -> list[str]:
+        if self.doubtful <= DOUBTFUL_BY_CHANCE * len(self.sites):
+            return []
+        return [
+            f"A few tours carry the weight, so {self.doubtful} of the walks may be typical of "
+            "those that growth finds, and not of the model. Take a smaller N."
+        ]
 
     @property
     def N(self) -> int:
@@ -50,6 +72,7 @@ class WalkResult(Result):
             "N": self.N,
             "seed": self.seed,
             "cpu_seconds": self.cpu_seconds,
+            **({"terms": storable(self.terms)} if self.terms else {}),
             "walks": len(self.sites),
             "basis": self.geometry.basis.tolist(),
         }

@@ -1,0 +1,85 @@
+"""`task=scan`: all values of one coupling, from one run."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from latsaw import keys
+from latsaw.errors import LatsawError
+from latsaw.hooks import hookimpl
+from latsaw.keys import Key, Number
+from latsaw.lattices.resolve import LatticeLike, PathLike
+from latsaw.model.energies import COUNTED, with_wall_for
+from latsaw.quantities import whole
+from latsaw.running.monitor import Monitor
+from latsaw.samplers.growth.sampler import FlatGrowth
+from latsaw.settings import Settings, keywords
+from latsaw.storage.results import write_table
+from latsaw.tasks.sampling import SampledTask
+from latsaw.tasks.scan import report
+from latsaw.tasks.scan.result import OVER, ScanResult
+
+STATES_FILE = "states.csv"
+LONGEST = 100_000
+"""Memory grows as N², and is checked, but so does the time that one good tour takes."""
+LENGTH = Key(
+    keys.LENGTH.name, whole(1, LONGEST), None, "steps in the walk", example="100", required=True
+)
+
+
+class ScanTask(SampledTask[ScanResult]):
+    result_type = ScanResult
+    keys = (
+        *(keys.LATTICE, LENGTH, OVER, *keys.ENERGIES, keys.BUDGET, keys.SAMPLES),
+        *(keys.SEED, keys.JOB, keys.WORKERS, keys.PLOTS),
+    )
+    description = "the free energy, specific heat and size at every contact or adsorption"
+    examples = (("task=scan lattice=square N=60", "the collapse of an attracting walk"),)
+    show = staticmethod(report.show)
+    cells = staticmethod(report.cells)
+    figures = staticmethod(report.figures)
+
+    def settings(self, given: Mapping[str, Any]) -> Settings:
+        over = OVER.read(given.get(OVER.name))
+        settings = super().settings(with_wall_for(over, given))
+        if settings.values[over]:
+            raise LatsawError(
+                f"task=scan covers every value of {over}. Leave out {over}={given[over]}."
+            )
+        return settings
+
+    def sampler(self, settings: Settings) -> FlatGrowth:
+        return FlatGrowth(COUNTED[settings[OVER]])
+
+    def export(self, result: ScanResult, folder: Path) -> None:
+        write_table(result.state_rows(), folder / STATES_FILE)
+
+
+def scan(
+    lattice: LatticeLike,
+    N: Number,
+    over: str = OVER.default,
+    *,
+    contact: Number = 0.0,
+    bend: Number = 0.0,
+    wall: bool | None = None,
+    slit: Number | None = None,
+    adsorption: Number | None = None,
+    force: Number = 0.0,
+    budget: Number | None = None,
+    samples: Number | None = None,
+    seed: Number | None = None,
+    job: Number = keys.JOB.default,
+    workers: Number | None = None,
+    folder: PathLike | None = None,
+    plots: bool = keys.PLOTS.default,
+    progress: Monitor | bool = False,
+    **others: Any,
+) -> ScanResult:
+    """The density of states by contacts or visits. `result.at(coupling)` gives any coupling."""
+    return ScanTask().perform(**keywords(locals()))
+
+
+@hookimpl
+def latsaw_tasks() -> list[ScanTask]:
+    return [ScanTask()]

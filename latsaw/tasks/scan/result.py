@@ -1,0 +1,162 @@
+"""The result of `task=scan`."""
+
+import itertools
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from latsaw.arrays import Floats
+from latsaw.estimate import Estimate
+from latsaw.keys import CONTACT, Key, Number
+from latsaw.model.energies import COUNTED, counted_coupling
+from latsaw.quantities import LARGEST_ENERGY, energy
+from latsaw.running.measurement import TourMeasurement
+from latsaw.tasks.result import SampledResult
+from latsaw.tasks.scan.ensembles import QUANTITIES, Curves, Ensembles
+
+OVER = Key(
+    "over",
+    counted_coupling,
+    CONTACT.name,
+    "the coupling whose values are all covered: contact or adsorption",
+    example="contact",
+)
+COUPLING = Key("coupling", energy(may_forbid=True), None, "", example="0.5")
+FURTHER = np.array([1.25, 1.5, 2, 3, 5, 10])
+"""The trusted range is also sought at these multiples of the table's ends."""
+
+
+class Point(NamedTuple):
+    """The walks at one coupling. `mean` and `variance` are those of their contacts or visits."""
+
+    coupling: float
+    is_trusted: bool
+    log_count: Estimate
+    free_energy: Estimate
+    """−log Z / N, in kT."""
+    mean: Estimate
+    variance: Estimate
+    specific_heat: Estimate
+    """coupling² × variance / N, in Boltzmann's constant."""
+    end_to_end_squared: Estimate
+    gyration_squared: Estimate
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class ScanResult(SampledResult):
+    task = "scan"
+
+    @property
+    def over(self) -> str:
+        return OVER.read(self.settings.get(OVER.name))
+
+    @property
+    def counted(self) -> str:
+        """ "contacts" or "visits"."""
+        return COUNTED[self.over]
+
+    @property
+    def tours(self) -> TourMeasurement:
+        (found,) = self.measurements
+        return cast(TourMeasurement, found)
+
+    @cached_property
+    def ensembles(self) -> Ensembles:
+        return Ensembles(self.tours, self.N)
+
+    @cached_property
+    def log_states(self) -> list[Estimate | None]:
+        """By contacts or visits, the log of the sum of the other weights. None with no walk."""
+        found = self.ensembles.log_states
+        pairs = zip(found.value.tolist(), found.error.tolist(), strict=True)
+        return [
+            None if math.isnan(value) else self.tours.from_these(value, e) for value, e in pairs
+        ]
+
+    def at(self, coupling: Number) -> Point:
+        value = COUPLING.read(math.nan if coupling is None else coupling)
+        quantities, is_trusted = self.ensembles.at(value)
+        estimates = (
+            self.tours.from_these(q.value.item(), q.error.item()) for q in quantities.values()
+        )
+        return Point(value, is_trusted.item(), *estimates)
+
+    @cached_property
+    def couplings(self) -> Floats:
+        """Those of the table: round numbers, to well beyond where such a lattice has its change."""
+        neighbours = self.lattice.coordination if self.over == CONTACT.name else 4
+        spacing = {3: 0.04, 4: 0.02}.get(neighbours, 0.01 if neighbours < 12 else 0.005)
+        return np.round(spacing * np.arange(-50, 101), 3)
+
+    @cached_property
+    def curves(self) -> Curves:
+        return self.ensembles.at(self.couplings)
+
+    @cached_property
+    def trusted(self) -> tuple[float, float] | None:
+        """The longest unbroken range of couplings in which many tours share the weight."""
+        table = self.couplings
+        below, above = (
+            [-LARGEST_ENERGY, *table[0] * FURTHER[::-1]],
+            [*table[-1] * FURTHER, LARGEST_ENERGY],
+        )
+        beyond = np.split(self.ensembles.at([*below, *above]).is_trusted, 2)
+        couplings = [-math.inf, *below[1:], *table, *above[:-1], math.inf]
+        verdicts = zip(couplings, [*beyond[0], *self.curves.is_trusted, *beyond[1]], strict=True)
+        runs = [list(run) for good, run in itertools.groupby(verdicts, lambda v: v[1]) if good]
+        best = max(runs, key=len, default=None)
+        return (float(best[0][0]), float(best[-1][0])) if best else None
+
+    def is_trusted(self, couplings: Any) -> Any:
+        low, high = self.trusted or (math.nan, math.nan)
+        return (low <= couplings) & (couplings <= high)
+
+    @property
+    def aim(self) -> tuple[str, float]:
+        return f"log Z at {self.over}=0", self.tours.leading_estimates()[0].error
+
+    def doubts(self) -> list[str]:
+        if not any(self.log_states):
+            return super().doubts()
+        if self.trusted:
+            return []
+        return [
+            f"A few tours carry the weight at every {self.over}, so no error can be trusted. "
+            "Give it more time, or take a smaller N."
+        ]
+
+    def estimates(self) -> dict[str, Any]:
+        ends = [str(end) if math.isinf(end) else end for end in self.trusted or ()]
+        return {
+            "over": self.over,
+            "trusted": ends or None,
+            "tours": self.tours.tours,
+            "log_states": self.log_states,
+        }
+
+    def columns(self) -> dict[str, float]:
+        return dict(zip(("trusted_from", "trusted_to"), self.trusted or (), strict=False))
+
+    def rows(self) -> list[dict[str, Any]]:
+        columns: dict[str, Any] = {
+            self.over: self.couplings,
+            "trusted": self.is_trusted(self.couplings),
+        }
+        for name in QUANTITIES:
+            found = self.curves.quantities[name]
+            columns |= {name: found.value, f"{name}_error": found.error}
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+    def state_rows(self) -> list[dict[str, Any]]:
+        found = {"log_states": self.ensembles.log_states, **self.ensembles.sizes_by_state}
+        columns: dict[str, Floats] = {}
+        for name, each in found.items():
+            columns |= {name: each.value, f"{name}_error": each.error}
+        return [
+            {self.counted: state} | {name: float(values[state]) for name, values in columns.items()}
+            for state in range(len(self.log_states))
+        ]
