@@ -60,7 +60,8 @@ static void raise_exponent(lsw_end *end, int32_t exponent) {
 }
 
 /* The walk is the present one, and a last site. */
-void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, double weight, int32_t exponent) {
+void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, double weight,
+                        int32_t exponent) {
     const lsw_growth_data *data = &growth->data;
     lsw_end *end = data->ends + last->sort;
     const int32_t own = exponent_for(weight, exponent);
@@ -95,12 +96,16 @@ static void offer_picked_walk(const lsw_growth_data *data, lsw_random *random) {
 void lsw_growth_end_tour(lsw_growth *growth, lsw_random *random) {
     const lsw_growth_data *data = &growth->data;
     if (data->picked) offer_picked_walk(data, random);
-    for (uint32_t length = 0; data->sorting == LSW_UNSORTED && length <= growth->longest; length++) {
-        data->lengths[length].finished += data->lengths[length].in_tour;
-        data->lengths[length].in_tour = 0;
+    for (uint32_t length = 0; data->sorting == LSW_UNSORTED && length <= growth->longest;
+         length++) {
+        lsw_length *row = data->lengths + length;
+        row->finished += row->in_tour;
+        row->in_tour = 0;
     }
+    data->lengths[growth->longest].deaths++;
     for (uint32_t sort = growth->first_sort; sort <= growth->last_sort; sort++) {
         lsw_end *end = data->ends + sort;
+        end->arrivals += end->in_tour[LSW_END_WEIGHT] > 0;
         for (int k = 0; k < LSW_END_SUMS; k++) {
             end->finished[k] += end->in_tour[k];
             end->in_tour[k] = 0;

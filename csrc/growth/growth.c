@@ -13,7 +13,8 @@ static uint32_t usual_branches(const lsw_growth_data *data) {
 static move *linked_moves(const lsw_growth_data *data, bool is_in_box) {
     move *moves = calloc(move_count(data) + 1, sizeof(move));
     for (size_t k = 0; moves && k <= move_count(data); k++) {
-        const lsw_move given = k < move_count(data) ? data->moves[k] : (lsw_move){.bond = data->bonds};
+        const lsw_move given =
+            k < move_count(data) ? data->moves[k] : (lsw_move){.bond = data->bonds};
         moves[k] = (move){.key = is_in_box ? given.box_key : given.key,
                           .onward = moves + given.bond * data->degree,
                           .rise = given.rise,
@@ -27,7 +28,8 @@ static move *linked_moves(const lsw_growth_data *data, bool is_in_box) {
 
 lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
     const size_t sites = (size_t)data->length + 1, slots = (size_t)1 << data->slot_bits;
-    if (!data->length || data->degree > LSW_MAX_COORDINATION || data->bonds > UINT16_MAX || slots <= sites * data->degree) {
+    if (!data->length || data->degree > LSW_MAX_COORDINATION || data->bonds > UINT16_MAX ||
+        slots <= sites * data->degree) {
         return LSW_BAD_ARGUMENT;
     }
     lsw_growth *growth = calloc(1, sizeof *growth);
@@ -49,8 +51,10 @@ lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
         .longest = data->length - 1,
         .last_sort = (uint32_t)(last[1].first_cell - last->first_cell - 1),
     };
-    const bool has_memory = growth->moves[0] && growth->moves[1] && growth->sites && growth->appeals && growth->weights_an_appeal && growth->box && growth->neighbours && growth->table &&
-                            growth->table_words && growth->site_words && growth->moments;
+    const bool has_memory = growth->moves[0] && growth->moves[1] && growth->sites &&
+                            growth->appeals && growth->weights_an_appeal && growth->box &&
+                            growth->neighbours && growth->table && growth->table_words &&
+                            growth->site_words && growth->moments;
     if (!has_memory || !lsw_growth_settle_in(growth)) {
         lsw_growth_free(growth);
         return has_memory ? LSW_BAD_WALK : LSW_NO_MEMORY;
@@ -76,16 +80,17 @@ void lsw_growth_free(lsw_growth *growth) {
     free(growth);
 }
 
-enum { STEPS_AT_ONE_PACE = 2048, TOURS_A_RUN = 32, WALKS_A_TOUR = 32 };
+enum { STEPS_AT_ONE_PACE = 2048, TOURS_A_RUN = 32, WALKS_A_TOUR = 32, HALVINGS_A_PART = 2 };
 
 /* A tour that has had more than its part of the run is pruned ever harder. It is never cut short,
  * and so stays unbiased, but it cannot take the time of all the others. */
 static double walks_due(const lsw_growth_data *data) {
     const lsw_progress *progress = data->progress;
     const uint64_t taken = progress->steps - progress->tour_began;
-    const uint64_t part = progress->tour_began / TOURS_A_RUN + WALKS_A_TOUR * (uint64_t)data->length;
-    const double restraint = taken > part ? (double)part / (double)taken : 1;
-    return (double)(progress->tours + 1) * restraint * restraint;
+    const uint64_t part =
+        progress->tour_began / TOURS_A_RUN + WALKS_A_TOUR * (uint64_t)data->length;
+    const uint64_t halvings = taken > part ? HALVINGS_A_PART * (taken - part) / part : 0;
+    return (double)(progress->tours + 1) / (double)((uint64_t)1 << (halvings < 63 ? halvings : 63));
 }
 
 void lsw_growth_run(lsw_growth *growth, lsw_random *random, uint64_t steps, uint64_t tours) {

@@ -39,9 +39,10 @@ enum { LSW_EXPONENT_UNIT = 256, LSW_NO_EXPONENT = -2000000000 };
 typedef struct {
     lsw_cell unsorted;
     uint64_t first_cell; /* of sorted walks */
-    double share;    /* 1 over the number of its cells that have been reached; starts at 0 */
+    double share;        /* 1 over the number of its cells that have been reached; starts at 0 */
     double in_tour;  /* the weights of unsorted walks one step longer, with the cell's exponent */
     double finished; /* the same, of the tours that have ended */
+    double deaths;   /* how many of those got no further than this length */
 } lsw_length;
 
 enum {
@@ -59,6 +60,7 @@ enum {
 /* Weighted sums over the walks of full length and of one sort. */
 typedef struct {
     double in_tour[LSW_END_SUMS], finished[LSW_END_SUMS];
+    double arrivals;
     int32_t exponent; /* as a cell's */
 } lsw_end;
 
@@ -113,11 +115,11 @@ typedef struct {
     lsw_lesson *lessons; /* by outlook */
     lsw_length *lengths; /* [length + 2]; the last two only say how many ends there are */
     lsw_cell *cells;     /* of sorted walks */
-    lsw_end *ends;     /* by sort */
-    lsw_shoot *shoots; /* [length * degree] */
-    uint8_t *path;     /* [length]: the present walk, as branches, while a tour is paused */
-    uint8_t *picked;   /* [length]: one walk of this tour; NULL unless walks are drawn */
-    uint8_t *held;     /* [length]: the walk that is drawn */
+    lsw_end *ends;       /* by sort */
+    lsw_shoot *shoots;   /* [length * degree] */
+    uint8_t *path;       /* [length]: the present walk, as branches, while a tour is paused */
+    uint8_t *picked;     /* [length]: one walk of this tour; NULL unless walks are drawn */
+    uint8_t *held;       /* [length]: the walk that is drawn */
 } lsw_growth_data;
 
 typedef struct lsw_growth lsw_growth;

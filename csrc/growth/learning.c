@@ -57,7 +57,8 @@ static void learn_tilts(const lsw_growth_data *data, lsw_cell *cells, size_t cou
         while (low < high && cells[high].exponent == LSW_NO_EXPONENT) high--;
         while (low < high && cells[low].exponent == LSW_NO_EXPONENT) low++;
         if (low == high) continue;
-        const double slope = (rough_log2(cells + low) - rough_log2(cells + high)) / (double)(high - low);
+        const double slope =
+            (rough_log2(cells + low) - rough_log2(cells + high)) / (double)(high - low);
         const double place = (slope - data->lowest_tilt) / data->tilt_spacing + 0.5;
         cells[sort].tilt = (uint32_t)within(0, place, data->tilts - 1);
     }

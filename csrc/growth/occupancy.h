@@ -40,8 +40,8 @@ LSW_INLINE uint64_t **slots_beside(const lsw_growth *growth, const site *at) {
 }
 
 /* Adds 1 to the count of the site with a key, in the hash table. Returns the count from before. */
-LSW_INLINE size_t touch_slot(const lsw_growth *growth, const site *from, uint32_t branch, uint64_t key,
-                             uint64_t **found, variant is) {
+LSW_INLINE size_t touch_slot(const lsw_growth *growth, const site *from, uint32_t branch,
+                             uint64_t key, uint64_t **found, variant is) {
     const unsigned shift = 64 - growth->data.slot_bits;
     for (size_t slot = key >> shift;; slot = (slot + 1) & (UINT64_MAX >> shift)) {
         /* One test for an empty slot and for a match, since that choice cannot be predicted. */
@@ -56,7 +56,8 @@ LSW_INLINE size_t touch_slot(const lsw_growth *growth, const site *from, uint32_
 
 /* Counts the site in a place as a neighbour of those that its moves lead to, and gives their counts
  * from before. Here and below, loads come before stores, which they might else have to wait for. */
-LSW_INLINE void touch(const lsw_growth *growth, const site *place, site at, size_t *counts, variant is) {
+LSW_INLINE void touch(const lsw_growth *growth, const site *place, site at, size_t *counts,
+                      variant is) {
     const uint32_t branches = branches_at(&at, is);
     uint64_t keys[LSW_MAX_COORDINATION], **slots = slots_beside(growth, place);
     uint8_t *box = growth->box;
@@ -90,7 +91,8 @@ LSW_INLINE site site_after(const lsw_growth *growth, const site *end, site befor
 }
 
 /* Adds such a site to the walk, in the place after the end, and touches its neighbours. */
-LSW_INLINE void occupy(const lsw_growth *growth, site *place, site next, size_t *counts, variant is) {
+LSW_INLINE void occupy(const lsw_growth *growth, site *place, site next, size_t *counts,
+                       variant is) {
     const lsw_growth_data *data = &growth->data;
     place->key = next.key;
     place->arrival = next.arrival;

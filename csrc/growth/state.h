@@ -118,7 +118,8 @@ void lsw_growth_use_box(lsw_growth *growth, bool is_in_box);
 
 /* ends.c */
 size_t lsw_growth_moments_a_site(const lsw_growth_data *data);
-void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, double weight, int32_t exponent);
+void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, double weight,
+                        int32_t exponent);
 void lsw_growth_end_tour(lsw_growth *growth, lsw_random *random);
 
 /* learning.c */

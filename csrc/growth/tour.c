@@ -13,8 +13,8 @@ static const double LIGHTEST = 0.45, HEAVIEST = 2.3;
 enum { FIRST_STEPS = 250000, FIRST_STEPS_AN_OUTLOOK = 2000, TOURS_A_TEACHER = 32 };
 
 /* Where the outlooks of a site's tilt and zone begin. */
-LSW_INLINE size_t outlooks_at(const lsw_growth_data *data, int64_t level,
-                                          const lsw_cell *cell, variant is) {
+LSW_INLINE size_t outlooks_at(const lsw_growth_data *data, int64_t level, const lsw_cell *cell,
+                              variant is) {
     size_t zone = 0;
     for (size_t half = data->zones / 2; is.is_shaped && half; half /= 2) {
         zone += half & -(size_t)(level >= data->zone_floors[zone + half]);
@@ -31,9 +31,11 @@ typedef struct {
     double weight;
 } totals;
 
-LSW_INLINE totals with_offer(const lsw_growth *growth, totals before, uint32_t branch, size_t outlook) {
+LSW_INLINE totals with_offer(const lsw_growth *growth, totals before, uint32_t branch,
+                             size_t outlook) {
     const double weight = growth->data.weights[outlook];
-    return (totals){before.appeal + growth->appeals[outlook], branch ? before.weight + weight : weight};
+    return (totals){before.appeal + growth->appeals[outlook],
+                    branch ? before.weight + weight : weight};
 }
 
 /* The walk's weight, for the exponent of its cell. That first rises, if the walk is far heavier
@@ -43,7 +45,8 @@ static double aligned(double weight, int32_t exponent, double appeal, lsw_length
     if (weight * appeal == 0) return 0;
     const int32_t own = exponent_for(weight * appeal, exponent);
     if (own > cell->exponent) {
-        if (cell->exponent == LSW_NO_EXPONENT) row->share = row->share ? row->share / (1 + row->share) : 1;
+        if (cell->exponent == LSW_NO_EXPONENT)
+            row->share = row->share ? row->share / (1 + row->share) : 1;
         cell->sum = converted(cell->sum, cell->exponent, own);
         row->in_tour = converted(row->in_tour, cell->exponent, own);
         row->finished = converted(row->finished, cell->exponent, own);
@@ -55,7 +58,8 @@ static double aligned(double weight, int32_t exponent, double appeal, lsw_length
 /* Adds a walk to the sums. Returns its weight times its appeal, for its cell's exponent. */
 LSW_INLINE double weigh(lsw_shoot *walk, totals all, lsw_length *row, lsw_cell *cell, variant is) {
     const double appeal = (double)(int64_t)all.appeal;
-    if (__builtin_expect(walk->exponent != cell->exponent || walk->weight * appeal > LARGEST_TERM, 0)) {
+    if (__builtin_expect(walk->exponent != cell->exponent || walk->weight * appeal > LARGEST_TERM,
+                         0)) {
         walk->weight = aligned(walk->weight, walk->exponent, appeal, row, cell);
         walk->exponent = cell->exponent;
     }
@@ -134,7 +138,8 @@ LSW_INLINE uint32_t grow(lsw_growth *growth, uint32_t steps, double due, lsw_ran
             }
             left--;
 
-            lsw_cell *cell = is.is_sorted ? data->cells + row->first_cell + at.sort : &row->unsorted;
+            lsw_cell *cell =
+                is.is_sorted ? data->cells + row->first_cell + at.sort : &row->unsorted;
             if (is.is_sorted) __builtin_prefetch(data->cells + row[2].first_cell + at.sort + 1);
             const size_t outlooks = outlooks_at(data, at.level, cell, is);
             const move *moves = at.onward;
@@ -207,7 +212,8 @@ LOOPS(any, .is_shaped = true)
 LOOPS(teaching, .is_shaped = true, .teaches = true)
 
 static bool is_teacher(const lsw_growth_data *data) {
-    return data->progress->tour_began < FIRST_STEPS + FIRST_STEPS_AN_OUTLOOK * outlook_count(data) ||
+    return data->progress->tour_began <
+               FIRST_STEPS + FIRST_STEPS_AN_OUTLOOK * outlook_count(data) ||
            data->progress->tours % TOURS_A_TEACHER == 0;
 }
 
@@ -221,7 +227,7 @@ static loop *loop_for(const lsw_growth *growth) {
     const variant is = general(growth);
     const bool is_shaped = data->has_walls || data->zone_size > 2 * data->degree;
     if (is.has_words) return with_words;
-    return (is_teacher(data)               ? teaching
+    return (is_teacher(data)              ? teaching
             : growth->usual_branches == 3 ? (is_shaped ? three_shaped : three)
             : growth->usual_branches == 5 ? (is_shaped ? five_shaped : five)
                                           : any)[is.is_sorted][is.is_in_box];

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from latsaw.arrays import Bytes, Floats, Integers, Words
+from latsaw.arrays import Floats, Integers, Words
 from latsaw.kernel.binding import Random, check, ffi, lib
 
 KEY_BITS: int = 63 - lib.LSW_COUNT_BITS
@@ -36,6 +36,16 @@ class Box(NamedTuple):
     size: int = 0
     origin: int = 0
     fence: int = 0
+
+
+class Harvest(NamedTuple):
+    """Of the tours that have ended since the last."""
+
+    sums: Floats
+    powers: Integers
+    """Of 2, by which the sums are to be multiplied."""
+    arrivals: Floats
+    """How many of the tours got that far."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -179,24 +189,29 @@ class Growth:
         """How often a new walk has been drawn."""
         return int(self._progress["replacements"])
 
-    def take_lengths(self, lengths: Integers) -> tuple[Floats, Integers]:
-        """The weights of the tours that ended since the last call, and their powers of 2."""
-        finished = self._arrays["lengths"]["finished"]
-        sums, finished[:] = finished[lengths - 1], 0
-        return sums, _powers_of_two(self._arrays["lengths"]["unsorted"][lengths - 1])
+    def take_lengths(self, lengths: Integers) -> Harvest:
+        """The weights at some lengths. Each is summed over its last step, from the length before."""
+        rows, before = self._arrays["lengths"], lengths - 1
+        arrivals = np.cumsum(rows["deaths"][::-1])[::-1][before]
+        found = Harvest(
+            rows["finished"][before], _powers_of_two(rows["unsorted"][before]), arrivals
+        )
+        rows["finished"] = rows["deaths"] = 0
+        return found
 
-    def take_ends(self) -> tuple[Floats, Integers]:
-        """Likewise the `END_SUMS` for each sort, which share its power of 2."""
+    def take_ends(self) -> Harvest:
+        """For each sort, the `END_SUMS`, which share its power of 2."""
         ends = self._arrays["ends"]
-        sums, ends["finished"] = ends["finished"].copy(), 0
-        return sums, _powers_of_two(ends)
+        found = Harvest(ends["finished"].copy(), _powers_of_two(ends), ends["arrivals"].copy())
+        ends["finished"] = ends["arrivals"] = 0
+        return found
 
-    def drawn_bonds(self) -> Bytes:
+    def drawn_bonds(self) -> Integers:
         rows = [row.tolist() for row in self.rules.followers]
         bonds = [len(rows) - 1]
         for branch in self._arrays["held"].tolist():
             bonds.append(rows[bonds[-1]][branch])
-        return np.array(bonds[1:], dtype=np.uint8)
+        return np.array(bonds[1:])
 
     def save(self) -> dict[str, NDArray[Any]]:
         in_use = {"shoots": self._arrays["shoots"][: self._progress["shoots"]]}

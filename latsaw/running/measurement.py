@@ -10,7 +10,6 @@ from latsaw.estimate import Estimate
 from latsaw.rung import Pieces, Rung
 from latsaw.samplers.interface import WEIGHT
 from latsaw.statistics.chains import RATIO, Chains
-from latsaw.statistics.dominance import effective_tours, is_dominated
 from latsaw.statistics.functions import FunctionOfMeans
 from latsaw.statistics.tours import Jackknife, TourRecord, Tours
 
@@ -62,7 +61,7 @@ class TourMeasurement(Tours, Measurement):
 
     @property
     def is_dominated(self) -> bool:
-        return bool(is_dominated(self.log_weight))
+        return bool(self.weights(self.log_weight).are_dominated)
 
     def doubt(self) -> str | None:
         length = self.rung.top
@@ -72,12 +71,13 @@ class TourMeasurement(Tours, Measurement):
                 "take a smaller N."
             )
         if self.is_dominated:
+            weights = self.weights(self.log_weight)
             return (
-                f"A few tours carry the weight: the {self.tours:,} tours count as "
-                f"{effective_tours(self.log_weight):.0f}, and one batch of them holds "
-                f"{self.log_weight.shifts.max():.0%} beyond its share. Heavier ones have probably "
-                "been missed, so the estimates may be off by far more than their errors. Give it "
-                "much more time, or take a smaller N."
+                f"A few tours carry the weight. The {self.tours:,} tours count as only "
+                f"{weights.effective_tours:,.0f}, where it would take {weights.tours_needed:,.0f} "
+                "to be sure that no far heavier ones were missed. The estimates may be off by "
+                "several times their errors. Give it much more time, take a smaller N, or use "
+                "task=scan, which reaches dense walks better."
             )
         return None
 

@@ -1,26 +1,45 @@
 """Whether a few tours carry so much of a weight that its error cannot be trusted.
 
-Such a run has usually missed still heavier tours. Its estimate is then too low, by many of its own
-errors. docs/growth.md shows how well these limits tell the two kinds of run apart.
+Such a run has usually missed still heavier tours, and is too low by several of its own errors. It
+may look calm for that very reason. But its weights are already far more uneven than those of a
+sound run, and the more uneven they are, the more tours it takes to be safe. docs/growth.md shows
+how well this tells the two kinds of run apart.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from latsaw.arrays import Floats
-from latsaw.statistics.tours import Jackknife
 
-FEWEST_TOURS = 200
-"""Effective ones: (Σ w)² / Σ w², which is 1 over the squared error of the log of the weight."""
-LARGEST_SHARE = 0.02
-"""Of the whole weight, that one batch may hold beyond its due."""
-
-
-def effective_tours(log_weight: Jackknife) -> Floats:
-    with np.errstate(divide="ignore"):
-        return np.nan_to_num(log_weight.error**-2.0)
+USUAL_UNEVENNESS = 2
+"""That of exponential weights, which sound tours have."""
+FEWEST_TOURS = 150
+"""Effective ones, at the usual unevenness."""
 
 
-def is_dominated(log_weight: Jackknife) -> NDArray[np.bool_]:
-    largest = log_weight.shifts.max(axis=0)
-    return np.asarray((effective_tours(log_weight) < FEWEST_TOURS) | (largest > LARGEST_SHARE))
+class Weights(NamedTuple):
+    """Of the tours that had any, for one sum or several."""
+
+    effective_tours: Floats
+    """(Σ w)² / Σ w²"""
+    unevenness: Floats
+    """⟨w²⟩ / ⟨w⟩²"""
+    strictness: float = 2.5
+    """The power of the unevenness by which more tours are needed."""
+
+    @classmethod
+    def of(cls, log_error: Floats, arrivals: Floats, tours: int) -> "Weights":
+        """From the error of the log of the sum, the tours that added to it, and all tours."""
+        squares = log_error**2 + 1 / max(tours, 1)
+        return cls(1 / squares, squares * arrivals)
+
+    @property
+    def tours_needed(self) -> Floats:
+        excess = np.maximum(self.unevenness / USUAL_UNEVENNESS, 1)
+        return np.asarray(FEWEST_TOURS * excess**self.strictness)
+
+    @property
+    def are_dominated(self) -> NDArray[np.bool_]:
+        return np.asarray(~(self.effective_tours >= self.tours_needed))

@@ -18,10 +18,13 @@ import numpy as np
 from latsaw.arrays import Floats, Integers
 from latsaw.estimate import ArrayEstimate, Estimate
 from latsaw.statistics.chains import FEW_BATCHES, RATIO, ChainRecord, Chains
+from latsaw.statistics.dominance import Weights
 from latsaw.statistics.functions import FunctionOfMeans, by_name
 
 MOST_BATCHES = 128
 """Over all chains, since a sample may have thousands of entries."""
+ARRIVALS = "arrivals"
+"""The mean that counts the tours that added to a weight, if a sampler has one."""
 NO_POWER = -(2**50)
 """Of an entry that has had no term."""
 
@@ -154,6 +157,12 @@ class Tours(Chains):
     def scaled_means(self) -> dict[str, Any]:
         totals = self._batches.sum(axis=0)
         return by_name(totals[1:] / (totals[0] or 1), self.means)
+
+    def weights(self, log_sums: Jackknife) -> Weights:
+        """How evenly the tours share some sums: those that have `ARRIVALS`, or the last of them."""
+        arrivals = np.atleast_1d(self.scaled_means.get(ARRIVALS, 0.0)) * self.tours
+        error = log_sums.error
+        return Weights.of(error, arrivals[: error.size] if error.ndim else arrivals[-1], self.tours)
 
     def jackknife(self, function: str | FunctionOfMeans) -> Jackknife:
         """Of a function of the means, or of the logarithm of an observable."""

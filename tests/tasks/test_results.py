@@ -90,7 +90,7 @@ def test_a_figure_is_chosen_by_name():
     [
         ({"precision": 1}, "no use for precision"),
         ({"budgte": 1}, "Did you mean 'budget'"),
-        ({"temperature": 2}, "same weight"),
+        ({"temperature": 2}, "contact=ε/T"),
     ],
 )
 def test_a_key_that_would_be_ignored_is_refused(keys, advice):

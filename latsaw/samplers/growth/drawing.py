@@ -6,6 +6,8 @@ the held walk is taken only after enough tours to have replaced it many times ov
 
 import math
 
+import numpy as np
+
 from latsaw.arrays import Bytes
 from latsaw.errors import LatsawError
 from latsaw.kernel import Growth, GrowthRules, Random
@@ -22,7 +24,8 @@ FEWEST_REPLACEMENTS = 3
 
 
 class GrowthDrawing(Drawing):
-    def __init__(self, rules: GrowthRules, random: Random) -> None:
+    def __init__(self, rules: GrowthRules, coordination: int, random: Random) -> None:
+        self._coordination = coordination
         self._growth, self._random = Growth(rules, draws=True), random
         self._mark: tuple[int, int] | None = None
         """The tours and replacements so far, when the trial or the present walk began."""
@@ -58,4 +61,4 @@ class GrowthDrawing(Drawing):
         return True
 
     def steps(self) -> Bytes:
-        return self._growth.drawn_bonds()
+        return (self._growth.drawn_bonds() % self._coordination).astype(np.uint8)

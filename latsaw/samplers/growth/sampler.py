@@ -11,8 +11,8 @@ from collections.abc import Callable
 from typing import Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from latsaw.arrays import Floats, Integers
 from latsaw.hooks import hookimpl
 from latsaw.kernel import END_SUMS, Growth, GrowthRules, Random
 from latsaw.lattices.geometry import Geometry
@@ -35,10 +35,10 @@ from latsaw.samplers.interface import (
     WalkSampler,
 )
 from latsaw.statistics.functions import Shapes, width_of
-from latsaw.statistics.tours import TourSums, rescaled
+from latsaw.statistics.tours import ARRIVALS, TourSums, rescaled
 
-Reading = tuple[Floats, Integers]
-"""Sums that the kernel has finished, and their powers of 2."""
+Reading = list[tuple[ArrayLike, ArrayLike]]
+"""For each of the `named_means`, its sums and their powers of 2."""
 
 
 class GrowthChain(Chain):
@@ -53,8 +53,8 @@ class GrowthChain(Chain):
 
     def sample(self, samples: int) -> TourSums:
         tours = self._growth.run(self._random, samples)
-        sums, powers = self._read(self._growth)
-        return TourSums(np.append(tours, sums), np.append(0, powers))
+        parts = [np.broadcast_arrays(*part) for part in [(tours, 0), *self._read(self._growth)]]
+        return TourSums(*(np.hstack(column) for column in zip(*parts, strict=True)))
 
     def save(self) -> State:
         return self._growth.save()
@@ -98,7 +98,7 @@ class Grower(Sampler):
             variance=length * (1 + noise * length),
             seconds=seconds,
             warm_up_seconds=seconds * warm_up_steps(length, int(sorts[self.sort_by])),
-            least_samples=4000 + 4 * length,
+            least_samples=16_000 + 4 * length,
         )
 
     def start(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random) -> Chain:
@@ -124,13 +124,14 @@ class GrowthSampler(Grower):
         return WholeWalks()
 
     def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
-        return {ON_THE_WAY: lengths_on_the_way(*pieces).shape}
+        return dict.fromkeys((ARRIVALS, ON_THE_WAY), lengths_on_the_way(*pieces).shape)
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
         return {"ratio": self.product(geometry, pieces, {0: -1, -1: 1})}
 
     def read(self, growth: Growth) -> Reading:
-        return growth.take_lengths(lengths_on_the_way(growth.rules.length))
+        sums, powers, arrivals = growth.take_lengths(lengths_on_the_way(growth.rules.length))
+        return [(arrivals, 0), (sums, powers)]
 
 
 class GrowthSizes(Grower, WalkSampler):
@@ -138,7 +139,7 @@ class GrowthSizes(Grower, WalkSampler):
 
     def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
         """Contacts are "counted" in every walk, so that is the weight again."""
-        return dict.fromkeys([*END_SUMS, "counted"], ())
+        return dict.fromkeys([*END_SUMS, "counted", ARRIVALS], ())
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
         products = {
@@ -150,11 +151,11 @@ class GrowthSizes(Grower, WalkSampler):
         return {name: self.product(geometry, pieces, each) for name, each in products.items()}
 
     def read(self, growth: Growth) -> Reading:
-        (sums,), powers = growth.take_ends()
-        return np.append(sums, sums[0]), powers.repeat(len(sums) + 1)
+        (sums,), powers, arrivals = growth.take_ends()
+        return [(sums, powers), (sums[:1], powers), (arrivals, 0)]
 
     def drawing(self, geometry: Geometry, steps: int, options: Options, random: Random) -> Drawing:
-        return GrowthDrawing(self.rules(geometry, steps), random)
+        return GrowthDrawing(self.rules(geometry, steps), geometry.coordination, random)
 
     def drawing_seconds(
         self, geometry: Geometry, steps: int, options: Options, walks: int
@@ -178,16 +179,16 @@ class FlatGrowth(Grower):
 
     def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
         sorts = int(self.rules(geometry, *pieces).sorts[-1])
-        return {"all_sorts": (), **dict.fromkeys(self.BY_SORT, (sorts,))}
+        return {"all_sorts": (), **dict.fromkeys((*self.BY_SORT, ARRIVALS), (sorts,))}
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
         return {WEIGHT: self.product(geometry, pieces, {0: -1, 1: 1})}
 
     def read(self, growth: Growth) -> Reading:
-        sums, powers = growth.take_ends()
-        whole = math.fsum(rescaled(sums[:, 0], powers, powers.max()))
-        by_sort = sums[:, : len(self.BY_SORT)].T
-        return np.append(whole, by_sort), np.append(powers.max(), np.tile(powers, len(by_sort)))
+        sums, powers, arrivals = growth.take_ends()
+        whole = rescaled(sums[:, 0], powers, powers.max()).sum()
+        by_sort = ((column, powers) for column in sums.T[: len(self.BY_SORT)])
+        return [(whole, powers.max()), *by_sort, (arrivals, 0)]
 
 
 @hookimpl

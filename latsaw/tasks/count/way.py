@@ -11,7 +11,6 @@ from latsaw.estimate import Estimate
 from latsaw.model.energies import Energies
 from latsaw.rung import ON_THE_WAY, lengths_on_the_way
 from latsaw.running.measurement import TourMeasurement
-from latsaw.statistics.dominance import is_dominated
 from latsaw.statistics.tours import Jackknife
 
 
@@ -28,9 +27,8 @@ class Way:
     @property
     def trusted_up_to(self) -> int:
         """The length before the first at which a few tours carry the weight."""
-        return int(
-            np.append(0, self.lengths)[np.append(is_dominated(self.log_sums), True).argmax()]
-        )
+        are_dominated = self._tours.weights(self.log_sums).are_dominated
+        return int(np.append(0, self.lengths)[np.append(are_dominated, True).argmax()])
 
     def log_sum(self, length: int) -> Estimate:
         if length not in self.lengths:

@@ -13,13 +13,15 @@ from numpy.typing import ArrayLike, NDArray
 
 from latsaw.arrays import Floats
 from latsaw.running.measurement import TourMeasurement
-from latsaw.statistics.dominance import is_dominated
+from latsaw.statistics.dominance import Weights
 from latsaw.statistics.tours import Jackknife
 
 QUANTITIES = (
     *("log_count", "free_energy", "mean", "variance", "specific_heat"),
     *("end_to_end_squared", "gyration_squared"),
 )
+STRICTNESS = 1
+"""Flat tours seek out the rare states, so that uneven weights are less of a danger here."""
 
 
 class Curves(NamedTuple):
@@ -72,4 +74,8 @@ class Ensembles:
         by_name = {
             name: Jackknife(every.value[k], every.shifts[:, k]) for k, name in enumerate(QUANTITIES)
         }
-        return Curves(by_name, ~is_dominated(by_name["log_count"]))
+        # A tour adds to few states, so weights are compared within each.
+        chances = np.exp(logs - by_name["log_count"].value[:, None])
+        unevenness = chances @ self._tours.weights(self.log_states).unevenness[states]
+        effective = 1 / (by_name["log_count"].error ** 2 + 1 / max(self._tours.tours, 1))
+        return Curves(by_name, ~Weights(effective, unevenness, STRICTNESS).are_dominated)

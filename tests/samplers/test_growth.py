@@ -1,0 +1,148 @@
+"""The growth kernel, with no framework around it."""
+
+import dataclasses
+import itertools
+import math
+
+import numpy as np
+import pytest
+from support import SIGMAS, random_stream
+
+from latsaw.kernel import Box, Growth
+from latsaw.lattices.graph import PeriodicGraph
+from latsaw.lattices.resolve import resolve
+from latsaw.model.energies import Energies
+from latsaw.samplers.growth.rules import rules_for
+from latsaw.samplers.growth.site_keys import words_for
+
+ALL_ON = Energies(contact=0.3, bend=0.2, wall=True, slit=6, adsorption=0.4, force=0.1)
+
+
+def rules_on(lattice, energies, length, sort_by=None):
+    return rules_for(resolve(lattice).periodic_graph, energies, length, sort_by)
+
+
+def sums_after(growth, random, calls):
+    for steps in calls:
+        growth.run(random, steps)
+    return growth.tours, growth.take_ends().sums.tolist()
+
+
+@pytest.mark.parametrize("sort_by", [None, "contacts", "visits"])
+@pytest.mark.parametrize("lattice", ["square", "cubic", "honeycomb", "fcc"])
+def test_the_box_the_hash_table_and_long_keys_give_the_same_bits(lattice, sort_by):
+    # The walks of 150 steps are pulled, so on the lattices in space many leave the box.
+    rules = rules_on(lattice, dataclasses.replace(ALL_ON, slit=math.inf, force=1.2), 150, sort_by)
+    hashed = dataclasses.replace(rules, box=Box(0 * rules.box.keys))
+    offsets = resolve(lattice).periodic_graph.offsets
+    long = dataclasses.replace(hashed, words=words_for(offsets, 10**9))
+    assert rules.box.size and long.words.shape[1] > 1
+    # With a first word that is the same for many sites, only the others tell them apart.
+    words = np.hstack([words_for(offsets[:, -1:], 150), offsets.astype(np.uint64)])
+    crowded = dataclasses.replace(hashed, words=words)
+    first, *others = (
+        sums_after(Growth(each, measures=True), random_stream(1), [150_000])
+        for each in (rules, hashed, long, crowded)
+    )
+    assert first[0] > 30 and all(other == first for other in others)
+
+
+@pytest.mark.parametrize("sort_by", [None, "contacts"])
+def test_a_paused_tour_goes_on_from_its_saved_state(sort_by):
+    rules, calls = rules_on("diamond", ALL_ON, 80, sort_by), [5003] * 30
+    expected = sums_after(Growth(rules, measures=True), random_stream(2), calls)
+    growth, random, pauses = Growth(rules, measures=True), random_stream(2), 0
+    for steps in calls:
+        growth.run(random, steps)
+        pauses += growth.is_in_tour
+        state, growth = growth.save(), Growth(rules, measures=True)
+        growth.restore(state)
+    assert pauses > 20 and sums_after(growth, random, []) == expected
+
+
+@pytest.mark.parametrize(
+    ("array", "field", "value"),
+    [
+        ("path", None, 1),
+        ("path", None, 9),
+        ("shoots", "branch", 7),
+        ("shoots", "length", 500),
+        ("shoots", "outlook", 10**8),
+        ("shoots", "weight", math.nan),
+        ("progress", "length", 500),
+        ("cells", "tilt", 99),
+        ("lengths", "first_cell", 10**9),
+    ],
+)
+def test_a_damaged_state_is_refused(array, field, value):
+    rules = rules_on("square", ALL_ON, 200, "contacts")
+    growth, random = Growth(rules), random_stream(3)
+    while growth.save()["progress"]["length"] < 30:
+        growth.run(random, 1000)
+    state = growth.save()
+    state[array][field or slice(None)] = value
+    with pytest.raises(ValueError, match="stored"):
+        Growth(rules).restore(state)
+
+
+def kagome():
+    """Three kinds of site, each with four neighbours."""
+    corners = np.array([(0, 0), (1, 0), (0, 1)])
+    steps = [(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)]
+    return _graph(corners, steps, np.array([(1, 0), (0.5, math.sqrt(3) / 2)]), lambda *_: True)
+
+
+def manhattan():
+    """One-way streets, whose directions alternate."""
+
+    def is_walkable(site, step):
+        return step in ((1 - 2 * site[1], 0), (0, 1 - 2 * site[0]))
+
+    corners = np.array([(0, 0), (1, 0), (0, 1), (1, 1)])
+    return _graph(corners, [(1, 0), (0, 1), (-1, 0), (0, -1)], np.eye(2), is_walkable)
+
+
+def _graph(corners, steps, basis, is_walkable):
+    bonds = [
+        (source, target, step, is_walkable(site, step))
+        for (source, site), (target, other) in itertools.product(enumerate(corners), repeat=2)
+        for step in steps
+        if ((site + step) % 2 == other).all()
+    ]
+    sources, targets, offsets, walkable = map(np.array, zip(*bonds, strict=True))
+    return PeriodicGraph(sources, targets, offsets, offsets @ basis, walkable)
+
+
+def exact_sum(graph, energies, steps, sites=((0, 0),), kind=0):
+    """With contacts and a force alone."""
+    if not steps:
+        return 1.0
+    total = 0.0
+    for bond in graph.leaving(kind):
+        site, target = tuple(sites[-1] + graph.offsets[bond]), graph.targets[bond]
+        if graph.walkable[bond] and site not in sites:
+            beside = sum(tuple(site + o) in sites for o in graph.offsets[graph.leaving(target)])
+            energy = energies.contact * (beside - 1) + energies.force * graph.vectors[bond, -1]
+            total += math.exp(energy) * exact_sum(
+                graph, energies, steps - 1, (*sites, site), target
+            )
+    return total
+
+
+@pytest.mark.parametrize(("graph", "length"), [(kagome(), 8), (manhattan(), 13)])
+def test_any_periodic_graph(graph, length):
+    energies = Energies(contact=0.5, force=0.3)
+    growth, random = Growth(rules_for(graph, energies, length)), random_stream(4)
+    means = []
+    for _ in range(100):
+        tours = growth.run(random, 10**9, tours=1000)
+        (total,), (power,), _ = growth.take_lengths(np.array([length]))
+        means.append(math.ldexp(total, int(power)) / tours)
+    miss = np.mean(means) - exact_sum(graph, energies, length)
+    assert abs(miss) < SIGMAS * np.std(means, ddof=1) / 10 < 0.02 * np.mean(means)
+
+
+def test_no_tour_takes_over_a_run():
+    growth, random = Growth(rules_on("cubic", Energies(contact=2.0), 1000)), random_stream(5)
+    growth.run(random, 2_000_000)
+    assert all(growth.run(random, 1_000_000) for _ in range(5))
