@@ -30,4 +30,4 @@ def count_contacts(geometry: Geometry, steps: Bytes) -> int:
 
 def counting_seconds(geometry: Geometry, steps: int) -> float:
     """The nominal time to read a walk from its tree, and count its contacts."""
-    return 50e-6 + steps * (15e-9 + 8e-9 * geometry.coordination)
+    return 50e-6 + steps * (30e-9 + 10e-9 * geometry.coordination)

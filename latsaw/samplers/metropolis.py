@@ -110,12 +110,14 @@ def stage_rounds(regime: Regime, steps: int, options: Options) -> int:
     """The start is about √N standard deviations from equilibrium. This leaves e^-3 of one."""
     times = 3 + 0.35 * steps.bit_length()
     times *= PAPER_WARM_UPS if options.warm_up == "paper" else 1
-    relaxation = regime.relaxation * max(1, steps / TYPICAL_STEPS) ** regime.slowing
+    relaxation = regime.relaxation * math.pow(max(1, steps / TYPICAL_STEPS), regime.slowing)
     return math.ceil(times * relaxation * (steps + 16) / sum(regime.warm_up_moves))
 
 
 def round_seconds(geometry: Geometry, steps: int, moves: Moves) -> float:
-    return sum(moves) * (50e-9 + 0.6 * attempt_seconds(geometry, steps))
+    scattered = 50e-9 + 0.8 * attempt_seconds(geometry, steps)
+    in_turn = 0.6 * attempt_seconds(geometry, min(steps, 10_000))  # these stay in the cache
+    return (moves.pivots + moves.end_moves) * scattered + (moves.stretches + moves.lifts) * in_turn
 
 
 class MetropolisChain(Chain):

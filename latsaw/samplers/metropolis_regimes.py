@@ -100,7 +100,7 @@ def random_walk_threshold(geometry: Geometry) -> float:
 
 def _free(geometry: Geometry, stiffening: float) -> Regime:
     if stiffening <= MILD_STIFFENING:
-        return Regime(MOSTLY_PIVOTS, MOSTLY_STRETCHES, False, 2.5 * stiffening**3, 20 * stiffening)
+        return Regime(MOSTLY_PIVOTS, MOSTLY_STRETCHES, False, 2.5 * stiffening**3, 40)
     # Only a pivot makes one bend at a time, and fewer pivots succeed on longer walks.
     slowing = 0.19 if geometry.dimension == 2 else 0.11
     relaxation = 1.6 * geometry.coordination * (TYPICAL_STEPS / stiffening) ** slowing

@@ -40,7 +40,7 @@ for instruction_set in instruction_sets():
             pass
         chain.sample(2)
         # Metropolis moves have stretches within a leaf and across several.
-        model = Model(lattice, {"slit": 7.0, "adsorption": 0.02})
+        model = Model(lattice, {"adsorption": 0.02} | ({} if name == "honeycomb" else {"slit": 3}))
         chain = (
             MetropolisSampler().for_model(model).start(model.geometry, (150,), Options(), random)
         )

@@ -118,7 +118,7 @@ def warm_up(lattice, length, terms, other_terms, seeds=16):
     return ", ".join(cells)
 
 
-def costs(lattice, length, terms, seconds=4):
+def costs(lattice, length, terms, seconds=3):
     """Each measured figure, with the forecast in brackets."""
     model, started = model_of(lattice, **terms), time.thread_time()
     forecast = MetropolisSampler().for_model(model).forecast(model.geometry, (length,), Options())
@@ -156,8 +156,8 @@ TABLES = {
         ("square", 14, {"slit": 1}),
     ],
     calibration: [
-        ("cubic", 7, {"slit": 2, "bend": 0.3, "adsorption": 0.1, "force": 0.2}, 30),
-        ("diamond", 9, {"adsorption": 0.3, "force": 0.2}, 60),
+        ("cubic", 7, {"slit": 2, "bend": 0.3, "adsorption": 0.1, "force": 0.2}, 300),
+        ("diamond", 9, {"adsorption": 0.3, "force": 0.2}, 1000),
         ("square", 3000, WALL),
         ("cubic", 3000, {"adsorption": 0.14}),
         ("cubic", 1000, {"bend": 4.0}),
@@ -168,6 +168,9 @@ TABLES = {
         ("square", 1000, WALL, 20),
         ("cubic", 1000, {"adsorption": 0.14}, 20),
         ("cubic", 500, {"bend": 4.0}, 20),
+        ("square", 250, {"slit": 8}, 20),
+        ("cubic", 250, {"slit": 3}, 20),
+        ("cubic", 150, {"adsorption": 0.55}, 20),
     ],
     warm_up: [
         ("square", 50_000, WALL, {"force": 0.1, "wall": True}),
