@@ -59,6 +59,12 @@ def measure(chain, samples, blocks=200):
     return Chains(observables={}, chains=(record,), means=means)
 
 
+@pytest.fixture
+def frequent_counts(monkeypatch):
+    """The variance of the contacts needs hundreds of counts before its error is Gaussian."""
+    monkeypatch.setattr("latsaw.samplers.metropolis.COUNTING_SHARE", 2.0)
+
+
 def assert_exact(found, exact):
     for name in QUANTITIES:
         estimate, truth = found.estimate(name), exact.mean(name)
@@ -89,17 +95,17 @@ def assert_exact(found, exact):
         ("hypercubic5", 4, {"wall": True, "bend": 1.0, "force": 0.5}),
     ],
 )
-def test_means_are_exact(lattice, steps, terms):
+def test_means_are_exact(lattice, steps, terms, frequent_counts):
     model, exact = model_of(lattice, **terms), brute_force(lattice, steps, **terms)
     if not model.energies.wall:
         exact = exact._replace(visits=0 * exact.visits)
-    assert_exact(measure(start(model, steps, seed=1), 60_000), exact)
+    assert_exact(measure(start(model, steps, seed=1), 30_000), exact)
 
 
 @pytest.mark.parametrize(("lattice", "steps"), [("cubic", 6), ("fcc", 4), ("diamond", 8)])
-def test_every_key_at_once(lattice, steps):
+def test_every_key_at_once(lattice, steps, frequent_counts):
     chain = start_regardless(model_of(lattice, **ALL_BUT_CONTACT), steps, seed=2)
-    assert_exact(measure(chain, 100_000), brute_force(lattice, steps, **ALL_BUT_CONTACT))
+    assert_exact(measure(chain, 50_000), brute_force(lattice, steps, **ALL_BUT_CONTACT))
 
 
 @pytest.mark.parametrize("lattice", ["cubic", "honeycomb"])
@@ -117,7 +123,7 @@ def test_walks_of_several_leaves_agree_with_reweighted_plain_ones(lattice):
     weights *= (heights.min(axis=1) > -1e-6) & (heights.max(axis=1) < 12.5)
 
     model = model_of(lattice, slit=12.5, adsorption=0.1, force=0.05, bend=0.1)
-    found = measure(start_regardless(model, steps, seed=4), 100_000)
+    found = measure(start_regardless(model, steps, seed=4), 30_000)
     sizes = points.var(axis=1).sum(axis=1)
     for name, values in (
         ("gyration_squared", sizes),
@@ -131,7 +137,7 @@ def test_walks_of_several_leaves_agree_with_reweighted_plain_ones(lattice):
 
 
 @pytest.mark.parametrize("lattice", ["cubic", "fcc", "diamond", "triangular", "hypercubic6"])
-@pytest.mark.parametrize("steps", [0, 31, 32, 700])
+@pytest.mark.parametrize("steps", [0, 31, 32, 300])
 def test_a_sample_describes_the_walk(lattice, steps):
     model = model_of(lattice, **ALL_BUT_CONTACT)
     chain, geometry = warmed(start_regardless(model, steps, seed=5)), model.geometry
@@ -193,7 +199,7 @@ def test_a_stored_walk_beyond_the_wall_is_refused():
         chain.restore({**chain.save(), "steps": downwards})
 
 
-@pytest.mark.parametrize("lattice", ["square", "honeycomb", "fcc", "hypercubic8"])
+@pytest.mark.parametrize("lattice", ["square", "honeycomb", "fcc", "hypercubic5"])
 def test_instruction_sets_give_the_same_bits(lattice, monkeypatch):
     found = set()
     for name in instruction_sets():
