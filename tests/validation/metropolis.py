@@ -1,4 +1,4 @@
-"""Long checks of the Metropolis chain. Together they take about 15 CPU minutes.
+"""Long checks of the Metropolis chain. Together they take about 25 CPU minutes.
 
 Usage: metropolis.py [connectivity | calibration | warm_up | costs] [NUMBER ...], where the numbers
 pick rows of that check's table.
