@@ -99,7 +99,8 @@ def make_plan(
 
 def _assign(target: Target, seconds: float, chains_wanted: int, workers: int) -> Assignment:
     forecast = target.forecast
-    chains = max(1, min(chains_wanted, workers, int(0.15 * seconds / forecast.start_up_seconds)))
+    least = forecast.start_up_seconds * max(1, 0.25 * target.sampler.warm_ups_needed)
+    chains = max(1, min(chains_wanted, workers, int(0.15 * seconds / least)))
     block_seconds = min(seconds / chains / BLOCKS_A_RUN, LONGEST_BLOCK_SECONDS)
     return Assignment(
         sampler=target.sampler.name,

@@ -101,6 +101,8 @@ class Sampler(ABC):
     """Short for `rungs_offered`: 2 offers `TwoPieces`, and 3 offers `ThreePieces`."""
     in_tours: bool = False
     """Whether its chains return `TourSums`. It then needs `named_means`."""
+    warm_ups_needed: float = 0
+    """How many times as long as its warm-up a chain must sample, to see its slowest changes."""
 
     def for_model(self, model: Model) -> Self:
         """The sampler that measures a model, or a `refusal` that says why there is none.

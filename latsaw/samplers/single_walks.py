@@ -7,7 +7,7 @@ from latsaw.keys import AUTO
 from latsaw.model.model import Model
 from latsaw.samplers.growth.sampler import GrowthSizes
 from latsaw.samplers.interface import WalkSampler
-from latsaw.samplers.metropolis import MetropolisSampler
+from latsaw.samplers.metropolis.sampler import MetropolisSampler
 from latsaw.samplers.size import SizeSampler
 
 

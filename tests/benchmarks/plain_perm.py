@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 SOURCE = Path(__file__).with_suffix(".c")
 DIMENSIONS = {"square": 2, "cubic": 3}
-THRESHOLDS = (0.3, 3.0)
-"""For pruning and for copying. No other pair of a grid was clearly cheaper at θ, flat or not."""
+NEAR_THE_MEAN = (0.7, 1.4)
+"""Thresholds for pruning and for copying, as multiples of the mean weight."""
+TUNED = (0.3, 3.0)
+"""No other pair of a grid was clearly cheaper at θ, flat or not."""
 
 
 class PlainRun(NamedTuple):
@@ -25,7 +27,13 @@ class PlainRun(NamedTuple):
 
 
 def plain_perm(
-    lattice: str, length: int, contact: float, flat: bool, seconds: float, seed: int
+    lattice: str,
+    length: int,
+    contact: float,
+    flat: bool,
+    seconds: float,
+    seed: int,
+    thresholds: tuple[float, float] = TUNED,
 ) -> PlainRun:
     """A flat run spreads its walks over all contacts, and gives log Z at `contact` from them."""
     with tempfile.TemporaryDirectory() as folder:
@@ -33,6 +41,6 @@ def plain_perm(
         sizes = [f"-DDIMENSION={DIMENSIONS[lattice]}", f"-DLENGTH={length}", f"-DFLAT={flat:d}"]
         compiler = [os.environ.get("CC", "cc"), "-O3", "-march=native", *sizes]
         subprocess.run([*compiler, SOURCE, "-lm", "-o", program], check=True)
-        arguments = map(str, (contact, seconds, seed, *THRESHOLDS))
+        arguments = map(str, (contact, seconds, seed, *thresholds))
         *figures, steps = subprocess.check_output([program, *arguments], text=True).split()
     return PlainRun(*map(float, figures), int(steps))

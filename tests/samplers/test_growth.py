@@ -63,7 +63,6 @@ def test_a_paused_tour_goes_on_from_its_saved_state(sort_by):
 @pytest.mark.parametrize(
     ("array", "field", "value"),
     [
-        ("path", None, 1),
         ("path", None, 9),
         ("shoots", "branch", 7),
         ("shoots", "length", 500),
@@ -82,6 +81,19 @@ def test_a_damaged_state_is_refused(array, field, value):
     state = growth.save()
     state[array][field or slice(None)] = value
     with pytest.raises(ValueError, match="stored"):
+        Growth(rules).restore(state)
+
+
+def test_a_stored_walk_that_meets_itself_is_refused():
+    rules = rules_on("square", Energies(), 10)
+    state, bond = Growth(rules).save(), -1
+    for k, following in enumerate((0, 2, 1, 3)):  # round a square
+        state["path"][k], bond = rules.followers[bond].tolist().index(following), following
+    state["progress"][["length", "shoots"]] = 3, 1
+    state["shoots"] = np.ones(1, state["shoots"].dtype)
+    Growth(rules).restore(state)
+    state["progress"]["length"] = 4
+    with pytest.raises(ValueError, match="not self-avoiding"):
         Growth(rules).restore(state)
 
 

@@ -15,10 +15,10 @@ from latsaw import keys
 from latsaw.kernel import instruction_sets
 from latsaw.lattices.resolve import resolve
 from latsaw.model.model import Model
-from latsaw.samplers.contacts import count_contacts
 from latsaw.samplers.interface import Options
-from latsaw.samplers.metropolis import MetropolisChain, MetropolisSampler
-from latsaw.samplers.metropolis_regimes import MIXED, Regime
+from latsaw.samplers.metropolis.contacts import count_contacts
+from latsaw.samplers.metropolis.regimes import MIXED, Regime
+from latsaw.samplers.metropolis.sampler import MetropolisChain, MetropolisSampler
 from latsaw.samplers.warm_up import WarmingWalk
 from latsaw.statistics.batches import Batches
 from latsaw.statistics.chains import ChainRecord, Chains

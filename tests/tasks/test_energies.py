@@ -146,7 +146,7 @@ def test_scores_have_mean_0_and_spread_1():
     ("lattice", "length", "model"),
     [
         ("square", 6, EVERY_KEY | {"contact": 1.5}),
-        ("honeycomb", 8, EVERY_KEY),
+        ("honeycomb", 10, EVERY_KEY | {"slit": 3}),
         ("cubic", 3, {"force": 0.4, "bend": 0.5, "sampler": "pivot"}),
     ],
 )

@@ -18,7 +18,7 @@ from latsaw.kernel import Random, instruction_sets
 from latsaw.lattices.resolve import find_lattice, resolve
 from latsaw.model.model import Model
 from latsaw.samplers.interface import Options
-from latsaw.samplers.metropolis import MetropolisSampler
+from latsaw.samplers.metropolis.sampler import MetropolisSampler
 from latsaw.samplers.pool import PoolSampler
 
 assert Path(_latsaw_core.__file__).parent.samefile(sys.argv[1])
@@ -54,4 +54,13 @@ for name, length in (("fcc", 5), ("triangular", 8), ("diamond", 12)):
     latsaw.enumerate_walks(name, length, contact=1, bend=-50, adsorption=1, force=50)
 latsaw.enumerate_walks("square", 100, slit=0, contact=1, adsorption=1)
 latsaw.enumerate_walks("cubic", 10, contact="-inf")
+# Growth has a loop for each number of moves, with and without the box, sorts and long keys.
+for name, length in (("honeycomb", 1), ("square", 700), ("cubic", 120), ("hypercubic8", 110)):
+    for energies in ({}, {"force": 2, "slit": 90, "bend": -1}):
+        with tempfile.TemporaryDirectory() as folder:
+            latsaw.scan(name, length, folder=folder, plots=False, **energies, **keys)
+            latsaw.resume(folder, plots=False)
+        latsaw.count(name, length, contact=0.1, **energies, **keys)
+latsaw.scan("diamond", 40, "adsorption", contact=50, **keys)
+latsaw.walks("fcc", 12, 3, contact=0.2, adsorption="-inf")
 print("The sanitizers found nothing.")

@@ -18,9 +18,9 @@ from brute_force import brute_force
 from scipy import sparse
 from test_metropolis import QUANTITIES, measure, model_of, start, warmed
 
-from latsaw.samplers.contacts import count_contacts
 from latsaw.samplers.interface import Options
-from latsaw.samplers.metropolis import MetropolisSampler
+from latsaw.samplers.metropolis.contacts import count_contacts
+from latsaw.samplers.metropolis.sampler import MetropolisSampler
 
 
 def walks_within(model, length):

@@ -12,6 +12,7 @@ from latsaw.lattices.resolve import LatticeLike, PathLike
 from latsaw.lattices.symmetry import SymmetryGroup
 from latsaw.model.model import Model
 from latsaw.planning.plan import Plan
+from latsaw.quantities import format_duration
 from latsaw.report.numbers import with_error
 from latsaw.report.text import print_lines
 from latsaw.running.monitor import Monitor
@@ -44,6 +45,18 @@ class SizeTask(SampledTask[SizeResult]):
 
     def plan(self, model: Model, settings: Settings) -> Plan:
         return super().plan(model, settings) if settings[keys.LENGTH] else Plan(0, ())
+
+    def notes(self, result: SizeResult, settings: Settings) -> list[str]:
+        found = super().notes(result, settings)
+        needs = {each.name: each.warm_ups_needed for each in self.samplers(result.model, settings)}
+        for each in result.measurements:
+            least = needs.get(each.sampler, 0) * each.warm_up_seconds
+            if result.finished and each.cpu_seconds < least:
+                found.append(
+                    "Too short to trust: the walk has had little time to change, so the errors may "
+                    f"be up to a third too small. Give it {format_duration(1.5 * least)} or more."
+                )
+        return found
 
     def show(self, result: SizeResult, console: Console) -> None:
         print_title(result, console)

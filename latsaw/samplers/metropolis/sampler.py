@@ -16,7 +16,6 @@ from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.heights import TOLERANCE
 from latsaw.model.energies import Energies
 from latsaw.model.model import Model
-from latsaw.samplers.contacts import count_contacts, counting_seconds
 from latsaw.samplers.interface import (
     Chain,
     Drawing,
@@ -28,7 +27,8 @@ from latsaw.samplers.interface import (
     Sums,
     WalkSampler,
 )
-from latsaw.samplers.metropolis_regimes import TYPICAL_STEPS, Moves, Regime, Unsound, regime_of
+from latsaw.samplers.metropolis.contacts import count_contacts, counting_seconds
+from latsaw.samplers.metropolis.regimes import TYPICAL_STEPS, Moves, Regime, Unsound, regime_of
 from latsaw.samplers.size import step_squared_in_lanes
 from latsaw.samplers.warm_up import attempt_seconds
 from latsaw.statistics.functions import Shapes
@@ -223,6 +223,7 @@ class MetropolisSampler(WalkSampler):
 
     name = "metropolis"
     piece_count = 1
+    warm_ups_needed = 10
 
     def __init__(self, energies: Energies | None = None) -> None:
         self.energies = energies or Energies()

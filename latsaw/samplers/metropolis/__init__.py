@@ -1,0 +1,1 @@
+"""Pivots and other moves on the SAW-tree, with a Metropolis test."""
