@@ -4,51 +4,51 @@
  * arrives. They are those of the walk up to that site. */
 #include "state.h"
 
-enum { CONTACTS, VISITS, SQUARES, POSITION }; /* and after the position, the sum of positions */
-
-size_t lsw_growth_moments_a_site(const lsw_growth_data *data) {
-    return POSITION + 2 * (size_t)data->dimension;
+/* Finds the moments of the sites after the last that has current ones, up to the full length. */
+static void update_moments(const lsw_growth *growth) {
+    const lsw_growth_data *data = &growth->data;
+    const size_t sites = (size_t)data->length + 1, current = growth->measured;
+    for (size_t axis = 0; axis < data->dimension; axis++) {
+        moments *along = growth->moments + axis * sites, found = along[current];
+        const double *steps = data->vectors + axis * data->bonds;
+        for (size_t k = current + 1; k < sites; k++) {
+            found.position += steps[growth->sites[k].arrival->bond];
+            found.sum += found.position;
+            found.squares += found.position * found.position;
+            along[k] = found;
+        }
+    }
+    tallies found = growth->tallies[current];
+    for (size_t k = current + 1; k < sites; k++) {
+        found.contacts += growth->sites[k].contacts;
+        found.visits += data->has_walls & (growth->sites[k].level == 0);
+        growth->tallies[k] = found;
+    }
 }
 
-/* Finds the moments of site number `length` from those of the site before. */
-LSW_INLINE const double *add_site(lsw_growth *growth, uint32_t length, const site *at) {
+static void measure(lsw_growth *growth, double *values) {
     const lsw_growth_data *data = &growth->data;
-    const size_t size = lsw_growth_moments_a_site(data), dimension = data->dimension;
-    double *own = growth->moments + length * size, squared = 0;
-    const double *before = own - size, *step = data->vectors + at->arrival->bond * dimension;
-    for (size_t axis = POSITION; axis < POSITION + dimension; axis++) {
-        const double position = own[axis] = before[axis] + *step++;
-        own[axis + dimension] = before[axis + dimension] + position;
-        squared += position * position;
-    }
-    own[SQUARES] = before[SQUARES] + squared;
-    own[CONTACTS] = before[CONTACTS] + at->contacts;
-    own[VISITS] = before[VISITS] + (data->has_walls & (at->level == 0));
-    return own;
-}
-
-static void measure(lsw_growth *growth, const site *last, double *values) {
-    const lsw_growth_data *data = &growth->data;
-    for (uint32_t length = growth->measured + 1; length < data->length; length++) {
-        add_site(growth, length, growth->sites + length);
-    }
+    update_moments(growth);
     growth->measured = data->length - 1;
-    const double *whole = add_site(growth, data->length, last);
 
-    const double *end = whole + POSITION, *sum = end + data->dimension, sites = data->length + 1.0;
-    double end_squared = 0, sum_squared = 0;
-    for (uint32_t axis = 0; axis < data->dimension; axis++) {
-        end_squared += end[axis] * end[axis];
-        sum_squared += sum[axis] * sum[axis];
+    const double sites = data->length + 1.0;
+    double end_squared = 0, spread = 0, height = 0;
+    for (size_t axis = 0; axis < data->dimension; axis++) {
+        const moments *whole = growth->moments + axis * (data->length + (size_t)1) + data->length;
+        end_squared += whole->position * whole->position;
+        spread += whole->squares * sites - whole->sum * whole->sum;
+        height = whole->position;
     }
+    const double contacts = (double)growth->tallies[data->length].contacts;
+    const double visits = (double)growth->tallies[data->length].visits;
     values[LSW_END_WEIGHT] = 1;
     values[LSW_END_TO_END_SQUARED] = end_squared;
-    values[LSW_END_GYRATION_SQUARED] = (whole[SQUARES] - sum_squared / sites) / sites;
-    values[LSW_END_HEIGHT] = end[data->dimension - 1];
-    values[LSW_END_CONTACTS] = whole[CONTACTS];
-    values[LSW_END_CONTACTS_SQUARED] = whole[CONTACTS] * whole[CONTACTS];
-    values[LSW_END_VISITS] = whole[VISITS];
-    values[LSW_END_VISITS_SQUARED] = whole[VISITS] * whole[VISITS];
+    values[LSW_END_GYRATION_SQUARED] = spread / (sites * sites);
+    values[LSW_END_HEIGHT] = height;
+    values[LSW_END_CONTACTS] = contacts;
+    values[LSW_END_CONTACTS_SQUARED] = contacts * contacts;
+    values[LSW_END_VISITS] = visits;
+    values[LSW_END_VISITS_SQUARED] = visits * visits;
 }
 
 static void raise_exponent(lsw_end *end, int32_t exponent) {
@@ -59,11 +59,11 @@ static void raise_exponent(lsw_end *end, int32_t exponent) {
     end->exponent = exponent;
 }
 
-/* The walk is the present one, and a last site. */
-void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, double weight,
-                        int32_t exponent) {
+/* The walk is the present one, with the site in the place after its end. */
+void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, double weight, int32_t exponent) {
     const lsw_growth_data *data = &growth->data;
-    lsw_end *end = data->ends + last->sort;
+    const uint32_t sort = growth->sites[data->length].sort;
+    lsw_end *end = data->ends + sort;
     const int32_t own = exponent_for(weight, exponent);
     if (own > end->exponent) {
         data->progress->held_weight = converted(data->progress->held_weight, end->exponent, own);
@@ -72,14 +72,13 @@ void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last
     weight = converted(weight, exponent, end->exponent);
 
     double values[LSW_END_SUMS];
-    measure(growth, last, values);
+    measure(growth, values);
     for (int k = 0; k < LSW_END_SUMS; k++) end->in_tour[k] += weight * values[k];
-    if (growth->first_sort > last->sort) growth->first_sort = last->sort;
-    if (growth->last_sort < last->sort) growth->last_sort = last->sort;
+    if (growth->first_sort > sort) growth->first_sort = sort;
+    if (growth->last_sort < sort) growth->last_sort = sort;
 
     if (data->picked && random_fraction(random) * end->in_tour[LSW_END_WEIGHT] < weight) {
-        lsw_growth_write_path(growth, data->length - 1, data->picked);
-        data->picked[data->length - 1] = last->arrival->branch;
+        lsw_growth_write_path(growth, data->length, data->picked);
     }
 }
 

@@ -47,14 +47,15 @@ lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
         .table = calloc(slots, sizeof(uint64_t)),
         .table_words = calloc(slots * data->more_words + 1, sizeof(uint64_t)),
         .site_words = calloc(sites * data->more_words + 1, sizeof(uint64_t)),
-        .moments = calloc(sites * lsw_growth_moments_a_site(data), sizeof(double)),
+        .moments = calloc(sites * data->dimension, sizeof(moments)),
+        .tallies = calloc(sites, sizeof(tallies)),
         .longest = data->length - 1,
         .last_sort = (uint32_t)(last[1].first_cell - last->first_cell - 1),
     };
     const bool has_memory = growth->moves[0] && growth->moves[1] && growth->sites &&
                             growth->appeals && growth->weights_an_appeal && growth->box &&
                             growth->neighbours && growth->table && growth->table_words &&
-                            growth->site_words && growth->moments;
+                            growth->site_words && growth->moments && growth->tallies;
     if (!has_memory || !lsw_growth_settle_in(growth)) {
         lsw_growth_free(growth);
         return has_memory ? LSW_BAD_WALK : LSW_NO_MEMORY;
@@ -77,6 +78,7 @@ void lsw_growth_free(lsw_growth *growth) {
     free(growth->table_words);
     free(growth->site_words);
     free(growth->moments);
+    free(growth->tallies);
     free(growth);
 }
 

@@ -93,7 +93,7 @@ typedef struct {
     const uint32_t *branches; /* [bonds + 1]: the moves in each row; the last is the start's */
     const lsw_move *moves;    /* [bonds + 1][degree]: to every neighbour but the site before */
     uint32_t dimension;
-    const double *vectors; /* [bonds][dimension] */
+    const double *vectors; /* [dimension][bonds] */
 
     uint32_t slot_bits;    /* the hash table has 2^slot_bits slots */
     uint32_t more_words;   /* that it takes, with the key, to tell all sites of a walk apart */

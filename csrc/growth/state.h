@@ -30,6 +30,15 @@ typedef struct {
     uint32_t contacts; /* with earlier sites */
 } site;
 
+/* These two are of the walk up to one site. */
+typedef struct {
+    double position, sum, squares;
+} moments;
+
+typedef struct {
+    int64_t contacts, visits;
+} tallies;
+
 struct lsw_growth {
     lsw_growth_data data;
     uint32_t usual_branches; /* in every row but the start's, or 0 if they differ */
@@ -47,8 +56,9 @@ struct lsw_growth {
     uint64_t *table_words; /* [slot][more_words] */
     uint64_t *site_words;  /* [site][more_words] */
 
-    double *moments;   /* see ends.c */
-    uint32_t measured; /* the moments are current up to this site */
+    moments *moments;  /* [axis][site] */
+    tallies *tallies;  /* [site] */
+    uint32_t measured; /* those two are current up to this site */
     /* This tour has added to no sums beyond these. */
     uint32_t longest, first_sort, last_sort;
 };
@@ -117,9 +127,7 @@ void lsw_growth_write_path(const lsw_growth *growth, uint32_t length, uint8_t *p
 void lsw_growth_use_box(lsw_growth *growth, bool is_in_box);
 
 /* ends.c */
-size_t lsw_growth_moments_a_site(const lsw_growth_data *data);
-void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, const site *last, double weight,
-                        int32_t exponent);
+void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, double weight, int32_t exponent);
 void lsw_growth_end_tour(lsw_growth *growth, lsw_random *random);
 
 /* learning.c */

@@ -4,111 +4,13 @@
  * a mass near 1 it takes one step, chosen by appeal. A heavy walk takes several distinct steps, and
  * a light one perhaps none. Each weight is divided by the chance of its step, so every sum is
  * unbiased, however poor the appeals and the masses are. */
-#include "occupancy.h"
+#include "choice.h"
 
 /* Between these masses a walk takes one step. A lighter one that survives gets the lower. */
 static const double LIGHTEST = 0.45, HEAVIEST = 2.3;
 
 /* Once the first lessons are over, only some tours add to them. */
 enum { FIRST_STEPS = 250000, FIRST_STEPS_AN_OUTLOOK = 2000, TOURS_A_TEACHER = 32 };
-
-/* Where the outlooks of a site's tilt and zone begin. */
-LSW_INLINE size_t outlooks_at(const lsw_growth_data *data, int64_t level, const lsw_cell *cell,
-                              variant is) {
-    size_t zone = 0;
-    for (size_t half = data->zones / 2; is.is_shaped && half; half /= 2) {
-        zone += half & -(size_t)(level >= data->zone_floors[zone + half]);
-    }
-    if (is.is_sorted) zone += (size_t)cell->tilt * data->zones;
-    return zone * data->zone_size;
-}
-
-/* The outlook of each move from the end of a walk. */
-typedef size_t offers[LSW_MAX_COORDINATION];
-
-typedef struct {
-    uint64_t appeal;
-    double weight;
-} totals;
-
-LSW_INLINE totals with_offer(const lsw_growth *growth, totals before, uint32_t branch,
-                             size_t outlook) {
-    const double weight = growth->data.weights[outlook];
-    return (totals){before.appeal + growth->appeals[outlook],
-                    branch ? before.weight + weight : weight};
-}
-
-/* The walk's weight, for the exponent of its cell. That first rises, if the walk is far heavier
- * than any before it. */
-static double aligned(double weight, int32_t exponent, double appeal, lsw_length *row,
-                      lsw_cell *cell) {
-    if (weight * appeal == 0) return 0;
-    const int32_t own = exponent_for(weight * appeal, exponent);
-    if (own > cell->exponent) {
-        if (cell->exponent == LSW_NO_EXPONENT)
-            row->share = row->share ? row->share / (1 + row->share) : 1;
-        cell->sum = converted(cell->sum, cell->exponent, own);
-        row->in_tour = converted(row->in_tour, cell->exponent, own);
-        row->finished = converted(row->finished, cell->exponent, own);
-        cell->exponent = own;
-    }
-    return converted(weight, exponent, cell->exponent);
-}
-
-/* Adds a walk to the sums. Returns its weight times its appeal, for its cell's exponent. */
-LSW_INLINE double weigh(lsw_shoot *walk, totals all, lsw_length *row, lsw_cell *cell, variant is) {
-    const double appeal = (double)(int64_t)all.appeal;
-    if (__builtin_expect(walk->exponent != cell->exponent || walk->weight * appeal > LARGEST_TERM,
-                         0)) {
-        walk->weight = aligned(walk->weight, walk->exponent, appeal, row, cell);
-        walk->exponent = cell->exponent;
-    }
-    if (!is.is_sorted) row->in_tour += walk->weight * all.weight;
-    cell->sum += walk->weight * appeal;
-    return walk->weight * appeal;
-}
-
-/* Puts so many copies of a walk on the stack, on average, each with a move of its own. The sampling
- * is systematic: marks lie 1 apart, and each move covers a stretch as long as its chance. */
-LSW_INLINE lsw_shoot *choose_some(const lsw_growth *growth, lsw_shoot walk, uint32_t branches,
-                                  const offers offered, totals all, double copies,
-                                  lsw_random *random, lsw_shoot *top) {
-    double to_mark = random_fraction(random);
-    if (to_mark >= copies) return top;
-    const double chance_an_appeal = copies / (double)(int64_t)all.appeal;
-    for (uint32_t k = 0; k < branches; k++) {
-        const double wanted = (double)(int64_t)growth->appeals[offered[k]] * chance_an_appeal;
-        const double chance = wanted < 1 ? wanted : 1;
-        const bool is_taken = to_mark < chance;
-        to_mark += (double)is_taken - chance;
-        *top = (lsw_shoot){walk.weight * growth->data.weights[offered[k]] / chance, walk.exponent,
-                           walk.length + 1, k, (uint32_t)offered[k]};
-        top += is_taken;
-    }
-    return top;
-}
-
-static void add_ends(lsw_growth *growth, lsw_random *random, lsw_shoot walk, const offers offered) {
-    const site *end = growth->sites + growth->data.length - 1;
-    for (uint32_t k = 0; k < end->arrival->branches; k++) {
-        const double weight = walk.weight * growth->data.weights[offered[k]];
-        if (weight == 0) continue;
-        const site last = site_after(growth, end, *end, end->onward + k, general(growth));
-        lsw_growth_add_end(growth, random, &last, weight, walk.exponent);
-    }
-}
-
-/* Notes the appeal that a walk found after a move, as if it had kept the tilt of that move. */
-LSW_INLINE void teach(const lsw_growth *growth, uint32_t judged_by, const offers offered,
-                      uint32_t branches, size_t tilt, variant is) {
-    const lsw_growth_data *data = &growth->data;
-    const uint32_t size = data->zones * data->zone_size;
-    const size_t shift = is.is_sorted ? (judged_by / size - tilt) * size : 0;
-    uint64_t appeal = 0;
-    for (uint32_t k = 0; k < branches; k++) appeal += growth->appeals[offered[k] + shift];
-    data->lessons[judged_by].outcomes += (double)(int64_t)appeal;
-    data->lessons[judged_by].trials += 1;
-}
 
 /* Until the steps are used up, the tour is over, or a walk would leave the box. Returns the steps
  * that are left. `due` is the number of walks that each length should have had by now. */
@@ -128,6 +30,8 @@ LSW_INLINE uint32_t grow(lsw_growth *growth, uint32_t steps, double due, lsw_ran
         lsw_length *row = data->lengths + walk.length;
         const move *along = end->onward + walk.branch;
         for (site at = *end;; row++) {
+            /* That of a cell close by, which is known before the walk's own. */
+            const size_t tilt = is.is_sorted ? data->cells[row->first_cell + at.sort].tilt : 0;
             at = site_after(growth, end, at, along, is);
             if (__builtin_expect(!left || (is.is_in_box && at.key & data->box_fence), 0)) {
                 walk.length = (uint32_t)(end - first) + 1;
@@ -141,7 +45,7 @@ LSW_INLINE uint32_t grow(lsw_growth *growth, uint32_t steps, double due, lsw_ran
             lsw_cell *cell =
                 is.is_sorted ? data->cells + row->first_cell + at.sort : &row->unsorted;
             if (is.is_sorted) __builtin_prefetch(data->cells + row[2].first_cell + at.sort + 1);
-            const size_t outlooks = outlooks_at(data, at.level, cell, is);
+            const size_t outlooks = outlooks_at(data, at.level, tilt, is);
             const move *moves = at.onward;
             const uint32_t branches = branches_at(&at, is);
             size_t counts[LSW_MAX_COORDINATION];
@@ -154,7 +58,7 @@ LSW_INLINE uint32_t grow(lsw_growth *growth, uint32_t steps, double due, lsw_ran
                 all = with_offer(growth, all, k, offered[k]);
                 appeal_up_to[k] = all.appeal;
             }
-            if (is.teaches) teach(growth, walk.outlook, offered, branches, cell->tilt, is);
+            if (is.teaches) teach(growth, walk.outlook, offered, branches, tilt, is);
             const double worth = weigh(&walk, all, row, cell, is), usual = cell->sum;
             if (end == last_but_one) {
                 if (data->measures) add_ends(growth, random, walk, offered);
@@ -255,7 +159,7 @@ void lsw_growth_begin_tour(lsw_growth *growth, lsw_random *random) {
     const variant is = general(growth);
     const move *start = growth->sites->arrival;
     lsw_cell *cell = is.is_sorted ? data->cells : &data->lengths->unsorted;
-    const size_t outlooks = outlooks_at(data, 0, cell, is);
+    const size_t outlooks = outlooks_at(data, 0, cell->tilt, is);
     offers offered;
     totals all = {0, 0};
     for (uint32_t k = 0; k < start->branches; k++) {

@@ -89,7 +89,7 @@ class GrowthRules:
     def slot_bits(self) -> int:
         """A small table is kept sparse: a collision costs more than a miss of the first cache."""
         entries = (self.length + 1) * self.degree
-        return math.ceil(math.log2(max(2 * entries, min(8 * entries, 2**16))))
+        return math.ceil(math.log2(max(2 * entries, min(8 * entries, 2**15))))
 
     @property
     def bytes_needed(self) -> int:
@@ -98,7 +98,7 @@ class GrowthRules:
             "visits": self.length / 2,
             "contacts": self.length * (self.degree - 2) / 4,
         }
-        a_site = 100 + 32 * self.degree + 16 * (self.vectors.shape[1] + cells[self.sort_by])
+        a_site = 130 + 32 * self.degree + 24 * self.vectors.shape[1] + 16 * cells[self.sort_by]
         table = 8 * 2**self.slot_bits * self.words.shape[1]
         outlooks = 100 * self.weights.size * len(self.tilts)
         return int(a_site * (self.length + 2)) + int(table) + self.box.size + outlooks
@@ -131,7 +131,7 @@ class Growth:
             "moves": _moves(rules),
             "weights": weights,
             "tilted": tilted,
-            "vectors": np.ascontiguousarray(rules.vectors, float),
+            "vectors": np.ascontiguousarray(rules.vectors.T, float),
             "words": np.ascontiguousarray(rules.words[:, 1:]),
             "zone_floors": np.ascontiguousarray(rules.zone_floors, np.int64),
         }
@@ -190,7 +190,7 @@ class Growth:
         return int(self._progress["replacements"])
 
     def take_lengths(self, lengths: Integers) -> Harvest:
-        """The weights at some lengths. Each is summed over its last step, from the length before."""
+        """The weights at some lengths. Each is held by the length before it."""
         rows, before = self._arrays["lengths"], lengths - 1
         arrivals = np.cumsum(rows["deaths"][::-1])[::-1][before]
         found = Harvest(

@@ -62,7 +62,7 @@ def measure(chain, samples, blocks=200):
 @pytest.fixture
 def frequent_counts(monkeypatch):
     """The variance of the contacts needs hundreds of counts before its error is Gaussian."""
-    monkeypatch.setattr("latsaw.samplers.metropolis.COUNTING_SHARE", 2.0)
+    monkeypatch.setattr("latsaw.samplers.metropolis.sampler.COUNTING_SHARE", 2.0)
 
 
 def assert_exact(found, exact):

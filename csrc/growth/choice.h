@@ -1,0 +1,105 @@
+/* What a walk is offered at its end, what that is worth, and which moves it takes. */
+#ifndef LSW_GROWTH_CHOICE_H
+#define LSW_GROWTH_CHOICE_H
+
+#include "occupancy.h"
+
+/* Where the outlooks of a site's tilt and zone begin. */
+LSW_INLINE size_t outlooks_at(const lsw_growth_data *data, int64_t level, size_t tilt, variant is) {
+    size_t zone = 0;
+    for (size_t half = data->zones / 2; is.is_shaped && half; half /= 2) {
+        zone += half & -(size_t)(level >= data->zone_floors[zone + half]);
+    }
+    if (is.is_sorted) zone += tilt * data->zones;
+    return zone * data->zone_size;
+}
+
+/* The outlook of each move from the end of a walk. */
+typedef size_t offers[LSW_MAX_COORDINATION];
+
+typedef struct {
+    uint64_t appeal;
+    double weight;
+} totals;
+
+LSW_INLINE totals with_offer(const lsw_growth *growth, totals before, uint32_t branch,
+                             size_t outlook) {
+    const double weight = growth->data.weights[outlook];
+    return (totals){before.appeal + growth->appeals[outlook],
+                    branch ? before.weight + weight : weight};
+}
+
+/* The walk's weight, for the exponent of its cell. That first rises, if the walk is far heavier
+ * than any before it. */
+static double aligned(double weight, int32_t exponent, double appeal, lsw_length *row,
+                      lsw_cell *cell) {
+    if (weight * appeal == 0) return 0;
+    const int32_t own = exponent_for(weight * appeal, exponent);
+    if (own > cell->exponent) {
+        if (cell->exponent == LSW_NO_EXPONENT) {
+            row->share = row->share ? row->share / (1 + row->share) : 1;
+        }
+        cell->sum = converted(cell->sum, cell->exponent, own);
+        row->in_tour = converted(row->in_tour, cell->exponent, own);
+        row->finished = converted(row->finished, cell->exponent, own);
+        cell->exponent = own;
+    }
+    return converted(weight, exponent, cell->exponent);
+}
+
+/* Adds a walk to the sums. Returns its weight times its appeal, for its cell's exponent. */
+LSW_INLINE double weigh(lsw_shoot *walk, totals all, lsw_length *row, lsw_cell *cell, variant is) {
+    const double appeal = (double)(int64_t)all.appeal;
+    if (__builtin_expect(walk->exponent != cell->exponent || walk->weight * appeal > LARGEST_TERM,
+                         0)) {
+        walk->weight = aligned(walk->weight, walk->exponent, appeal, row, cell);
+        walk->exponent = cell->exponent;
+    }
+    if (!is.is_sorted) row->in_tour += walk->weight * all.weight;
+    cell->sum += walk->weight * appeal;
+    return walk->weight * appeal;
+}
+
+/* Puts so many copies of a walk on the stack, on average, each with a move of its own. The sampling
+ * is systematic: marks lie 1 apart, and each move covers a stretch as long as its chance. */
+LSW_INLINE lsw_shoot *choose_some(const lsw_growth *growth, lsw_shoot walk, uint32_t branches,
+                                  const offers offered, totals all, double copies,
+                                  lsw_random *random, lsw_shoot *top) {
+    double to_mark = random_fraction(random);
+    if (to_mark >= copies) return top;
+    const double chance_an_appeal = copies / (double)(int64_t)all.appeal;
+    for (uint32_t k = 0; k < branches; k++) {
+        const double wanted = (double)(int64_t)growth->appeals[offered[k]] * chance_an_appeal;
+        const double chance = wanted < 1 ? wanted : 1;
+        const bool is_taken = to_mark < chance;
+        to_mark += (double)is_taken - chance;
+        *top = (lsw_shoot){walk.weight * growth->data.weights[offered[k]] / chance, walk.exponent,
+                           walk.length + 1, k, (uint32_t)offered[k]};
+        top += is_taken;
+    }
+    return top;
+}
+
+static void add_ends(lsw_growth *growth, lsw_random *random, lsw_shoot walk, const offers offered) {
+    site *end = growth->sites + growth->data.length - 1;
+    for (uint32_t k = 0; k < end->arrival->branches; k++) {
+        const double weight = walk.weight * growth->data.weights[offered[k]];
+        if (weight == 0) continue;
+        end[1] = site_after(growth, end, *end, end->onward + k, general(growth));
+        lsw_growth_add_end(growth, random, weight, walk.exponent);
+    }
+}
+
+/* Notes the appeal that a walk found after a move, as if it had kept the tilt of that move. */
+LSW_INLINE void teach(const lsw_growth *growth, uint32_t judged_by, const offers offered,
+                      uint32_t branches, size_t tilt, variant is) {
+    const lsw_growth_data *data = &growth->data;
+    const uint32_t size = data->zones * data->zone_size;
+    const size_t shift = is.is_sorted ? (judged_by / size - tilt) * size : 0;
+    uint64_t appeal = 0;
+    for (uint32_t k = 0; k < branches; k++) appeal += growth->appeals[offered[k] + shift];
+    data->lessons[judged_by].outcomes += (double)(int64_t)appeal;
+    data->lessons[judged_by].trials += 1;
+}
+
+#endif
