@@ -93,12 +93,13 @@ class GrowthRules:
 
     @property
     def bytes_needed(self) -> int:
+        """With the two copies of the cells that a checkpoint passes through."""
         cells = {
             None: 1,
             "visits": self.length / 2,
             "contacts": self.length * (self.degree - 2) / 4,
         }
-        a_site = 130 + 32 * self.degree + 24 * self.vectors.shape[1] + 16 * cells[self.sort_by]
+        a_site = 130 + 32 * self.degree + 24 * self.vectors.shape[1] + 48 * cells[self.sort_by]
         table = 8 * 2**self.slot_bits * self.words.shape[1]
         outlooks = 100 * self.weights.size * len(self.tilts)
         return int(a_site * (self.length + 2)) + int(table) + self.box.size + outlooks

@@ -3,7 +3,8 @@
 A file gets the lowest number that can hold it, so that earlier releases still read what they can.
 Results of format 2 and checkpoints of format 3 may have the fields in `EXTENSIONS`. The formats
 before them have none, and leave a rung's relation to be told from its pieces. Rungs that form no
-ladder need format 2 as well.
+ladder need format 2 as well. Results of format 3 and checkpoints of format 4 may also have
+energies, walls and tours.
 """
 
 import base64
@@ -13,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from latsaw.keys import ENERGIES
 from latsaw.planning.plan import Assignment
 from latsaw.rung import Pieces, Rung, ThreePieces, TwoPieces
 from latsaw.running.measurement import Measurement, TourMeasurement, measurement_of
@@ -21,15 +23,26 @@ from latsaw.statistics.chains import ChainRecord, Spread
 from latsaw.statistics.functions import Observable, width_of
 from latsaw.statistics.tours import TourRecord
 
-RESULT_FORMAT = 2
-CHECKPOINT_FORMAT = 3
+RESULT_FORMAT = 3
+CHECKPOINT_FORMAT = 4
+LOOSE_RUNGS_FORMAT = 2
 EXTENSIONS = frozenset({"terms", "relation", "means", "total_budget"})
+WEIGHING_SAMPLERS = ("growth", "flat_growth", "metropolis")
 
 Data = Mapping[str, Any]
 
 
 def lowest_format(newest: int, records: Iterable[Data]) -> int:
-    return newest if any(EXTENSIONS & record.keys() for record in records) else newest - 1
+    return newest - min(map(_age, records), default=2)
+
+
+def _age(record: Data) -> int:
+    """How many formats before the newest one could hold it too."""
+    has_energies = any(key.name in record.get("terms", ()) for key in ENERGIES)
+    has_tours = "observables" in record and any("packed" in each for each in record["chains"])
+    if has_energies or has_tours or record.get("sampler") in WEIGHING_SAMPLERS:
+        return 0
+    return 1 if EXTENSIONS & record.keys() else 2
 
 
 def settings_data(settings: Settings) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""Results of format 2 and checkpoints of format 3, with terms, relations, means and loose rungs.
+"""Results from format 2 on, and checkpoints from format 3 on.
 
 To store a run in a new format, add it to `STORED` and run this file with PYTHONPATH=tests.
 """
@@ -7,7 +7,8 @@ import shutil
 
 import outside
 import pytest
-from support import DATA, clockless, read_json
+from brute_force import brute_force
+from support import DATA, agrees, clockless, read_json
 
 import latsaw
 from latsaw.storage.checkpoint import CHECKPOINT_FILE
@@ -17,6 +18,12 @@ STORED = {"format-3/stiff": "stiff", "format-3/ends": "ends"}
 LOOSE = DATA / "format-3" / "loose"
 """From lattice=diamond samples=3e5 total_budget=1min seed=1 workers=1."""
 FIRST, LONGER = 4000, 20_000
+WEIGHTED = {
+    "count": {"contact": "-inf", "slit": 3},
+    "size": {"sampler": "pivot", "wall": True, "force": 0.2},
+    "scan": {"over": "contact", "bend": 0.3},
+}
+"""By task, the keys of the runs in format-4."""
 
 pytestmark = pytest.mark.usefixtures("with_outside")
 
@@ -56,6 +63,28 @@ def test_a_stored_run_of_loose_rungs_loads_resumes_and_merges(tmp_path):
     assert latsaw.merge([LOOSE, resumed]).results[0].mu == resumed.mu
 
 
+@pytest.mark.parametrize("task", WEIGHTED)
+def test_a_stored_run_with_energies_loads_resumes_and_merges(task, tmp_path):
+    folder = DATA / "format-4" / task
+    assert formats_in(folder) == (3, 4)
+    stored, loaded = read_json(folder), latsaw.load(folder)
+    for field in ("terms", "settings", "lattice_data", "N"):
+        assert loaded.to_json()[field] == stored[field]
+    resumed = latsaw.resume(shutil.copytree(folder, tmp_path / "old"), samples=2e5, plots=False)
+    assert resumed.aim[1] < loaded.aim[1] / 2
+    (merged,) = latsaw.merge([folder, resumed]).results
+    assert merged.aim == resumed.aim
+
+    keys = {name: stored["settings"][name] for name in WEIGHTED[task].keys() - {"sampler", "over"}}
+    exact = brute_force("square", 8, **{name: float(value) for name, value in keys.items()})
+    for result in (loaded, resumed):
+        point = result.at(0) if task == "scan" else result
+        if task == "size":
+            assert agrees(point.height, exact.mean("height"))
+        else:
+            assert agrees(point.log_count, exact.log_sum)
+
+
 def test_a_file_gets_the_lowest_format_that_holds_it(tmp_path):
     keys = {"N": 9, "exact_up_to": 3, "samples": 1e3, "plots": False}
     for sampler in ("pool", "simple"):
@@ -69,8 +98,12 @@ def test_a_file_gets_the_lowest_format_that_holds_it(tmp_path):
 
 if __name__ == "__main__":
     latsaw.register(outside)
-    for name, task in STORED.items():
+    runs = {name: (task, COMMON) for name, task in STORED.items()}
+    for task, own in WEIGHTED.items():
+        runs[f"format-4/{task}"] = task, {**COMMON, "turn": None, "N": 8, **own}
+    for name, (task, keys) in runs.items():
         if not (DATA / name).exists():
-            latsaw.run(task, **COMMON, samples=FIRST, folder=DATA / name)
-            for extra in (".lock", "table.csv"):
-                (DATA / name / extra).unlink()
+            latsaw.run(task, **keys, samples=FIRST, folder=DATA / name)
+            for path in (DATA / name).iterdir():
+                if path.name not in (CHECKPOINT_FILE, "result.json"):
+                    path.unlink()

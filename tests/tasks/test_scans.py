@@ -48,6 +48,10 @@ def test_the_trusted_range_holds_and_widens():
     (table,) = (each for each in TABLES["contacts"] if each["n"] == 50)
     short, long = (latsaw.scan("square", 50, samples=s, seed=1, workers=1) for s in (3e4, 1e6))
     assert 0.6 < short.trusted[1] < long.trusted[1] and not short.at(3).is_trusted
+    assert short.trusted_states[-1] < long.trusted_states[-1] < len(table["counts"])
+    assert all(
+        agrees(long.log_states[m], math.log(table["counts"][m])) for m in long.trusted_states
+    )
     for row in short.rows() + long.rows():
         found = latsaw.Estimate(row["log_count"], row["log_count_error"])
         assert not row["trusted"] or agrees(found, log_sum(table["counts"], row["contact"]))

@@ -2,8 +2,8 @@
 
 python tests/validation/growth_calibration.py [--seeds 200] [CASE ...]
 
-A score is an estimate's miss over its error. The truth is an exact value, or one run that is a
-thousand times as long. Runs that warn are left out of the scores, and counted.
+A score is an estimate's miss over its error. The truth is an exact value, or one run that is
+200 times as long. Runs that warn are left out of the scores, and counted.
 """
 
 import argparse
@@ -18,7 +18,7 @@ import latsaw
 sys.path.insert(0, str(Path(__file__).parents[1]))
 from brute_force import TABLES, log_sum
 
-SAMPLES = 2e4
+SAMPLES = 5e4
 CASES = {
     "swollen": ("square", 50, {"contact": 0.2}),
     "theta": ("square", 50, {"contact": 0.6665}),
@@ -33,7 +33,7 @@ CASES = {
     "collapsed_3d": ("cubic", 100, {"contact": 0.55}),
     "frozen_3d": ("cubic", 100, {"contact": 0.9}),
 }
-LONGER = 500
+LONGER = 200
 
 
 def exact(lattice, length, model):

@@ -10,7 +10,7 @@ from latsaw.estimate import Estimate
 from latsaw.keys import FIT, SLOPE
 from latsaw.model.tables import suspicion_of
 from latsaw.statistics.chi_squared import chi_squared_tail
-from latsaw.storage.formats import RESULT_FORMAT
+from latsaw.storage.formats import LOOSE_RUNGS_FORMAT
 from latsaw.tasks.count import tables
 from latsaw.tasks.count.estimates import CountEstimates
 from latsaw.tasks.result import times_as_long
@@ -91,8 +91,10 @@ class CountResult(CountEstimates):
         return tables.rung_rows(self)
 
     def contents(self) -> dict[str, Any]:
-        # A release that knows only ladders would make nothing of rungs that do not touch.
-        return super().contents() | ({} if self.has_ladder else {"format": RESULT_FORMAT})
+        found = super().contents()
+        if not self.has_ladder:  # a release that knows only ladders would make nothing of it
+            found["format"] = max(found["format"], LOOSE_RUNGS_FORMAT)
+        return found
 
     def estimates(self) -> dict[str, Any]:
         rungs = [

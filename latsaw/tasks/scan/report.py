@@ -113,8 +113,13 @@ def _plot_states(result: ScanResult) -> "Figure":
     with new_figure(height=5) as figure:
         figure.suptitle(f"{_title(result)}: the density of states")
         above, below = figure.subplots(2, sharex=True, height_ratios=(2, 1))
-        above.plot(found.value, ".")
+        states = np.arange(len(found.value))
+        good = np.isin(states, result.trusted_states)
+        for axes, values in ((above, found.value), (below, found.error)):
+            axes.plot(states[good], values[good], ".")
+            axes.plot(states[~good], values[~good], ".", color="grey", label="not to be trusted")
         above.set(ylabel="log of the sum of the weights")
-        below.plot(found.error, ".")
         below.set(xlabel=result.counted, ylabel="its error")
+        if not good.all():
+            above.legend()
     return figure

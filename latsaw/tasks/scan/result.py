@@ -110,6 +110,15 @@ class ScanResult(SampledResult):
         best = max(runs, key=len, default=None)
         return (float(best[0][0]), float(best[-1][0])) if best else None
 
+    @cached_property
+    def trusted_states(self) -> range:
+        """Those that matter at the trusted couplings. Others may be far too low, or missing."""
+        if not self.trusted:
+            return range(0)
+        ends = self.ensembles.at(np.clip(self.trusted, -LARGEST_ENERGY, LARGEST_ENERGY)).quantities
+        low, high = ends["mean"].value + (-1, 1) * np.sqrt(ends["variance"].value.clip(0))
+        return range(max(round(low), 0), min(round(high) + 1, len(self.log_states)))
+
     def is_trusted(self, couplings: Any) -> Any:
         low, high = self.trusted or (math.nan, math.nan)
         return (low <= couplings) & (couplings <= high)
@@ -133,6 +142,7 @@ class ScanResult(SampledResult):
         return {
             "over": self.over,
             "trusted": ends or None,
+            "trusted_states": [states[0], states[-1]] if (states := self.trusted_states) else None,
             "tours": self.tours.tours,
             "log_states": self.log_states,
         }
@@ -157,6 +167,7 @@ class ScanResult(SampledResult):
         for name, each in found.items():
             columns |= {name: each.value, f"{name}_error": each.error}
         return [
-            {self.counted: state} | {name: float(values[state]) for name, values in columns.items()}
+            {self.counted: state, "trusted": state in self.trusted_states}
+            | {name: float(values[state]) for name, values in columns.items()}
             for state in range(len(self.log_states))
         ]
