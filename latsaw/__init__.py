@@ -27,6 +27,7 @@ from latsaw.registry import PluginWarning, register
 from latsaw.rung import Rung, RungFamily, ThreePieces, TwoPieces, WholeWalks
 from latsaw.running.monitor import Monitor, Progress
 from latsaw.samplers.interface import Chain, Forecast, Observable, Options, Sampler, Sums
+from latsaw.statistics.tours import TourSums
 from latsaw.tasks.count import CountTask
 from latsaw.tasks.count.result import CountResult
 from latsaw.tasks.interface import Job, Task
@@ -75,6 +76,7 @@ __all__ = [
     "SymmetryGroup",
     "Task",
     "ThreePieces",
+    "TourSums",
     "TwoPieces",
     "WholeWalks",
     "check",

@@ -95,7 +95,7 @@ CONTACT = Key(
     "contact",
     energy(may_forbid=True),
     0.0,
-    "attraction, in kT, of neighbouring sites that no step joins; -inf forbids them",
+    "attraction, in kT, of neighbouring sites; -inf keeps them apart",
     example="0.5",
     is_term=True,
 )
@@ -208,7 +208,9 @@ WORKERS = Key(
     example="2",
     fresh=cores_available,
 )
-PLOTS = Key("plots", switch, True, "false skips the plots of a count, which take a second or two")
+PLOTS = Key(
+    "plots", switch, True, "false skips the plots of a count or a scan, which take a second or two"
+)
 
 SHARED: tuple[Key[Any], ...] = tuple(each for each in globals().values() if isinstance(each, Key))
 """All of the above, in the order of `--help`."""

@@ -2,8 +2,8 @@
 
 It comes from log Z(n) = a + n log μ + g log n through three lengths, with g left free. The bound on
 what that leaves out has two parts. One is the drift of μ from the same fit at half the lengths.
-The other is for a crossover that has not begun by N, such as to a slit that walks do not yet
-fill. docs/energies.md has the evidence.
+The other is for a gentle crossover that has not begun by N, as under a weak force.
+docs/energies.md has the evidence.
 """
 
 import math
@@ -14,6 +14,7 @@ import numpy as np
 
 from latsaw.arrays import Floats, Integers
 from latsaw.estimate import Estimate, Extrapolation
+from latsaw.model.model import Model
 
 SHORTEST = 32
 DRIFTS = 4
@@ -22,6 +23,8 @@ UNSEEN_CROSSOVER = 0.5
 """Such a crossover changes log Z(N) by less than about this."""
 NO_POWER = 0.03
 """With g surely nearer to 0 than this, a confined or pulled walk has become a string of blobs."""
+STIFFEST_FOLDING = 1
+"""Beyond this `bend`, an attracting walk may fold abruptly."""
 
 Combination = Callable[[Floats], Estimate]
 """Gives the sum of coefficient × log Z(n), from a coefficient for each length."""
@@ -32,10 +35,23 @@ class GrowthRate(NamedTuple):
     lengths: tuple[int, int]
 
 
-def growth_rate(lengths: Integers, combine: Combination, may_be_string: bool) -> GrowthRate | None:
-    """None where the walks are too short."""
-    if lengths[-1] < SHORTEST:
-        return None
+def obstacle(model: Model, length: int) -> str | None:
+    """Why walks of this length cannot tell the growth rate, however well they are measured."""
+    energies = model.energies
+    filled = 2 * (energies.slit + 1) ** 2
+    if length < (least := max(SHORTEST, filled if filled < math.inf else 0)):
+        reason = ", which fill the slit" if least > SHORTEST else ""
+        return f"A growth rate needs sound values for walks of {least:.0f} steps or more{reason}."
+    may_collapse = energies.contact * (model.lattice.coordination - 2) > 1
+    if (energies.force and may_collapse) or (
+        energies.contact > 0 and energies.bend > STIFFEST_FOLDING
+    ):
+        return "There is no growth rate, since far longer walks may fold abruptly."
+    return None
+
+
+def growth_rate(model: Model, lengths: Integers, combine: Combination) -> GrowthRate:
+    """For lengths that have no `obstacle`."""
     # On many lattices Z(n) alternates with the parity of n.
     even = np.flatnonzero(lengths % 2 == 0)
     eighth, quarter, half, whole = (
@@ -50,16 +66,14 @@ def growth_rate(lengths: Integers, combine: Combination, may_be_string: bool) ->
 
     (_, late, power), (_, early, _) = fit(quarter, half, whole), fit(eighth, quarter, half)
     g = combine(power)
-    if may_be_string and abs(g.value) + 2 * g.error < NO_POWER:
-        # A power that has escaped notice leaves one drift in the slope.
+    if (model.energies.wall or model.energies.force) and abs(g.value) + 2 * g.error < NO_POWER:
+        # A power that has escaped notice leaves 1.4 g / N in the slope, which is also its drift.
         late, early = fit(half, whole)[1], fit(quarter, half)[1]
-        bound = 2 * abs(combine(late - early).value)
+        bound = 2 * abs(combine(late - early).value) + 1.4 * NO_POWER / lengths[whole]
     else:
         drift = combine(late - early)
         bound = DRIFTS * max(abs(drift.value) - drift.error, 0) + UNSEEN_CROSSOVER / lengths[whole]
     log_mu = combine(late)
-    if not log_mu.known:
-        return None
     mu = math.exp(log_mu.value)
     found = Extrapolation(mu, mu * log_mu.error, mu * math.expm1(min(bound, 100)))
     return GrowthRate(found, (int(lengths[quarter]), int(lengths[whole])))

@@ -14,6 +14,7 @@ latsaw {VERSION}: self-avoiding walks on lattices.
 
 Estimates the number of walks c_N and the connective constant μ, with honest errors.
 It also measures the size of walks, draws and exports them, and counts them exactly.
+Walks may attract themselves, be stiff, be pulled, or meet walls.
 
 Usage: latsaw [-m] KEY=VALUE ...        (-m sweeps over lists such as N=73,147)
 """

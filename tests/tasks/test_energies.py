@@ -112,9 +112,19 @@ def test_the_growth_rate_covers_the_truth(lattice, model, mu):
     assert found.gamma is None and not found.amplitude.known and found.mu_star is None
 
 
-def test_short_or_doubtful_walks_give_no_growth_rate():
-    assert not latsaw.count("square", 20, contact=0.3, **QUICK).mu.known
-    assert not latsaw.count("square", 300, contact=2.5, **QUICK).mu.known
+@pytest.mark.parametrize(
+    ("length", "model", "reason"),
+    [
+        (20, {"contact": 0.3}, "32 steps or more"),
+        (300, {"contact": 2.5}, "32 steps or more"),
+        (100, {"slit": 200, "force": 2}, "fill the slit"),
+        (100, {"contact": 0.3, "bend": 8}, "fold abruptly"),
+        (100, {"contact": 2, "force": 3}, "fold abruptly"),
+    ],
+)
+def test_a_growth_rate_that_cannot_be_justified_is_not_given(length, model, reason):
+    result = latsaw.count("square", length, **model, **QUICK)
+    assert not result.mu.known and reason in str(result)
 
 
 def test_long_walks_keep_some_of_the_shorter_lengths(tmp_path):

@@ -81,9 +81,9 @@ def main():
                 noise = math.sqrt(1 / count + options.samples / (LONGER * SAMPLES))
                 is_off = max(abs(mean) / noise, abs(spread - 1) * math.sqrt(2 * count)) > 4.5
                 failed |= is_off
-                line += f"  mean {mean:5.2f}  spread {spread:4.2f}{'  FAILED' * is_off}"
+                line += f"  mean {mean:5.2f}  spread {spread:4.2f}{'  FAILED' if is_off else ''}"
             print(f"{line}  worst {abs(scores).max(initial=0):.1f}", flush=True)
-    sys.exit(failed)
+    sys.exit(bool(failed))
 
 
 if __name__ == "__main__":

@@ -10,7 +10,7 @@ import sys
 import latsaw
 
 SQUARE, CUBIC = 2.63815853, 4.68403993
-LENGTHS = (32, 64, 128, 256)
+LENGTHS = (32, 64, 128, 256, 512)
 MODELS = [
     ("square", {"slit": 1}, (1 + math.sqrt(5)) / 2),
     ("square", {"wall": True}, SQUARE),
@@ -21,15 +21,19 @@ MODELS = [
     ("square", {"adsorption": 0.65}, None),
     ("square", {"adsorption": 1.5}, None),
     ("square", {"slit": 4}, None),
-    ("square", {"slit": 25}, None),
+    ("square", {"slit": 10}, None),
     ("square", {"force": 0.05}, None),
     ("square", {"force": 1, "adsorption": 1}, None),
     ("square", {"bend": 4}, None),
     ("square", {"contact": 0.6665}, None),
     ("square", {"contact": 0.75}, None),
     ("cubic", {"contact": 0.3}, None),
-    ("cubic", {"slit": 12}, None),
+    ("cubic", {"slit": 6}, None),
     ("cubic", {"force": 0.1}, None),
+    ("square", {"slit": 7, "force": 0.5, "bend": 2}, None),
+    ("triangular", {"adsorption": 0.8, "contact": 0.3}, None),
+    ("diamond", {"slit": 3}, None),
+    ("fcc", {"force": 0.02, "wall": True}, None),
     ("honeycomb", {"slit": 3, "contact": 0.5}, None),
 ]
 

@@ -1,4 +1,7 @@
-"""A model, turned into the tables that growth follows."""
+"""A model, turned into the tables that growth follows.
+
+Checkpoints hold a lesson for each outlook, so other zones, tilts or kinds need a migration.
+"""
 
 import math
 

@@ -48,7 +48,7 @@ class CountEstimates(SampledResult):
         """The shorter lengths, where tours measured those and no fit gives them."""
         whole = (each for each in self.measurements if ON_THE_WAY in each.means)
         tours = [each for each in whole if isinstance(each, TourMeasurement)]
-        return Way(tours[-1], self.model.energies) if tours and self.fit is None else None
+        return Way(tours[-1], self.model) if tours and self.fit is None else None
 
     @property
     def is_fitted(self) -> bool:

@@ -6,7 +6,6 @@ from typing import Any
 
 from rich.console import Console
 
-from latsaw.analysis.growth_rate import SHORTEST
 from latsaw.estimate import COVERAGE, Estimate
 from latsaw.report.exponents import exponent_line
 from latsaw.report.numbers import (
@@ -63,7 +62,7 @@ def _show_tours(result: CountResult, way: Way, console: Console) -> None:
         )
         of_mu = "μ has two: (statistical)(systematic). It assumes no value of γ."
     else:
-        of_mu = f"A growth rate needs sound values up to {SHORTEST} steps or more."
+        of_mu = str(way.obstacle)
     print_lines(console, lines)
     console.print(f"\n  Errors are one standard error. {of_mu}")
     if 0 < way.trusted_up_to < result.N:

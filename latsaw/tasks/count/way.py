@@ -4,19 +4,19 @@ from functools import cached_property
 
 import numpy as np
 
-from latsaw.analysis.growth_rate import GrowthRate, growth_rate
+from latsaw.analysis.growth_rate import GrowthRate, growth_rate, obstacle
 from latsaw.arrays import Floats
 from latsaw.errors import LatsawError
 from latsaw.estimate import Estimate
-from latsaw.model.energies import Energies
+from latsaw.model.model import Model
 from latsaw.rung import ON_THE_WAY, lengths_on_the_way
 from latsaw.running.measurement import TourMeasurement
 from latsaw.statistics.tours import Jackknife
 
 
 class Way:
-    def __init__(self, tours: TourMeasurement, energies: Energies) -> None:
-        self._tours, self._energies = tours, energies
+    def __init__(self, tours: TourMeasurement, model: Model) -> None:
+        self._tours, self._model = tours, model
         self.lengths = lengths_on_the_way(tours.rung.top)
 
     @cached_property
@@ -24,7 +24,7 @@ class Way:
         scales = self._tours.log_scales[ON_THE_WAY]
         return self._tours.jackknife(lambda mean: np.log(mean[ON_THE_WAY]) + scales)
 
-    @property
+    @cached_property
     def trusted_up_to(self) -> int:
         """The length before the first at which a few tours carry the weight."""
         are_dominated = self._tours.weights(self.log_sums).are_dominated
@@ -41,9 +41,13 @@ class Way:
         found = Jackknife(*(part[..., used] @ coefficients[used] for part in self.log_sums))
         return self._tours.from_these(float(found.value), float(found.error))
 
+    @property
+    def obstacle(self) -> str | None:
+        """Why there is no `rate`."""
+        return obstacle(self._model, self.trusted_up_to)
+
     @cached_property
     def rate(self) -> GrowthRate | None:
         """From the lengths that can be trusted."""
         trusted = self.lengths[self.lengths <= self.trusted_up_to]
-        may_be_string = self._energies.wall or bool(self._energies.force)
-        return growth_rate(trusted, self._combination, may_be_string) if trusted.size else None
+        return None if self.obstacle else growth_rate(self._model, trusted, self._combination)

@@ -40,7 +40,7 @@ OVER: Key[str | None] = Key(
     "over",
     counted_coupling,
     None,
-    "contact or adsorption: sorts the walks by their contacts or their visits",
+    "contact or adsorption sorts the walks by contacts or visits",
     example="contact",
 )
 

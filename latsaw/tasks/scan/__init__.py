@@ -23,7 +23,12 @@ STATES_FILE = "states.csv"
 LONGEST = 100_000
 """Memory grows as N², and is checked, but so does the time that one good tour takes."""
 LENGTH = Key(
-    keys.LENGTH.name, whole(1, LONGEST), None, "steps in the walk", example="100", required=True
+    keys.LENGTH.name,
+    whole(1, LONGEST),
+    None,
+    f"from 1 to {LONGEST:,}",
+    example="100",
+    required=True,
 )
 
 

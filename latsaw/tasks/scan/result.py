@@ -21,7 +21,7 @@ OVER = Key(
     "over",
     counted_coupling,
     CONTACT.name,
-    "the coupling whose values are all covered: contact or adsorption",
+    "the coupling to cover, contact or adsorption",
     example="contact",
 )
 COUPLING = Key("coupling", energy(may_forbid=True), None, "", example="0.5")
