@@ -29,6 +29,11 @@ LSW_INLINE uint32_t random_below(lsw_random *random, uint32_t bound) {
     return (uint32_t)random_word_below(random, bound);
 }
 
+/* From 0 to below 1. */
+LSW_INLINE double random_fraction(lsw_random *random) {
+    return (double)(int64_t)(random_word(random) >> 11) * 0x1p-53;
+}
+
 enum { OCTAVE_BITS = 32 };
 
 /* floor(2^x) for a fixed-point x, by a parabola within each octave that is good to 0.4%.

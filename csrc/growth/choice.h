@@ -29,6 +29,25 @@ LSW_INLINE totals with_offer(const lsw_growth *growth, totals before, uint32_t b
                     branch ? before.weight + weight : weight};
 }
 
+/* The weight that a move adds to the sums, where that is not the one that it grows with. */
+LSW_INLINE double pulled(const lsw_growth_data *data, const site *from, uint32_t branch,
+                         size_t outlook) {
+    const int64_t apart = from->level + from->onward[branch].rise - data->pulling_level;
+    double weight = data->weights[outlook];
+    const double *factors = data->pulls;
+    for (int64_t distance = apart < 0 ? -apart : apart; distance; distance >>= 8, factors += 256) {
+        weight *= factors[distance & 255];
+    }
+    return weight;
+}
+
+LSW_INLINE double pulled_weight(const lsw_growth_data *data, const site *from,
+                                const offers offered) {
+    double sum = 0;
+    for (uint32_t k = 0; k < from->arrival->branches; k++) sum += pulled(data, from, k, offered[k]);
+    return sum;
+}
+
 /* The walk's weight, for the exponent of its cell. That first rises, if the walk is far heavier
  * than any before it. */
 static double aligned(double weight, int32_t exponent, double appeal, lsw_length *row,
@@ -81,9 +100,11 @@ LSW_INLINE lsw_shoot *choose_some(const lsw_growth *growth, lsw_shoot walk, uint
 }
 
 static void add_ends(lsw_growth *growth, lsw_random *random, lsw_shoot walk, const offers offered) {
-    site *end = growth->sites + growth->data.length - 1;
+    const lsw_growth_data *data = &growth->data;
+    site *end = growth->sites + data->length - 1;
     for (uint32_t k = 0; k < end->arrival->branches; k++) {
-        const double weight = walk.weight * growth->data.weights[offered[k]];
+        const double weight = walk.weight * (data->pulls ? pulled(data, end, k, offered[k])
+                                                         : data->weights[offered[k]]);
         if (weight == 0) continue;
         end[1] = site_after(growth, end, *end, end->onward + k, general(growth));
         lsw_growth_add_end(growth, random, weight, walk.exponent);

@@ -95,13 +95,13 @@ static void offer_picked_walk(const lsw_growth_data *data, lsw_random *random) {
 void lsw_growth_end_tour(lsw_growth *growth, lsw_random *random) {
     const lsw_growth_data *data = &growth->data;
     if (data->picked) offer_picked_walk(data, random);
-    for (uint32_t length = 0; data->sorting == LSW_UNSORTED && length <= growth->longest;
+    for (uint32_t length = 0; data->sorting == LSW_UNSORTED && length <= data->progress->longest;
          length++) {
         lsw_length *row = data->lengths + length;
         row->finished += row->in_tour;
         row->in_tour = 0;
     }
-    data->lengths[growth->longest].deaths++;
+    data->lengths[data->progress->longest].deaths++;
     for (uint32_t sort = growth->first_sort; sort <= growth->last_sort; sort++) {
         lsw_end *end = data->ends + sort;
         end->arrivals += end->in_tour[LSW_END_WEIGHT] > 0;

@@ -29,7 +29,7 @@ static move *linked_moves(const lsw_growth_data *data, bool is_in_box) {
 lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
     const size_t sites = (size_t)data->length + 1, slots = (size_t)1 << data->slot_bits;
     if (!data->length || data->degree > LSW_MAX_COORDINATION || data->bonds > UINT16_MAX ||
-        slots <= sites * data->degree) {
+        (data->more_words && data->box_bytes) || slots <= sites * data->degree) {
         return LSW_BAD_ARGUMENT;
     }
     lsw_growth *growth = calloc(1, sizeof *growth);
@@ -49,7 +49,6 @@ lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
         .site_words = calloc(sites * data->more_words + 1, sizeof(uint64_t)),
         .moments = calloc(sites * data->dimension, sizeof(moments)),
         .tallies = calloc(sites, sizeof(tallies)),
-        .longest = data->length - 1,
         .last_sort = (uint32_t)(last[1].first_cell - last->first_cell - 1),
     };
     const bool has_memory = growth->moves[0] && growth->moves[1] && growth->sites &&

@@ -81,6 +81,7 @@ typedef struct {
     double held_weight;    /* that of its tour, with the exponent of the first end */
     uint32_t length;       /* of the present walk */
     uint32_t shoots;       /* 0 between tours */
+    uint32_t longest;      /* of this tour's walks */
 } lsw_progress;
 
 typedef struct {
@@ -110,6 +111,11 @@ typedef struct {
     double lowest_tilt, tilt_spacing; /* as powers of 2 for each contact or visit */
     const double *weights;            /* by outlook; 0 where the site is taken, or beyond a wall */
     const double *tilted;             /* the weights with their tilts, as parts of the largest */
+
+    /* A factor on the sums alone, which falls with the last site's distance from one level. It is
+     * the product of one entry for each byte of that distance: [byte][256]. NULL for none. */
+    const double *pulls;
+    int64_t pulling_level;
 
     lsw_progress *progress;
     lsw_lesson *lessons; /* by outlook */

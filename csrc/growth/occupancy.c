@@ -42,7 +42,8 @@ static bool is_free(const lsw_growth *growth, uint32_t length, uint32_t branch) 
 bool lsw_growth_settle_in(lsw_growth *growth) {
     const lsw_growth_data *data = &growth->data;
     const lsw_progress *progress = data->progress;
-    if (progress->length >= data->length || (progress->length && !progress->shoots) ||
+    if (progress->length >= data->length || progress->longest >= data->length ||
+        (progress->length && !progress->shoots) ||
         progress->shoots > (uint64_t)data->length * data->degree) {
         return false;
     }

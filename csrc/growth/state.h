@@ -59,8 +59,8 @@ struct lsw_growth {
     moments *moments;  /* [axis][site] */
     tallies *tallies;  /* [site] */
     uint32_t measured; /* those two are current up to this site */
-    /* This tour has added to no sums beyond these. */
-    uint32_t longest, first_sort, last_sort;
+    /* This tour has added to no ends beyond these. */
+    uint32_t first_sort, last_sort;
 };
 
 /* Known at compile time, so that each common kind of model gets a loop of its own. */
@@ -68,14 +68,15 @@ typedef struct {
     uint32_t branches; /* 0 for any number */
     bool is_shaped;    /* there are walls, or moves of several kinds */
     bool is_sorted, is_in_box;
-    bool has_words, teaches;
+    bool has_words, has_pulls, teaches;
 } variant;
 
 LSW_INLINE variant general(const lsw_growth *growth) {
     return (variant){.is_shaped = true,
                      .is_sorted = growth->data.sorting != LSW_UNSORTED,
                      .is_in_box = growth->is_in_box,
-                     .has_words = growth->data.more_words > 0};
+                     .has_words = growth->data.more_words > 0,
+                     .has_pulls = growth->data.pulls};
 }
 
 LSW_INLINE uint32_t branches_at(const site *at, variant is) {
@@ -111,10 +112,6 @@ LSW_INLINE double converted(double number, int32_t from, int32_t to) {
     for (; from > to && number != 0; from--) number *= 0x1p256;
     for (; from < to && number != 0; from++) number *= 0x1p-256;
     return number;
-}
-
-LSW_INLINE double random_fraction(lsw_random *random) {
-    return (double)(int64_t)(random_word(random) >> 11) * 0x1p-53;
 }
 
 /* tour.c */

@@ -58,6 +58,7 @@ LSW_INLINE uint32_t grow(lsw_growth *growth, uint32_t steps, double due, lsw_ran
                 all = with_offer(growth, all, k, offered[k]);
                 appeal_up_to[k] = all.appeal;
             }
+            if (is.has_pulls) all.weight = pulled_weight(data, &at, offered);
             if (is.teaches) teach(growth, walk.outlook, offered, branches, tilt, is);
             const double worth = weigh(&walk, all, row, cell, is), usual = cell->sum;
             if (end == last_but_one) {
@@ -82,7 +83,8 @@ LSW_INLINE uint32_t grow(lsw_growth *growth, uint32_t steps, double due, lsw_ran
             walk.weight = worth * growth->weights_an_appeal[offered[branch]];
             if (is.teaches) walk.outlook = (uint32_t)offered[branch];
         }
-        if (growth->longest < end - first) growth->longest = (uint32_t)(end - first);
+        if (data->progress->longest < end - first)
+            data->progress->longest = (uint32_t)(end - first);
     }
     if (top == data->shoots) {
         shorten(growth, end, first, is);
@@ -121,16 +123,19 @@ static bool is_teacher(const lsw_growth_data *data) {
            data->progress->tours % TOURS_A_TEACHER == 0;
 }
 
-LOOP(with_words, (variant){.is_shaped = true,
-                           .is_sorted = general(growth).is_sorted,
-                           .has_words = true,
-                           .teaches = is_teacher(&growth->data)})
+LSW_INLINE variant taught_if_due(const lsw_growth *growth) {
+    variant is = general(growth);
+    is.teaches = is_teacher(&growth->data);
+    return is;
+}
+
+LOOP(anything, taught_if_due(growth))
 
 static loop *loop_for(const lsw_growth *growth) {
     const lsw_growth_data *data = &growth->data;
     const variant is = general(growth);
     const bool is_shaped = data->has_walls || data->zone_size > 2 * data->degree;
-    if (is.has_words) return with_words;
+    if (is.has_words || is.has_pulls) return anything;
     return (is_teacher(data)              ? teaching
             : growth->usual_branches == 3 ? (is_shaped ? three_shaped : three)
             : growth->usual_branches == 5 ? (is_shaped ? five_shaped : five)
@@ -166,6 +171,7 @@ void lsw_growth_begin_tour(lsw_growth *growth, lsw_random *random) {
         offered[k] = outlooks + start->onward[k].outlooks;
         all = with_offer(growth, all, k, offered[k]);
     }
+    if (is.has_pulls) all.weight = pulled_weight(data, growth->sites, offered);
     lsw_shoot walk = {.weight = 1}, *top = data->shoots;
     weigh(&walk, all, data->lengths, cell, is);
     if (data->length > 1 && all.appeal > 0) {
@@ -173,7 +179,7 @@ void lsw_growth_begin_tour(lsw_growth *growth, lsw_random *random) {
     } else if (data->length == 1 && data->measures) {
         add_ends(growth, random, walk, offered);
     }
-    growth->longest = 0;
+    data->progress->longest = 0;
     progress->shoots = (uint32_t)(top - data->shoots);
     progress->tour_began = progress->steps++;
 }

@@ -16,10 +16,6 @@ typedef struct {
     int32_t visits;
 } chain;
 
-LSW_INLINE double random_fraction(lsw_random *random) {
-    return (double)(int64_t)(random_word(random) >> 11) * 0x1p-53;
-}
-
 /* True with the probability min(1, e^gain), with no call to exp, whose last bit differs between
  * libraries. For x up to 1, k is odd with the probability 1 - x + x²/2 - ... (von Neumann). */
 LSW_INLINE bool passes_metropolis(lsw_random *random, double gain) {

@@ -38,15 +38,15 @@ class GrowthRate(NamedTuple):
 def obstacle(model: Model, length: int) -> str | None:
     """Why walks of this length cannot tell the growth rate, however well they are measured."""
     energies = model.energies
-    filled = 2 * (energies.slit + 1) ** 2
-    if length < (least := max(SHORTEST, filled if filled < math.inf else 0)):
-        reason = ", which fill the slit" if least > SHORTEST else ""
-        return f"A growth rate needs sound values for walks of {least:.0f} steps or more{reason}."
     may_collapse = energies.contact * (model.lattice.coordination - 2) > 1
     if (energies.force and may_collapse) or (
         energies.contact > 0 and energies.bend > STIFFEST_FOLDING
     ):
         return "There is no growth rate, since far longer walks may fold abruptly."
+    filled = 2 * (energies.slit + 1) ** 2
+    if length < (least := max(SHORTEST, filled if filled < math.inf else 0)):
+        reason = ", which fill the slit" if least > SHORTEST else ""
+        return f"A growth rate needs sound values for walks of {least:.0f} steps or more{reason}."
     return None
 
 

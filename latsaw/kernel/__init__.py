@@ -10,7 +10,7 @@ from latsaw.kernel.binding import (
     instruction_sets,
 )
 from latsaw.kernel.enumeration import MAX_ENUMERATED, count_extensions
-from latsaw.kernel.growth import END_SUMS, KEY_BITS, Box, Growth, GrowthRules
+from latsaw.kernel.growth import END_SUMS, KEY_BITS, Box, Growth, GrowthRules, Pull, sorts_at
 from latsaw.kernel.pool import POOL_CHAINS, POOL_KEY_WORDS, POOL_PICKS, Effort, Pool, PoolSettings
 from latsaw.kernel.tally import WeightedSearch
 from latsaw.kernel.tree import MetropolisRules, Walk
@@ -33,10 +33,12 @@ __all__ = [
     "MetropolisRules",
     "Pool",
     "PoolSettings",
+    "Pull",
     "Random",
     "Walk",
     "WeightedSearch",
     "best_instruction_set",
     "count_extensions",
     "instruction_sets",
+    "sorts_at",
 ]

@@ -38,6 +38,15 @@ class Box(NamedTuple):
     fence: int = 0
 
 
+class Pull(NamedTuple):
+    """A force that acts on the sums alone, and presses the last site against a wall."""
+
+    force: float
+    """For each level."""
+    level: int
+    """That of the wall."""
+
+
 class Harvest(NamedTuple):
     """Of the tours that have ended since the last."""
 
@@ -46,6 +55,13 @@ class Harvest(NamedTuple):
     """Of 2, by which the sums are to be multiplied."""
     arrivals: Floats
     """How many of the tours got that far."""
+
+
+def sorts_at(steps: Any, degree: int, sort_by: str | None) -> Any:
+    """How many numbers of contacts or of visits a walk might have, for one length or an array."""
+    return {None: 0 * steps, "visits": steps, "contacts": (steps + 1) * degree // 2 - steps}[
+        sort_by
+    ] + 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +87,7 @@ class GrowthRules:
     words: Words
     """They add along bonds, and tell all sites of a walk apart. The first has `KEY_BITS` bits."""
     box: Box
+    pull: Pull | None = None
 
     @property
     def degree(self) -> int:
@@ -79,11 +96,7 @@ class GrowthRules:
     @property
     def sorts(self) -> Integers:
         """How many a walk can have, for each length."""
-        steps = np.arange(self.length + 1)
-        contacts = (steps + 1) * self.degree // 2 - steps
-        return np.asarray(
-            {None: 0 * steps, "visits": steps, "contacts": contacts}[self.sort_by] + 1
-        )
+        return np.asarray(sorts_at(np.arange(self.length + 1), self.degree, self.sort_by))
 
     @property
     def slot_bits(self) -> int:
@@ -94,12 +107,8 @@ class GrowthRules:
     @property
     def bytes_needed(self) -> int:
         """With the two copies of the cells that a checkpoint passes through."""
-        cells = {
-            None: 1,
-            "visits": self.length / 2,
-            "contacts": self.length * (self.degree - 2) / 4,
-        }
-        a_site = 130 + 32 * self.degree + 24 * self.vectors.shape[1] + 48 * cells[self.sort_by]
+        cells = sorts_at(self.length, self.degree, self.sort_by) / 2
+        a_site = 130 + 32 * self.degree + 24 * self.vectors.shape[1] + 48 * cells
         table = 8 * 2**self.slot_bits * self.words.shape[1]
         outlooks = 100 * self.weights.size * len(self.tilts)
         return int(a_site * (self.length + 2)) + int(table) + self.box.size + outlooks
@@ -136,7 +145,14 @@ class Growth:
             "words": np.ascontiguousarray(rules.words[:, 1:]),
             "zone_floors": np.ascontiguousarray(rules.zone_floors, np.int64),
         }
+        pull = rules.pull or Pull(0.0, 0)
+        if rules.pull:
+            distances = np.outer(256.0 ** np.arange(8), np.arange(256))
+            self._tables["pulls"] = np.exp(-abs(pull.force) * distances)
+        # The kernel's sums are for a wall at level 0.
+        self._pull_power, self._pull_rest = divmod(pull.force * pull.level / math.log(2), 1)
         self._numbers = {
+            "pulling_level": pull.level,
             "length": length,
             "sorting": _SORTINGS[rules.sort_by],
             "measures": measures or draws or rules.sort_by is not None,
@@ -194,18 +210,20 @@ class Growth:
         """The weights at some lengths. Each is held by the length before it."""
         rows, before = self._arrays["lengths"], lengths - 1
         arrivals = np.cumsum(rows["deaths"][::-1])[::-1][before]
-        found = Harvest(
-            rows["finished"][before], _powers_of_two(rows["unsorted"][before]), arrivals
-        )
+        found = self._harvest(rows["finished"][before], rows["unsorted"][before], arrivals)
         rows["finished"] = rows["deaths"] = 0
         return found
 
     def take_ends(self) -> Harvest:
         """For each sort, the `END_SUMS`, which share its power of 2."""
         ends = self._arrays["ends"]
-        found = Harvest(ends["finished"].copy(), _powers_of_two(ends), ends["arrivals"].copy())
+        found = self._harvest(ends["finished"], ends, ends["arrivals"].copy())
         ends["finished"] = ends["arrivals"] = 0
         return found
+
+    def _harvest(self, sums: Floats, holders: NDArray[Any], arrivals: Floats) -> Harvest:
+        powers = holders["exponent"].astype(np.int64) * lib.LSW_EXPONENT_UNIT
+        return Harvest(sums * 2**self._pull_rest, powers + int(self._pull_power), arrivals)
 
     def drawn_bonds(self) -> Integers:
         rows = [row.tolist() for row in self.rules.followers]
@@ -248,10 +266,6 @@ def _dtype(struct: str) -> np.dtype[Any]:
 def _is_finite(array: NDArray[Any]) -> bool:
     fields = array.dtype.names
     return all(_is_finite(array[f]) for f in fields) if fields else bool(np.isfinite(array).all())
-
-
-def _powers_of_two(sums: NDArray[Any]) -> Integers:
-    return np.asarray(sums["exponent"].astype(np.int64) * lib.LSW_EXPONENT_UNIT)
 
 
 def _moves(rules: GrowthRules) -> NDArray[Any]:

@@ -39,10 +39,6 @@ class Measurement(Chains):
         """Whether a few samples carry all the weight."""
         return False
 
-    def doubt(self) -> str | None:
-        """A warning that is particular to the kind of chain."""
-        return None
-
     def leading_estimates(self) -> list[Estimate]:
         """Time is split, and runs are compared, by these. Of an observable, it is the logarithm."""
         if isinstance(leading := self.leading, str):
@@ -62,24 +58,6 @@ class TourMeasurement(Tours, Measurement):
     @property
     def is_dominated(self) -> bool:
         return bool(self.weights(self.log_weight).are_dominated)
-
-    def doubt(self) -> str | None:
-        length = self.rung.top
-        if not np.isfinite(self.log_weight.value):
-            return (
-                f"Too few tours have reached N={length} for an estimate. Give it more time, or "
-                "take a smaller N."
-            )
-        if self.is_dominated:
-            weights = self.weights(self.log_weight)
-            return (
-                f"A few tours carry the weight. The {self.tours:,} tours count as only "
-                f"{weights.effective_tours:,.0f}, where it would take {weights.tours_needed:,.0f} "
-                "to be sure that no far heavier ones were missed. The estimates may be off by "
-                "several times their errors. Give it much more time, take a smaller N, or use "
-                "task=scan, which reaches dense walks better."
-            )
-        return None
 
 
 def measurement_of(**fields: Any) -> Measurement:

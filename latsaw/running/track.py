@@ -92,7 +92,7 @@ class Track:
                     raise self._sampler.refusal(f"{error}.") from None
                 self.cpu_seconds += (now := time.thread_time()) - before
             else:
-                self.warm = chain.warm_up()
+                self.warm = bool(chain.warm_up())
                 self.warm_up_seconds += (now := time.thread_time()) - before
 
     def record(self) -> ChainRecord:

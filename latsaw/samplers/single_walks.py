@@ -14,7 +14,7 @@ from latsaw.samplers.size import SizeSampler
 def walk_samplers(model: Model, name: str) -> list[WalkSampler]:
     """Those that `sampler=NAME` allows, ready for the model."""
     pivots = SizeSampler() if model.is_plain else MetropolisSampler()
-    named = {"pivot": pivots, "metropolis": MetropolisSampler(), "growth": GrowthSizes()}
+    named = {"pivot": pivots, pivots.name: pivots, "growth": GrowthSizes()}
     if (word := name.strip().casefold()) in named:
         return [named[word].for_model(model)]
     if word != AUTO:

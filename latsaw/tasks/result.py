@@ -23,6 +23,7 @@ from latsaw.running.measurement import Measurement
 from latsaw.settings import storable
 from latsaw.storage.formats import RESULT_FORMAT, lowest_format, measurement_data
 from latsaw.storage.results import plain
+from latsaw.tasks.doubts import doubt_of_tours
 from latsaw.version import VERSION
 
 if TYPE_CHECKING:
@@ -199,7 +200,7 @@ class SampledResult(Result):
         """What the measurements show to be wrong with them."""
         if not all(each.samples for each in self.measurements):
             return ["There are no samples yet, so there is no estimate."]
-        if found := list(filter(None, (each.doubt() for each in self.measurements))):
+        if found := self.doubts_of_tours():
             return found
         if any(each.is_too_short(self.slowest or each.leading) for each in self.measurements):
             return [
@@ -207,6 +208,9 @@ class SampledResult(Result):
                 "The errors may be too small; give it more time."
             ]
         return []
+
+    def doubts_of_tours(self) -> list[str]:
+        return list(filter(None, (doubt_of_tours(each, self.model) for each in self.measurements)))
 
     def rows(self) -> list[dict[str, Any]]:
         return [{"N": self.N} | self.columns()]

@@ -25,7 +25,8 @@ def rules_on(lattice, energies, length, sort_by=None):
 def sums_after(growth, random, calls):
     for steps in calls:
         growth.run(random, steps)
-    return growth.tours, growth.take_ends().sums.tolist()
+    ends, lengths = growth.take_ends(), growth.take_lengths(np.arange(1, growth.rules.length + 1))
+    return growth.tours, [part.tolist() for part in (*ends, *lengths)]
 
 
 @pytest.mark.parametrize("sort_by", [None, "contacts", "visits"])

@@ -142,6 +142,54 @@ def test_a_collapsed_walk_warns(task):
     assert "A few tours carry the weight" in latsaw.run(task, **keys).warnings[0]
 
 
+@pytest.mark.parametrize(
+    ("lattice", "length", "model"),
+    [
+        ("square", 12, {"slit": 3, "force": 20}),
+        ("cubic", 7, {"wall": True, "force": -20}),
+        ("honeycomb", 13, {"slit": 2, "force": -3, "contact": 0.5}),
+        (TILTED, 9, {"slit": 2.2, "force": 2}),
+        ("square", 9, {"slit": 9, "force": 5}),
+    ],
+)
+def test_a_walk_that_is_pressed_against_a_wall_may_leave_it_on_the_way(lattice, length, model):
+    exact = brute_force(lattice, length, **model)
+    count = latsaw.count(lattice, length, **model, **QUICK)
+    assert agrees(count.log_count, exact.log_sum) and not count.warnings
+    assert agrees(count.log_count_at(5), brute_force(lattice, 5, **model).log_sum)
+    size = latsaw.size(lattice, length, sampler="growth", **model, **QUICK)
+    assert agrees(size.gyration_squared, exact.mean("gyration_squared"))
+    scan = latsaw.scan(lattice, length, **model | {"contact": 0}, **QUICK)
+    assert agrees(scan.at(model.get("contact", 0)).log_count, exact.log_sum)
+
+
+@pytest.mark.parametrize("task", ["count", "size", "walk"])
+@pytest.mark.parametrize(
+    "model",
+    [
+        {"N": 200, "bend": 12, "contact": 0.5},
+        {"N": 12, "contact": 20},
+        {"N": 100, "slit": 30, "force": 20},
+    ],
+)
+def test_walks_behind_a_barrier_are_not_missed_in_silence(task, model):
+    assert "weaker energies" in latsaw.run(task, lattice="square", **model, **QUICK).warnings[0]
+
+
+def test_a_run_that_is_stopped_in_its_warm_up_goes_on(tmp_path):
+    class Impatient(latsaw.Monitor):
+        calls = 0
+
+        def should_stop(self):
+            self.calls += 1
+            return self.calls > 1
+
+    keys = {"N": 12_000, "contact": 0.01, **QUICK, "plots": False}  # its keys need two words
+    stopped = latsaw.count("hypercubic4", **keys, folder=tmp_path, progress=Impatient())
+    assert not stopped.finished and "no estimate" in str(stopped)
+    assert agrees(latsaw.resume(tmp_path, plots=False).log_count_at(2), math.log(56))
+
+
 def test_scores_have_mean_0_and_spread_1():
     (table,) = (each for each in TABLES["contacts"] if each["n"] == 50)
     runs = (

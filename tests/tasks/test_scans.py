@@ -57,6 +57,12 @@ def test_the_trusted_range_holds_and_widens():
         assert not row["trusted"] or agrees(found, log_sum(table["counts"], row["contact"]))
 
 
+def test_states_behind_a_barrier_limit_the_trusted_range():
+    assert latsaw.scan("square", 18, bend=10, **QUICK).trusted[1] < 1
+    pulled = latsaw.scan("square", 20, "adsorption", force=20, **QUICK)
+    assert pulled.at(0).is_trusted and not pulled.at(30).is_trusted
+
+
 def test_a_run_that_is_far_too_short_says_so():
     result = latsaw.scan("square", 400, samples=1e3, seed=1, workers=1)
     assert result.trusted is None and "tours" in result.warnings[0]

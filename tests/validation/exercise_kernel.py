@@ -56,7 +56,7 @@ latsaw.enumerate_walks("square", 100, slit=0, contact=1, adsorption=1)
 latsaw.enumerate_walks("cubic", 10, contact="-inf")
 # Growth has a loop for each number of moves, with and without the box, sorts and long keys.
 for name, length in (("honeycomb", 1), ("square", 700), ("cubic", 120), ("hypercubic8", 110)):
-    for energies in ({}, {"force": 2, "slit": 90, "bend": -1}):
+    for energies in ({}, {"force": 2, "wall": True, "bend": -1}, {"force": 2, "slit": 9}):
         with tempfile.TemporaryDirectory() as folder:
             latsaw.scan(name, length, folder=folder, plots=False, **energies, **keys)
             latsaw.resume(folder, plots=False)

@@ -5,6 +5,8 @@ the held walk is taken only after enough tours to have replaced it many times ov
 """
 
 import math
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -24,12 +26,15 @@ FEWEST_REPLACEMENTS = 3
 
 
 class GrowthDrawing(Drawing):
-    def __init__(self, rules: GrowthRules, coordination: int, random: Random) -> None:
-        self._coordination = coordination
+    def __init__(
+        self, rules: GrowthRules, coordination: int, is_blind: Callable[[int], Any], random: Random
+    ) -> None:
+        """`is_blind` says whether so many tours may miss the walks that matter."""
+        self._coordination, self._is_blind = coordination, is_blind
         self._growth, self._random = Growth(rules, draws=True), random
         self._mark: tuple[int, int] | None = None
         """The tours and replacements so far, when the trial or the present walk began."""
-        self._tours_a_walk, self._is_trial_cut = 0, False
+        self._tours_a_walk, self._trial_failed = 0, False
 
     def advance(self) -> bool:
         growth = self._growth
@@ -47,7 +52,7 @@ class GrowthDrawing(Drawing):
                     f"No tour has reached N={growth.rules.length}: such walks are too rare to be "
                     "grown, if there are any. Take a smaller N."
                 )
-            self._is_trial_cut = replaced < REPLACEMENTS_A_WALK
+            self._trial_failed = replaced < REPLACEMENTS_A_WALK or bool(self._is_blind(tours))
             self._tours_a_walk = math.ceil(
                 (tours + 1) * REPLACEMENTS_A_WALK / max(replaced, REPLACEMENTS_A_WALK)
             )
@@ -56,7 +61,7 @@ class GrowthDrawing(Drawing):
         if tours < self._tours_a_walk:
             growth.run(self._random, STEPS_A_CALL, self._tours_a_walk - tours)
             return False
-        self.is_doubtful = replaced < FEWEST_REPLACEMENTS or self._is_trial_cut
+        self.is_doubtful = replaced < FEWEST_REPLACEMENTS or self._trial_failed
         self._mark = growth.tours, growth.replacements
         return True
 

@@ -3,14 +3,16 @@
 Checkpoints hold a lesson for each outlook, so other zones, tilts or kinds need a migration.
 """
 
+import dataclasses
 import math
 
 import numpy as np
 
 from latsaw.arrays import Integers
-from latsaw.kernel import GrowthRules
+from latsaw.kernel import GrowthRules, Pull
 from latsaw.lattices.graph import PeriodicGraph
 from latsaw.model.energies import Energies
+from latsaw.samplers.growth.hazards import force_acts_at_end
 from latsaw.samplers.growth.site_keys import box_for, words_for
 
 ZONE_STEPS = (1, 2, 3, 4, 6, 9, 14)
@@ -29,6 +31,10 @@ def rules_for(
         for kind, reverse in zip(graph.targets, graph.reverses, strict=True)
     ]
     degree, rises = int(np.bincount(graph.sources).max()), graph.heights.rises
+    top, pull = graph.heights.level_at(energies.slit), None
+    if force_acts_at_end(graph, energies, length):
+        pull = Pull(energies.force * graph.heights.unit, top if energies.force > 0 else 0)
+        energies = dataclasses.replace(energies, force=0.0)
 
     # Moves are of one kind if the model cannot tell them apart.
     turns = np.vstack([energies.turn_energies(graph), np.zeros(len(rises))])
@@ -40,7 +46,6 @@ def rules_for(
         np.round(traits, 12).reshape(len(traits), -1), True, True, axis=1
     )
 
-    top = graph.heights.level_at(energies.slit)
     floors = _zone_floors(rises, top, energies.slit < math.inf) if energies.wall else rises[:0]
     levels = floors[:, None] + traits[1].ravel()[examples] if energies.wall else np.ones((1, 1))
     by_level = np.where(levels == 0, math.exp(energies.adsorption), (levels > 0) & (levels <= top))
@@ -61,6 +66,7 @@ def rules_for(
         vectors=graph.vectors,
         words=words_for(graph.offsets, length),
         box=box_for(graph.offsets, length, degree),
+        pull=pull,
     )
 
 

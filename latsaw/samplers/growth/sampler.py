@@ -5,21 +5,24 @@ error.
 """
 
 import copy
+import itertools
 import math
 from abc import abstractmethod
 from collections.abc import Callable
+from functools import partial
 from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from latsaw.hooks import hookimpl
-from latsaw.kernel import END_SUMS, Growth, GrowthRules, Random
+from latsaw.kernel import END_SUMS, Growth, GrowthRules, Random, sorts_at
 from latsaw.lattices.geometry import Geometry
 from latsaw.model.energies import Energies
 from latsaw.model.model import Model
 from latsaw.rung import ON_THE_WAY, RungFamily, WholeWalks, lengths_on_the_way
 from latsaw.samplers.growth.drawing import REPLACEMENTS_A_WALK, TRIAL_REPLACEMENTS, GrowthDrawing
+from latsaw.samplers.growth.hazards import force_acts_at_end, may_hide_walks
 from latsaw.samplers.growth.rules import rules_for
 from latsaw.samplers.growth.warm_up import warm_up, warm_up_steps
 from latsaw.samplers.interface import (
@@ -47,7 +50,8 @@ class GrowthChain(Chain):
 
     def warm_up(self) -> bool:
         rules = self._growth.rules
-        is_warm = warm_up(self._growth, self._random, warm_up_steps(rules.length, rules.sorts[-1]))
+        steps = warm_up_steps(rules.length, sorts_at(rules.length, rules.degree, rules.sort_by))
+        is_warm = warm_up(self._growth, self._random, steps)
         self._read(self._growth)
         return is_warm
 
@@ -90,14 +94,23 @@ class Grower(Sampler):
         (length,) = pieces
         if length == 0:
             return None
-        sorts = {None: 1, "visits": length, "contacts": length * (geometry.coordination / 2 - 1)}
         seconds = (8e-9 + 4e-9 * geometry.coordination) * (1.4 if self.sort_by else 1)
         # What each step adds to the variance of a tour's weight.
         noise = {2: 0.04, 3: 0.01}.get(geometry.dimension, 0.002) * 4 / geometry.coordination
+        variance, sorts = (
+            length * (1 + noise * length),
+            sorts_at(length, geometry.coordination, self.sort_by),
+        )
+        if force_acts_at_end(geometry.periodic_graph, self.energies, length):
+            # Only the walks that end at the wall count.
+            seconds, variance = (
+                2 * seconds,
+                variance * min(length / 4, (self.energies.slit + 1) ** 2),
+            )
         return Forecast(
-            variance=length * (1 + noise * length),
+            variance=variance,
             seconds=seconds,
-            warm_up_seconds=seconds * warm_up_steps(length, int(sorts[self.sort_by])),
+            warm_up_seconds=seconds * warm_up_steps(length, sorts),
             least_samples=16_000 + 4 * length,
         )
 
@@ -107,12 +120,15 @@ class Grower(Sampler):
     def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
         return self.rules(geometry, *pieces).bytes_needed
 
-    def product(self, geometry: Geometry, pieces: Pieces, powers: dict[int, int]) -> Observable:
-        """Of the entries with these numbers. Entry 0 counts the tours, and −1 is the last."""
-        every = [0] * width_of(self.named_means(geometry, pieces))
-        for entry, power in powers.items():
-            every[entry] = power
-        return Observable(tuple(every))
+    def quotient(
+        self, geometry: Geometry, pieces: Pieces, above: str, below: str = ""
+    ) -> Observable:
+        """Of two named means, or of one alone. Of an array it takes the last entry."""
+        shapes = self.named_means(geometry, pieces)
+        ends = itertools.accumulate(map(math.prod, shapes.values()))
+        entries, powers = {"": 0} | dict(zip(shapes, ends, strict=True)), [0] * width_of(shapes)
+        powers[entries[above]], powers[entries[below]] = 1, -1
+        return Observable(tuple(powers))
 
 
 class GrowthSampler(Grower):
@@ -127,7 +143,7 @@ class GrowthSampler(Grower):
         return dict.fromkeys((ARRIVALS, ON_THE_WAY), lengths_on_the_way(*pieces).shape)
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
-        return {"ratio": self.product(geometry, pieces, {0: -1, -1: 1})}
+        return {"ratio": self.quotient(geometry, pieces, ON_THE_WAY)}
 
     def read(self, growth: Growth) -> Reading:
         sums, powers, arrivals = growth.take_lengths(lengths_on_the_way(growth.rules.length))
@@ -142,20 +158,21 @@ class GrowthSizes(Grower, WalkSampler):
         return dict.fromkeys([*END_SUMS, "counted", ARRIVALS], ())
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
-        products = {
-            "end_to_end_squared": {1: -1, 2: 1},
-            "gyration_squared": {1: -1, 3: 1},
-            "ratio": {2: 1, 3: -1},
-            WEIGHT: {0: -1, 1: 1},
+        quotient = partial(self.quotient, geometry, pieces)
+        return {
+            "end_to_end_squared": quotient("end_to_end_squared", "weight"),
+            "gyration_squared": quotient("gyration_squared", "weight"),
+            "ratio": quotient("end_to_end_squared", "gyration_squared"),
+            WEIGHT: quotient("weight"),
         }
-        return {name: self.product(geometry, pieces, each) for name, each in products.items()}
 
     def read(self, growth: Growth) -> Reading:
         (sums,), powers, arrivals = growth.take_ends()
         return [(sums, powers), (sums[:1], powers), (arrivals, 0)]
 
     def drawing(self, geometry: Geometry, steps: int, options: Options, random: Random) -> Drawing:
-        return GrowthDrawing(self.rules(geometry, steps), geometry.coordination, random)
+        is_blind = partial(may_hide_walks, geometry.periodic_graph, self.energies, steps)
+        return GrowthDrawing(self.rules(geometry, steps), geometry.coordination, is_blind, random)
 
     def drawing_seconds(
         self, geometry: Geometry, steps: int, options: Options, walks: int
@@ -178,11 +195,11 @@ class FlatGrowth(Grower):
         self.sort_by = sort_by
 
     def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
-        sorts = int(self.rules(geometry, *pieces).sorts[-1])
+        sorts = sorts_at(pieces[0], geometry.coordination, self.sort_by)
         return {"all_sorts": (), **dict.fromkeys((*self.BY_SORT, ARRIVALS), (sorts,))}
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
-        return {WEIGHT: self.product(geometry, pieces, {0: -1, 1: 1})}
+        return {WEIGHT: self.quotient(geometry, pieces, "all_sorts")}
 
     def read(self, growth: Growth) -> Reading:
         sums, powers, arrivals = growth.take_ends()

@@ -32,7 +32,8 @@ def box_for(offsets: Integers, length: int, degree: int) -> Box:
     """Coordinates from 0 to a power of 2, with the start in the middle."""
     dimension, reach = offsets.shape[1], int(abs(offsets).max())
     bits = min(BOX_BITS // dimension, (2 * reach * length).bit_length())
-    if dimension > BOX_DIMENSIONS or 4 * reach > 2**bits or 2 * degree > 255:
+    fits = dimension <= BOX_DIMENSIONS and 4 * reach <= 2**bits and 2 * degree < 256
+    if not fits or words_for(offsets, length).shape[1] > 1:  # so long a walk would soon leave it
         return Box(np.zeros(len(offsets), dtype=np.uint64))
     # An odd side keeps the neighbours of a site from competing for one set of the cache.
     side = 2**bits + 2 * reach + 1

@@ -64,8 +64,6 @@ def regime_of(geometry: Geometry, energies: Energies) -> Regime:
     stiffening = stiffening_of(geometry, energies.bend)
     if energies.contact:
         raise Unsound("a move cannot find the change in the contacts quickly.")
-    if geometry.dimension < 2:
-        raise Unsound("walks in one dimension cannot move.")
     if energies.bend < LEAST_BEND or stiffening > MOST_STIFFENING:
         raise Unsound(f"at bend={energies.bend:g} too few of its moves succeed.")
     if abs(energies.force) > MOST_FORCE:

@@ -29,9 +29,9 @@ SHORTEST_SECONDS, LONGEST_SECONDS = 0.1, 1e12
 def plan_count(model: Model, settings: Settings) -> Plan:
     length, curve = settings[LENGTH_OR_AUTO], model.curve
     if curve is None and (length is None or settings[PRECISION]):
+        advice = "Give N." if length is None else "Give a budget or samples in place of precision."
         raise LatsawError(
-            f"No scaling form is known for {model.name}, so there is no μ to plan for. "
-            "Give N, and a budget or samples."
+            f"No scaling form is known for {model.name}, so there is no μ to plan for. {advice}"
         )
     total, seconds = settings[TOTAL_BUDGET], settings.seconds
     if total and seconds and total < seconds:

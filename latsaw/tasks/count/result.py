@@ -52,10 +52,8 @@ class CountResult(CountEstimates):
                 f"The ladders to N={self.N} on {self.model.name} disagree with each other or with "
                 f"the exact counts: χ² = {chi_squared:.1f} for {loops}."
             )
-        if of_tours := [
-            each.doubt() for each in self.measurements if each.samples and each.doubt()
-        ]:
-            return [*found, *filter(None, of_tours)]
+        if of_tours := self.doubts_of_tours():
+            return found + of_tours
         if not self.log_count.known:
             return [*found, "Some rungs have no samples yet, so there is no estimate of c_N."]
         if short := [each.pieces for each in self.measurements if each.is_too_short()]:
@@ -114,7 +112,7 @@ class CountResult(CountEstimates):
             "exact_count": None if self.exact_count is None else str(self.exact_count),
             "withheld_count": self.withheld_count and str(self.withheld_count),
             "mu": self.mu,
-            "extrapolation": FIT if self.is_fitted else SLOPE,
+            "extrapolation": FIT if self.is_fitted else None if self.way else SLOPE,
             "mu_lengths": self.mu_lengths,
             "amplitude": self.amplitude,
             "mu_star": self.mu_star,

@@ -103,4 +103,7 @@ def write_counts(result: CountEstimates, folder: Path) -> None:
         {"n": n, **_count_columns(value, error), "exact_count": exact.get(n)}
         for n, value, error in zip(rising, values.tolist(), errors.tolist(), strict=True)
     ]
+    if result.way:
+        verdicts = [True, *result.way.is_trusted.tolist()]
+        rows = [row | {"trusted": verdict} for row, verdict in zip(rows, verdicts, strict=True)]
     write_table(rows, folder / COUNTS_FILE)

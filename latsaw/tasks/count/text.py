@@ -17,6 +17,7 @@ from latsaw.report.numbers import (
     with_systematic,
 )
 from latsaw.report.text import print_lines, print_table
+from latsaw.running.measurement import Measurement
 from latsaw.tasks.count.result import CountResult
 from latsaw.tasks.count.way import Way
 from latsaw.tasks.sampling import print_title
@@ -47,7 +48,7 @@ def show(result: CountResult, console: Console) -> None:
         console.print(f"  {line}")
     if result.measurements:
         headers = ("N", "pieces", "sampler", "ratio", "τ_int", "time", "variance")
-        print_table(console, headers, map(_rung_cells, result.rows()))
+        print_table(console, headers, map(_rung_cells, result.measurements, result.rows()))
 
 
 def _show_tours(result: CountResult, way: Way, console: Console) -> None:
@@ -65,8 +66,8 @@ def _show_tours(result: CountResult, way: Way, console: Console) -> None:
         of_mu = str(way.obstacle)
     print_lines(console, lines)
     console.print(f"\n  Errors are one standard error. {of_mu}")
-    if 0 < way.trusted_up_to < result.N:
-        console.print(f"  The shorter lengths can be trusted up to {way.trusted_up_to} steps.")
+    if not way.is_trusted.all():
+        console.print("  Not every length can be trusted. counts.csv says which.")
     console.print()
 
 
@@ -101,12 +102,13 @@ def _count_line(result: CountResult) -> tuple[str, str, str]:
     return name, count_from_log(log_count), remark
 
 
-def _rung_cells(row: dict[str, Any]) -> tuple[str, ...]:
+def _rung_cells(rung: Measurement, row: dict[str, Any]) -> tuple[str, ...]:
+    ratio = Estimate(row["ratio"], row["ratio_error"])
     return (
         str(row["N"]),
         row["pieces"].replace(" ", ", "),
         row["sampler"],
-        with_error(Estimate(row["ratio"], row["ratio_error"])),
+        count_from_log(rung.log_estimate()) if ratio.value > 1e6 else with_error(ratio),
         rough(row["tau_int"]),
         percent(row["time_share"]),
         percent(row["error_share"]),

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from latsaw.analysis.growth_rate import GrowthRate, growth_rate, obstacle
 from latsaw.arrays import Floats
@@ -11,6 +12,7 @@ from latsaw.estimate import Estimate
 from latsaw.model.model import Model
 from latsaw.rung import ON_THE_WAY, lengths_on_the_way
 from latsaw.running.measurement import TourMeasurement
+from latsaw.samplers.growth.hazards import may_hide_walks
 from latsaw.statistics.tours import Jackknife
 
 
@@ -25,10 +27,19 @@ class Way:
         return self._tours.jackknife(lambda mean: np.log(mean[ON_THE_WAY]) + scales)
 
     @cached_property
+    def is_trusted(self) -> NDArray[np.bool_]:
+        """For each length."""
+        tours, graph = self._tours, self._model.geometry.periodic_graph
+        hidden = may_hide_walks(
+            graph, self._model.energies, tours.rung.top, tours.tours, self.lengths
+        )
+        return ~(tours.weights(self.log_sums).are_dominated | hidden)
+
+    @cached_property
     def trusted_up_to(self) -> int:
-        """The length before the first at which a few tours carry the weight."""
-        are_dominated = self._tours.weights(self.log_sums).are_dominated
-        return int(np.append(0, self.lengths)[np.append(are_dominated, True).argmax()])
+        """The longest that is trusted, as are all down to a tenth of it."""
+        doubtful = np.maximum.accumulate(np.where(self.is_trusted, 0, self.lengths))
+        return int(self.lengths[10 * doubtful <= self.lengths].max(initial=0))
 
     def log_sum(self, length: int) -> Estimate:
         if length not in self.lengths:

@@ -12,7 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from latsaw.arrays import Floats
+from latsaw.model.model import Model
 from latsaw.running.measurement import TourMeasurement
+from latsaw.samplers.growth.hazards import may_hide_walks
 from latsaw.statistics.dominance import Weights
 from latsaw.statistics.tours import Jackknife
 
@@ -32,8 +34,8 @@ class Curves(NamedTuple):
 
 
 class Ensembles:
-    def __init__(self, tours: TourMeasurement, length: int) -> None:
-        self._tours, self._length = tours, length
+    def __init__(self, tours: TourMeasurement, model: Model, over: str) -> None:
+        self._tours, self._length, self._model, self._over = tours, tours.rung.top, model, over
         self._log_scales = tours.log_scales["weight"]
         self._reached = np.flatnonzero(tours.scaled_means["weight"] > 0)
 
@@ -78,4 +80,8 @@ class Ensembles:
         chances = np.exp(logs - by_name["log_count"].value[:, None])
         unevenness = chances @ self._tours.weights(self.log_states).unevenness[states]
         effective = 1 / (by_name["log_count"].error ** 2 + 1 / max(self._tours.tours, 1))
-        return Curves(by_name, ~Weights(effective, unevenness, STRICTNESS).are_dominated)
+        graph, scanned = self._model.geometry.periodic_graph, {self._over: couplings}
+        hidden = may_hide_walks(
+            graph, self._model.energies, self._length, self._tours.tours, **scanned
+        )
+        return Curves(by_name, ~(Weights(effective, unevenness, STRICTNESS).are_dominated | hidden))

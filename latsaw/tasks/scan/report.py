@@ -52,8 +52,8 @@ def show(result: ScanResult, console: Console) -> None:
         console.print(f"  The run can be trusted at any {result.over}.")
     else:
         console.print(
-            f"  The run can be trusted for {result.over} from {_range(result)}. Beyond that, a few "
-            "tours carry the weight: more time, or a smaller N, widens the range."
+            f"  The run can be trusted for {result.over} from {_range(result)}. Beyond that, the "
+            "walks that matter were seldom found: more time, or a smaller N, widens the range."
         )
     rows = [row for row in result.rows()[::ROWS_APART] if row["trusted"]]
     print_table(

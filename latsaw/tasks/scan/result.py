@@ -65,7 +65,7 @@ class ScanResult(SampledResult):
 
     @cached_property
     def ensembles(self) -> Ensembles:
-        return Ensembles(self.tours, self.N)
+        return Ensembles(self.tours, self.model, self.over)
 
     @cached_property
     def log_states(self) -> list[Estimate | None]:
@@ -132,7 +132,7 @@ class ScanResult(SampledResult):
             return super().doubts()
         if self.trusted:
             return []
-        return [
+        return self.doubts_of_tours() or [
             f"A few tours carry the weight at every {self.over}, so no error can be trusted. "
             "Give it more time, or take a smaller N."
         ]

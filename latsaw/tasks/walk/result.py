@@ -41,8 +41,8 @@ class WalkResult(Result):
         if self.doubtful <= DOUBTFUL_BY_CHANCE * len(self.sites):
             return []
         return [
-            f"A few tours carry the weight, so {self.doubtful} of the walks may be typical of "
-            "those that growth finds, and not of the model. Take a smaller N."
+            f"The walks with most of the weight are hard to grow, so {self.doubtful} of these "
+            "may not be typical of the model. Take a smaller N, or weaker energies."
         ]
 
     @property

@@ -1,0 +1,72 @@
+"""Where a step that costs weight now is paid back later.
+
+Growth drops the walks that are light now, so it may never see those that matter most. No test of
+the tours that it did see can show that, and it has to be told from the model.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from latsaw.lattices.graph import PeriodicGraph
+from latsaw.model.energies import Energies
+
+WEAKEST_PRESS, STRONGEST_PRESS = 1, 400
+"""Of the force times the slit. Less does no harm, and more is beyond the range of a double."""
+SIGHTINGS = 20
+"""Of the rarest kind of step, by which its rewards would show among the tours' weights."""
+HIDDEN = (
+    "Some steps cost so much that hardly a tour takes them, yet longer walks could win that back, "
+    "as a stiff walk does by folding. Growth may have missed the walks that matter most, so the "
+    "estimates may be far off. Take weaker energies, or use task=enumerate."
+)
+
+
+def _press(graph: PeriodicGraph, energies: Energies, length: int) -> float:
+    """The force times the room that it acts over, if it presses walks against a wall. Else 0."""
+    if not energies.wall or not energies.force:
+        return 0.0
+    heights = graph.vectors[:, -1]
+    speed = np.average(heights, weights=np.exp(energies.force * (heights - heights.max())))
+    reach = min(length * heights.max(), 2 * length * speed + 4 * length**0.75)
+    if energies.force > 0 and energies.slit >= reach:
+        return 0.0
+    return abs(energies.force) * energies.slit
+
+
+def force_acts_at_end(graph: PeriodicGraph, energies: Energies, length: int) -> bool:
+    """A pressed walk is free to leave the wall, as long as it comes back. It is then grown with no
+    force, and only the sums are weighted by the height."""
+    press = _press(graph, energies, length)
+    return press > WEAKEST_PRESS and (energies.force < 0 or press <= STRONGEST_PRESS)
+
+
+def may_hide_walks(
+    graph: PeriodicGraph,
+    energies: Energies,
+    length: int,
+    tours: int,
+    steps: ArrayLike | None = None,
+    **scanned: ArrayLike,
+) -> NDArray[np.bool_]:
+    """For a run to `length`, at that or at fewer `steps`, and at any couplings that it scanned."""
+    press, at_end = _press(graph, energies, length), force_acts_at_end(graph, energies, length)
+    if press > WEAKEST_PRESS and not at_end:
+        return np.array(True)
+    # The cost of the dearest choice, such as the two turns of a hairpin.
+    costs = [
+        2 * energies.bend,
+        energies.contact,
+        energies.adsorption,
+        2 * energies.force * (not at_end),
+    ]
+    barrier = sum(abs(cost) for cost in costs if math.isfinite(cost))
+
+    contact, adsorption = (
+        np.maximum(scanned.get(name, getattr(energies, name)), 0)
+        for name in ("contact", "adsorption")
+    )
+    a_step = contact * (np.bincount(graph.sources).max() / 2 - 1) + adsorption
+    reward = a_step * (length if steps is None else steps) + (press if energies.force > 0 else 0)
+    return np.asarray((barrier > math.log(max(tours / SIGHTINGS, 100))) & (reward > barrier / 2))
