@@ -12,13 +12,13 @@ from rich.console import Console
 from latsaw.cli.launch import DONE, FAILED, RECORDS, RUNNING, UNFINISHED, JobReport
 from latsaw.errors import LatsawError
 from latsaw.files import noting_names
-from latsaw.report.exponents import Exponents, exponent_figures, print_exponents
+from latsaw.report.conclusions import conclusion_figures, conclusion_tables, print_conclusions
 from latsaw.report.figures import log_scale, new_figure, save_figures
 from latsaw.report.text import print_cells
 from latsaw.storage.checkpoint import CHECKPOINT_FILE
 from latsaw.storage.folder import remove_listed
 from latsaw.storage.results import RESULT_FILE, write_table
-from latsaw.tasks.families import Source, exponents_of, merge_families
+from latsaw.tasks.families import Source, conclusions_of, merge_families
 from latsaw.tasks.result import SampledResult
 from latsaw.tasks.sampling import summary_cells
 from latsaw.tasks.stored import read_results
@@ -86,22 +86,17 @@ def _compare(jobs: Sequence[Line], folder: Path, console: Console) -> None:
         verdict = f" Lowest: {winner}." if comparable and set(varied) - {"job", "seed"} else ""
         console.print(f"Cost is the squared error of {of}, times CPU seconds.{verdict}")
         save_figures({"summary": partial(_plot, labelled[:MOST_SHOWN], of)}, folder)
-    fitted = [Source(job.name, job.result) for job in jobs if job.result and job.result.exponent]
-    if exponents := exponents_of(merge_families(fitted, notes=[], analysis={})[0]):
+    _conclude(jobs, folder, console)
+
+
+def _conclude(jobs: Sequence[Line], folder: Path, console: Console) -> None:
+    sources = [Source(job.name, job.result) for job in jobs if job.result and job.result.concludes]
+    if conclusions := conclusions_of(merge_families(sources, notes=[], analysis={})[0]):
         console.print()
-        print_exponents(exponents, console)
-        save_figures(exponent_figures(exponents), folder)
-        write_table(_fit_rows(exponents), folder / "exponents.csv")
-
-
-def _fit_rows(exponents: Exponents) -> list[dict[str, Any]]:
-    details = ("chi_squared", "degrees_of_freedom", "p_value", "shortest_fitted")
-    return [
-        {"lattice": model, name: fit.value, f"{name}_error": fit.error}
-        | {detail: getattr(fit, detail) for detail in details}
-        for name, fits in exponents.items()
-        for model, fit in fits.items()
-    ]
+        print_conclusions(conclusions, console)
+        save_figures(conclusion_figures(conclusions), folder)
+        for name, rows in conclusion_tables(conclusions).items():
+            write_table(rows, folder / name)
 
 
 def _line(report: JobReport, sweep: Path) -> Line:

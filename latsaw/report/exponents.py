@@ -1,14 +1,13 @@
 """Fitted exponents, as text and as plots."""
 
-import re
-from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from rich.console import Console
 
 from latsaw.analysis.exponents import ExponentFit
+from latsaw.report.conclusions import Conclusion
 from latsaw.report.figures import Figures, log_scale, new_figure
 from latsaw.report.numbers import comparison, fit_quality, with_error
 from latsaw.report.text import print_lines
@@ -16,30 +15,30 @@ from latsaw.report.text import print_lines
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Exponents = Mapping[str, Mapping[str, ExponentFit]]
-"""By the name of the exponent, and then of the model."""
+
+class FittedExponent(Conclusion):
+    estimate: ExponentFit
+    table_file = "exponents.csv"
+
+    def __init__(self, name: str, fit: ExponentFit) -> None:
+        self.name, self.estimate = name, fit
+
+    def show(self, model: str, console: Console) -> None:
+        print_lines(console, [exponent_line(f"{self.estimate.symbol} on {model}", self.estimate)])
+
+    def row(self) -> dict[str, Any]:
+        fit = self.estimate
+        details = ("chi_squared", "degrees_of_freedom", "p_value", "shortest_fitted")
+        found = {self.name: fit.value, f"{self.name}_error": fit.error}
+        return found | {detail: getattr(fit, detail) for detail in details}
+
+    def figures(self, model: str) -> Figures:
+        return {self.name: partial(plot_exponent, self.estimate, model)}
 
 
 def exponent_line(name: str, fit: ExponentFit) -> tuple[str, str, str]:
     remark = comparison(fit, fit.expected, with_error(fit.expected))
     return name, with_error(fit), f"{remark}; {fit_quality(fit)}"
-
-
-def print_exponents(exponents: Exponents, console: Console) -> None:
-    for fits in exponents.values():
-        print_lines(
-            console, [exponent_line(f"{f.symbol} on {name}", f) for name, f in fits.items()]
-        )
-        console.print()
-
-
-def exponent_figures(exponents: Exponents) -> Figures:
-    figures = {}
-    for exponent, fits in exponents.items():
-        for model, fit in fits.items():
-            suffix = "" if len(fits) == 1 else "-" + re.sub(r"\W", "_", model)
-            figures[exponent + suffix] = partial(plot_exponent, fit, model)
-    return figures
 
 
 def plot_exponent(fit: ExponentFit, model: str) -> "Figure":

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from latsaw.analysis.combining import combine, under
-from latsaw.analysis.exponents import ExponentFit
 from latsaw.analysis.scatter import Scatter, disagreements, scatter_of
 from latsaw.errors import LatsawError
 from latsaw.keys import LENGTH
+from latsaw.report.conclusions import Conclusion, Conclusions
 from latsaw.tasks.result import SampledResult
 
 
@@ -72,12 +72,12 @@ def _with_longest_table(family: Sequence[Source]) -> SampledResult:
     return longest
 
 
-def exponents_of(merged: Iterable[SampledResult]) -> dict[str, dict[str, ExponentFit]]:
-    """What each family's lengths give, by the name of the exponent and then of the model."""
-    exponents: dict[str, dict[str, ExponentFit]] = {}
+def conclusions_of(merged: Iterable[SampledResult]) -> Conclusions:
+    """What each family's lengths yield together."""
+    conclusions: dict[str, dict[str, Conclusion]] = {}
     for family in _families(Source(result.model.name, result) for result in merged):
         name, first = family[0]
-        if fit := first.fit_exponent([result for _, result in family]):
-            fits = exponents.setdefault(first.exponent, {})
-            fits[f"{name} ({len(fits) + 1})" if name in fits else name] = fit
-    return exponents
+        if found := first.conclude([result for _, result in family]):
+            by_model = conclusions.setdefault(found.name, {})
+            by_model[f"{name} ({len(by_model) + 1})" if name in by_model else name] = found
+    return conclusions

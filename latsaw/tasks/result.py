@@ -18,6 +18,8 @@ from latsaw.lattices.geometry import remarks_on
 from latsaw.lattices.lattice import Lattice
 from latsaw.model.model import Model
 from latsaw.registry import registry
+from latsaw.report.conclusions import Conclusion
+from latsaw.report.exponents import FittedExponent
 from latsaw.report.text import printed
 from latsaw.running.measurement import Measurement
 from latsaw.settings import storable
@@ -191,6 +193,17 @@ class SampledResult(Result):
     def fit_exponent(cls, results: Sequence[Self]) -> ExponentFit | None:
         """From the results of one model at several lengths."""
         return None
+
+    @classmethod
+    def conclude(cls, results: Sequence[Self]) -> Conclusion | None:
+        """What the results of one model yield together. They come in order of length."""
+        fit = cls.fit_exponent(results)
+        return fit and FittedExponent(cls.exponent, fit)
+
+    @property
+    def concludes(self) -> bool:
+        """Whether `conclude` can give anything. Only then does a sweep merge its jobs."""
+        return bool(self.exponent)
 
     @property
     def warnings(self) -> list[str]:

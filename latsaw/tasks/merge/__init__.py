@@ -11,7 +11,7 @@ from latsaw.errors import LatsawError
 from latsaw.hooks import hookimpl
 from latsaw.keys import EXTRAPOLATION, Key
 from latsaw.lattices.resolve import PathLike
-from latsaw.report.exponents import exponent_figures, print_exponents
+from latsaw.report.conclusions import conclusion_figures, print_conclusions
 from latsaw.report.figures import Figures
 from latsaw.report.text import print_cells
 from latsaw.settings import keywords
@@ -75,7 +75,7 @@ class MergeTask(Task[MergeResult]):
         if others:
             rows = [{"lattice": part.model.name} | summary_cells(part) for part in result.results]
             print_cells(console, rows)
-            print_exponents(result.exponents, console)
+            print_conclusions(result.conclusions, console)
         else:
             sampled_task(first.task).show(first, console)
 
@@ -87,7 +87,7 @@ class MergeTask(Task[MergeResult]):
     def figures(self, result: MergeResult) -> Figures:
         first, *others = result.results
         own = {} if others else sampled_task(first.task).figures(first)
-        return {**exponent_figures(result.exponents), **own}
+        return {**conclusion_figures(result.conclusions), **own}
 
     def sketch(self, result: MergeResult) -> "Figure":
         first, *others = result.results

@@ -8,7 +8,8 @@ from typing import Any
 from latsaw.analysis.exponents import ExponentFit
 from latsaw.analysis.scatter import Scatter
 from latsaw.lattices.lattice import Lattice
-from latsaw.tasks.families import exponents_of
+from latsaw.report.conclusions import Conclusions
+from latsaw.tasks.families import conclusions_of
 from latsaw.tasks.result import Result, SampledResult
 
 
@@ -38,13 +39,17 @@ class MergeResult(Result):
         return list(dict.fromkeys([*self.notes, *own]))
 
     @cached_property
-    def exponents(self) -> dict[str, dict[str, ExponentFit]]:
-        return exponents_of(self.results)
+    def conclusions(self) -> Conclusions:
+        return conclusions_of(self.results)
+
+    def concluded(self, name: str) -> dict[str, Any]:
+        """By model, the estimate of that name which its lengths yield together."""
+        return {model: each.estimate for model, each in self.conclusions.get(name, {}).items()}
 
     @property
     def nu(self) -> dict[str, ExponentFit]:
         """By model, for those with sizes at four or more lengths."""
-        return self.exponents.get("nu", {})
+        return self.concluded("nu")
 
     def parts(self) -> Sequence[SampledResult]:
         return self.results
@@ -65,6 +70,6 @@ class MergeResult(Result):
             "runs": self.runs,
             "scatter": self.scatter,
             "nu": self.nu,
-            **self.exponents,
+            **{name: self.concluded(name) for name in self.conclusions},
             "results": parts,
         }
