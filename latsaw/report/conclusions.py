@@ -49,7 +49,7 @@ def print_conclusions(conclusions: Conclusions, console: Console) -> None:
 
 
 def conclusion_figures(conclusions: Conclusions) -> Figures:
-    figures = {}
+    figures: dict[str, Any] = {}
     for model, conclusion in _each(conclusions):
         is_alone = len(conclusions[conclusion.name]) == 1
         suffix = "" if is_alone else "-" + re.sub(r"\W", "_", model)

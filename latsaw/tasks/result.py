@@ -198,7 +198,7 @@ class SampledResult(Result):
     def conclude(cls, results: Sequence[Self]) -> Conclusion | None:
         """What the results of one model yield together. They come in order of length."""
         fit = cls.fit_exponent(results)
-        return fit and FittedExponent(cls.exponent, fit)
+        return FittedExponent(cls.exponent, fit) if fit else None
 
     @property
     def concludes(self) -> bool:

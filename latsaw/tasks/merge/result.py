@@ -7,6 +7,7 @@ from typing import Any
 
 from latsaw.analysis.exponents import ExponentFit
 from latsaw.analysis.scatter import Scatter
+from latsaw.analysis.transitions import Transition
 from latsaw.lattices.lattice import Lattice
 from latsaw.report.conclusions import Conclusions
 from latsaw.tasks.families import conclusions_of
@@ -50,6 +51,11 @@ class MergeResult(Result):
     def nu(self) -> dict[str, ExponentFit]:
         """By model, for those with sizes at four or more lengths."""
         return self.concluded("nu")
+
+    @property
+    def transition(self) -> dict[str, Transition]:
+        """By model, for those with scans at several lengths."""
+        return self.concluded("transition")
 
     def parts(self) -> Sequence[SampledResult]:
         return self.results

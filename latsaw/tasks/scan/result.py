@@ -2,9 +2,10 @@
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, Self, cast
 
 import numpy as np
 
@@ -13,9 +14,12 @@ from latsaw.estimate import Estimate
 from latsaw.keys import CONTACT, Key, Number
 from latsaw.model.energies import COUNTED, counted_coupling
 from latsaw.quantities import LARGEST_ENERGY, energy
+from latsaw.report.conclusions import Conclusion
 from latsaw.running.measurement import TourMeasurement
 from latsaw.tasks.result import SampledResult
+from latsaw.tasks.scan.criticality import Scanned
 from latsaw.tasks.scan.ensembles import QUANTITIES, Curves, Ensembles
+from latsaw.tasks.scan.transition import ScannedTransition
 
 OVER = Key(
     "over",
@@ -48,6 +52,7 @@ class Point(NamedTuple):
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ScanResult(SampledResult):
     task = "scan"
+    concludes = True
 
     @property
     def over(self) -> str:
@@ -126,6 +131,11 @@ class ScanResult(SampledResult):
     @property
     def aim(self) -> tuple[str, float]:
         return f"log Z at {self.over}=0", self.tours.leading_estimates()[0].error
+
+    @classmethod
+    def conclude(cls, results: Sequence[Self]) -> Conclusion | None:
+        scans = [Scanned(r.N, r.ensembles, r.couplings[r.is_trusted(r.couplings)]) for r in results]
+        return ScannedTransition(results[0].model, results[0].over, scans) if scans[1:] else None
 
     def doubts(self) -> list[str]:
         if not any(self.log_states):

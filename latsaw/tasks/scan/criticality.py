@@ -1,0 +1,99 @@
+"""What marks each transition: the quantity that is a known power of N there, and its corrections.
+
+The widths of the corrections were fixed on the honeycomb, triangular and cubic lattices.
+docs/collapse.md has the method, and how it fares.
+"""
+
+import math
+from dataclasses import replace
+from fractions import Fraction
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from latsaw.analysis.transitions import CriticalForm, Curve, Transition, find_transition
+from latsaw.arrays import Floats
+from latsaw.keys import CONTACT
+from latsaw.lattices.crowding import bonds_cross
+from latsaw.model.model import Model
+from latsaw.tasks.scan.ensembles import Ensembles
+from latsaw.tasks.scan.published import published_transition
+
+
+class Scanned(NamedTuple):
+    """One length of a family."""
+
+    length: int
+    ensembles: Ensembles
+    trusted: Floats
+    """The couplings of its table at which it can be trusted."""
+
+
+class Criterion(NamedTuple):
+    """At the transition, a quantity grows as N to a power. The widths are standard deviations."""
+
+    transition: str
+    quantity: str
+    symbol: str
+    power: Fraction
+    root_width: float
+    """Of the correction in 1 / √N."""
+    log_width: float = 0.0
+    """Of one in 1 / log N."""
+    power_width: float = 0.0
+    """Of the power itself, where it is not exact."""
+
+    @property
+    def scaled(self) -> str:
+        return f"{self.symbol} / N" + ("" if self.power == 1 else f"^({self.power})")
+
+    def corrections(self, lengths: Floats) -> Floats:
+        powers = [self.root_width / lengths**0.5, 2 / lengths, 2 / lengths**1.5, 4 / lengths**2]
+        logs = np.log(lengths)
+        return np.array([*powers, self.log_width / np.maximum(logs, 1), self.power_width * logs])
+
+
+def criterion_for(model: Model, over: str) -> Criterion:
+    is_flat = model.lattice.dimension == 2
+    if over != CONTACT.name:
+        # The crossover exponent is 1/2 in the plane and above four dimensions, and near it between.
+        # A few visits near the first site add a constant, which is a large correction in 1 / √N.
+        visits = Criterion("critical adsorption", "mean", "⟨visits⟩", Fraction(1, 2), root_width=2)
+        return visits._replace(power_width=0 if is_flat else 0.02)
+    size = partial(Criterion, "θ point", "gyration_squared", "⟨R_g²⟩")
+    if not is_flat:
+        return size(Fraction(1), root_width=1, log_width=1)
+    # Duplantier and Saleur's ν = 4/7 is for walks that cannot cross themselves.
+    power_width = 0.1 if bonds_cross(model.lattice) else 0
+    return size(Fraction(8, 7), root_width=1 if model.terms else 0.2, power_width=power_width)
+
+
+def transition_of(model: Model, over: str, scans: list[Scanned]) -> Transition:
+    if obstacles := _obstacles(model):
+        return Transition(
+            problem=f"With {' and '.join(obstacles)}, the exponents that mark it are not known."
+        )
+    criterion = criterion_for(model, over)
+
+    def log_at(ensembles: Ensembles, couplings: Floats) -> tuple[Floats, Floats]:
+        found = ensembles.at(couplings).quantities[criterion.quantity]
+        with np.errstate(divide="ignore", invalid="ignore"):  # some walls can never be visited
+            return np.log(found.value), found.error / found.value
+
+    # It takes attraction to make either transition.
+    curves = [Curve(n, grid[grid >= 0], partial(log_at, walks)) for n, walks, grid in scans]
+    found = find_transition(curves, CriticalForm(float(criterion.power), criterion.corrections))
+    return replace(found, published=published_transition(model, over))
+
+
+def _obstacles(model: Model) -> list[str]:
+    """The terms that can change a transition's kind. Stiffness and repulsion only move it."""
+    energies = model.energies
+    changes = {
+        "attracting contacts": energies.contact > 0,
+        "an attracting wall": energies.adsorption > 0,
+        "a slit": energies.slit < math.inf,
+        "a force": energies.force != 0,
+    }
+    return [name for name, applies in changes.items() if applies]

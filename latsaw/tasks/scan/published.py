@@ -1,0 +1,35 @@
+"""Critical couplings from the literature. They are shown beside a result, and never used in it."""
+
+import math
+
+from latsaw.estimate import Published
+from latsaw.lattices.lattice import LATTICES
+from latsaw.model.energies import with_wall_for
+from latsaw.model.model import Model
+
+SERIES = "Beaton, Guttmann and Jensen, arXiv:1911.05852"
+SAMPLED = "Janse van Rensburg and Rechnitzer, J. Phys. A 37 6875"
+ROOT_2 = math.sqrt(2)
+ROTATED_HONEYCOMB = math.log((2 + ROOT_2) / (1 + ROOT_2 - math.sqrt(2 + ROOT_2))) / 2
+"""Exact for a wall that runs along some of the bonds, as it does on the bundled lattice."""
+
+PUBLISHED = {
+    "contact": {
+        "square": Published(0.6665, 0.0005, SERIES),
+        "honeycomb": Published(math.log(2.767), 0.002 / 2.767, SERIES),
+    },
+    "adsorption": {
+        "square": Published(0.565, 0.010, SAMPLED),
+        "cubic": Published(0.288, 0.020, SAMPLED),
+        "honeycomb": Published(ROTATED_HONEYCOMB, 0, "Beaton, arXiv:1210.0274"),
+    },
+}
+
+
+def published_transition(model: Model, over: str) -> Published | None:
+    """Only for a model with no other term, and with its wall in the same direction."""
+    for name, value in PUBLISHED[over].items():
+        lattice = LATTICES.get(name)
+        if lattice and Model(lattice, with_wall_for(over, {})).identity == model.identity:
+            return value
+    return None

@@ -1,0 +1,119 @@
+"""The transition that scans at several lengths yield together."""
+
+import math
+
+import numpy as np
+import pytest
+from support import SIGMAS, read_json, read_table, run_cli
+
+import latsaw
+from latsaw.analysis.transitions import CriticalForm, Curve, find_transition
+from latsaw.lattices.lattice import LATTICES
+from latsaw.tasks.scan.published import published_transition
+
+CRITICAL, POWER, NOISE = 0.613, 1.2, 1e-3
+LENGTHS = (16, 32, 64, 128, 256)
+FORM = CriticalForm(POWER, lambda lengths: np.array([lengths**-0.5, 1 / lengths]))
+
+
+def curve(length, amplitudes=(0.0, 0.0), offset=0.0, trusted_to=1.0):
+    """Made up, with a known transition and corrections of the form that the fit expects."""
+
+    def log_at(couplings):
+        scaling = -np.tanh(0.3 * (couplings - CRITICAL) * length**0.5)
+        smooth = POWER * math.log(length) + amplitudes @ FORM.corrections(length)
+        return scaling + smooth + offset, np.full(len(couplings), NOISE)
+
+    return Curve(length, np.arange(0, trusted_to, 0.02), log_at)
+
+
+def scans(lengths, samples=2000, **keys):
+    keys |= {"samples": samples, "seed": 1, "workers": 1}
+    return [latsaw.scan("square", length, **keys) for length in lengths]
+
+
+def test_without_corrections_every_crossing_is_the_transition():
+    found = find_transition([curve(n) for n in LENGTHS], FORM)
+    crossings = [value for each in found.crossings for value in (each.value, each.fitted)]
+    assert [found.value, *crossings] == pytest.approx([CRITICAL] * 9, abs=1e-6)
+
+
+def test_scores_have_mean_0_and_spread_1():
+    random, scores, runs = np.random.default_rng(1), [], 200
+    for _ in range(runs):
+        amplitudes = random.normal(size=2)
+        curves = [curve(n, amplitudes, random.normal(0, NOISE)) for n in LENGTHS]
+        found = find_transition(curves, FORM)
+        scores.append((found.value - CRITICAL) / found.whole_error)
+    assert abs(np.mean(scores)) < SIGMAS / math.sqrt(runs)
+    assert abs(np.std(scores) - 1) < SIGMAS / math.sqrt(2 * runs)
+
+
+def test_a_run_is_not_used_beyond_its_trusted_range():
+    wild = curve(512, offset=0.05, trusted_to=0.5)
+    found = find_transition([*map(curve, LENGTHS), wild], FORM)
+    assert (found.lengths, found.value) == (LENGTHS, pytest.approx(CRITICAL))
+
+
+@pytest.mark.parametrize(
+    ("curves", "problem"),
+    [
+        ([curve(n) for n in (8, 16, 32, 64)], "this has 3"),
+        ([curve(n, trusted_to=0.5) for n in LENGTHS], "do not cross"),
+        ([curve(n, trusted_to=1 if n < 100 else 0.5) for n in LENGTHS], "trusted near 0.613"),
+        ([curve(n, offset=0.1 * (n == 128)) for n in LENGTHS], "At no coupling"),
+    ],
+)
+def test_it_says_why_it_found_none(curves, problem):
+    found = find_transition(curves, FORM)
+    assert not found.known
+    assert problem in found.problem
+
+
+@pytest.mark.parametrize(
+    ("experiment", "model", "published", "plots"),
+    [
+        ("theta", "square", latsaw.Estimate(0.6665, 0.0005), "contacts"),
+        ("adsorption", "square, wall=True", latsaw.Estimate(0.565, 0.010), "visits"),
+    ],
+)
+def test_experiments_find_the_transition(tmp_path, experiment, model, published, plots):
+    keys = "N=16,24,40,64", "samples=1e5", "seed=1", "workers=1", "hydra.sweep.dir=."
+    printout = run_cli(tmp_path, "-m", f"experiment={experiment}", *keys).stdout
+    merged = latsaw.merge(tmp_path)
+    found = merged.transition[model]
+    assert abs(found.value - published.value) < SIGMAS * math.hypot(
+        found.whole_error, published.error
+    )
+    assert found.total_error < 0.1 * found.value
+    assert f"{found}   published" in printout
+    assert f"{found}   published" in str(merged)
+    assert read_json(tmp_path / "0")["settings"]["budget"] is None
+
+    (row,) = read_table(tmp_path / "transitions.csv")
+    stored = merged.to_json()["transition"][model]
+    assert float(row["transition"]) == stored["value"] == found.value
+    assert float(row["transition_systematic"]) == stored["systematic"] > 0
+    drawn = {path.stem for path in tmp_path.glob("*.png")}
+    assert drawn == {"summary", "transition", "specific_heat", "scaled", plots}
+
+
+def test_a_merge_of_too_few_lengths_says_so():
+    one, other = scans([16, 20])
+    assert latsaw.merge([one]).transition == {}
+    merged = latsaw.merge([one, other])
+    assert "No θ point was found on square. It takes 4 lengths" in str(merged)
+    assert merged.to_json()["transition"]["square"]["value"] is None
+
+
+def test_a_model_with_unknown_exponents_gets_no_number():
+    (found,) = latsaw.merge(scans([16, 17], force=0.5)).transition.values()
+    assert "With a force" in found.problem
+
+
+def test_published_values_belong_to_one_model():
+    square = LATTICES.find("square")
+    tilted = latsaw.Lattice("square", square.steps, basis=[(1, 1), (-1, 1)])
+    assert published_transition(latsaw.Model(tilted), "contact")
+    assert not published_transition(latsaw.Model(tilted, {"wall": True}), "adsorption")
+    assert not published_transition(latsaw.Model(square, {"bend": 1.0}), "contact")
