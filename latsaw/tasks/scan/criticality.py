@@ -70,10 +70,8 @@ def criterion_for(model: Model, over: str) -> Criterion:
 
 
 def transition_of(model: Model, over: str, scans: list[Scanned]) -> Transition:
-    if obstacles := _obstacles(model):
-        return Transition(
-            problem=f"With {' and '.join(obstacles)}, the exponents that mark it are not known."
-        )
+    if obstacle := _obstacle(model, over):
+        return Transition(problem=obstacle)
     criterion = criterion_for(model, over)
 
     def log_at(ensembles: Ensembles, couplings: Floats) -> tuple[Floats, Floats]:
@@ -87,8 +85,10 @@ def transition_of(model: Model, over: str, scans: list[Scanned]) -> Transition:
     return replace(found, published=published_transition(model, over))
 
 
-def _obstacles(model: Model) -> list[str]:
-    """The terms that can change a transition's kind. Stiffness and repulsion only move it."""
+def _obstacle(model: Model, over: str) -> str | None:
+    """Stiffness, repulsion and a plain wall only move a transition. Others can change its kind."""
+    if over == CONTACT.name and model.lattice.dimension > 4:
+        return "Above four dimensions, ⟨R_g²⟩ grows as N for a swollen walk too."
     energies = model.energies
     changes = {
         "attracting contacts": energies.contact > 0,
@@ -96,4 +96,5 @@ def _obstacles(model: Model) -> list[str]:
         "a slit": energies.slit < math.inf,
         "a force": energies.force != 0,
     }
-    return [name for name, applies in changes.items() if applies]
+    terms = " and ".join(name for name, applies in changes.items() if applies)
+    return f"With {terms}, the exponent that marks it is not known." if terms else None
