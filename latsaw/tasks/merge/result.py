@@ -36,7 +36,15 @@ class MergeResult(Result):
 
     @property
     def warnings(self) -> list[str]:
-        own = [warning for result in self.results for warning in result.warnings]
+        """One that holds for only some of the results says which."""
+        every = [result.warnings for result in self.results]
+        own = [
+            text
+            if all(text in others for others in every)
+            else f"{r.model.name}, N = {r.N}: {text}"
+            for r, texts in zip(self.results, every, strict=True)
+            for text in texts
+        ]
         return list(dict.fromkeys([*self.notes, *own]))
 
     @cached_property
