@@ -1,6 +1,7 @@
 """Rebuilds the tables and figures of results.md from outputs/reference. Run it as `make results`.
 
 The table that follows the line `<!-- NAME -->` in the page comes from the function of that name.
+The figure of collapse.md is sampled anew, in a few seconds.
 """
 
 import json
@@ -211,7 +212,13 @@ def plot_pivot_sites() -> Figure:
     return figure
 
 
+def plot_specific_heat() -> Figure:
+    scans = [latsaw.scan("square", n, samples=2e6, seed=1, workers=1) for n in (16, 32, 64, 128)]
+    return latsaw.merge(scans).plot("specific_heat")
+
+
 if __name__ == "__main__":
     PAGE.write_text(with_tables(PAGE.read_text("utf-8")), "utf-8")
     errors = partial(plot_rung_errors, merged("paper"))
     save_figures({"a_N": errors, "tau_int": plot_pivot_sites}, DOCS)
+    save_figures({"specific_heat": plot_specific_heat}, DOCS)
