@@ -109,6 +109,7 @@ typedef struct {
     uint32_t zone_size;         /* in outlooks */
     uint32_t tilts;
     double lowest_tilt, tilt_spacing; /* as powers of 2 for each contact or visit */
+    const double *boosts;             /* by sort: how many walks its cells get, beside the others */
     const double *weights;            /* by outlook; 0 where the site is taken, or beyond a wall */
     const double *tilted;             /* the weights with their tilts, as parts of the largest */
 

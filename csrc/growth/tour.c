@@ -66,7 +66,8 @@ LSW_INLINE uint32_t grow(lsw_growth *growth, uint32_t steps, double due, lsw_ran
                 break;
             }
 
-            const double claim = worth * (is.is_sorted ? due * row->share : due);
+            const double claim =
+                worth * (is.is_sorted ? due * row->share * data->boosts[at.sort] : due);
             if (__builtin_expect(claim <= LIGHTEST * usual || claim > HEAVIEST * usual, 0)) {
                 const double mass = claim / usual;
                 const double copies = mass < 1 ? mass / LIGHTEST : (double)(int64_t)mass;

@@ -80,6 +80,8 @@ class GrowthRules:
     """What those moves add to a walk's sort."""
     tilts: Floats
     """Evenly spaced couplings, for what is counted."""
+    boosts: Floats
+    """By sort, how many walks its cells get, beside the others."""
     zone_floors: Integers
     """Empty without walls."""
     rises: Integers
@@ -141,6 +143,7 @@ class Growth:
             "moves": _moves(rules),
             "weights": weights,
             "tilted": tilted,
+            "boosts": np.ascontiguousarray(rules.boosts, float),
             "vectors": np.ascontiguousarray(rules.vectors.T, float),
             "words": np.ascontiguousarray(rules.words[:, 1:]),
             "zone_floors": np.ascontiguousarray(rules.zone_floors, np.int64),

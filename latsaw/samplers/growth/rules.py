@@ -8,8 +8,8 @@ import math
 
 import numpy as np
 
-from latsaw.arrays import Integers
-from latsaw.kernel import GrowthRules, Pull
+from latsaw.arrays import Floats, Integers
+from latsaw.kernel import GrowthRules, Pull, sorts_at
 from latsaw.lattices.graph import PeriodicGraph
 from latsaw.model.energies import Energies
 from latsaw.samplers.growth.hazards import force_acts_at_end
@@ -61,6 +61,7 @@ def rules_for(
         weights=weights,
         counted=np.broadcast_to(counted, weights.shape),
         tilts=TILTS / max(counted.max() - 1, 1) if sort_by else np.zeros(1),
+        boosts=_boosts(length, degree, sort_by),
         zone_floors=floors,
         rises=rises,
         vectors=graph.vectors,
@@ -68,6 +69,12 @@ def rules_for(
         box=box_for(graph.offsets, length, degree),
         pull=pull,
     )
+
+
+def _boosts(length: int, degree: int, sort_by: str | None) -> Floats:
+    """Walks that are not adsorbed have so few visits that a few cells serve all weak couplings."""
+    sorts = np.arange(sorts_at(length, degree, sort_by))
+    return np.maximum(1, (sort_by == "visits") * math.sqrt(length) / (sorts + 2))
 
 
 def _zone_floors(rises: Integers, top: int, has_top: bool) -> Integers:

@@ -48,6 +48,9 @@ class Point(NamedTuple):
     end_to_end_squared: Estimate
     gyration_squared: Estimate
 
+    def __repr__(self) -> str:
+        return f"Point({', '.join(f'{name}={value}' for name, value in self._asdict().items())})"
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class ScanResult(SampledResult):
@@ -87,7 +90,7 @@ class ScanResult(SampledResult):
         estimates = (
             self.tours.from_these(q.value.item(), q.error.item()) for q in quantities.values()
         )
-        return Point(value, is_trusted.item(), *estimates)
+        return Point(value, bool(is_trusted.item() and self.is_trusted(value)), *estimates)
 
     @cached_property
     def couplings(self) -> Floats:
