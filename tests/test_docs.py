@@ -10,7 +10,8 @@ from support import ROOT
 
 
 @pytest.mark.parametrize(
-    "page", ["README.md", "docs/usage.md", "docs/plugins.md", "docs/collapse.md"]
+    "page",
+    ["README.md", "docs/usage.md", "docs/plugins.md", "docs/collapse.md", "docs/energies.md"],
 )
 def test_examples_run(page, tmp_path):
     examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)

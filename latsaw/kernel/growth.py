@@ -213,19 +213,21 @@ class Growth:
         """The weights at some lengths. Each is held by the length before it."""
         rows, before = self._arrays["lengths"], lengths - 1
         arrivals = np.cumsum(rows["deaths"][::-1])[::-1][before]
-        found = self._harvest(rows["finished"][before], rows["unsorted"][before], arrivals)
+        found = self._harvest(
+            rows["finished"][before], rows["unsorted"]["exponent"][before], arrivals
+        )
         rows["finished"] = rows["deaths"] = 0
         return found
 
     def take_ends(self) -> Harvest:
         """For each sort, the `END_SUMS`, which share its power of 2."""
         ends = self._arrays["ends"]
-        found = self._harvest(ends["finished"], ends, ends["arrivals"].copy())
+        found = self._harvest(ends["finished"], ends["exponent"], ends["arrivals"].copy())
         ends["finished"] = ends["arrivals"] = 0
         return found
 
-    def _harvest(self, sums: Floats, holders: NDArray[Any], arrivals: Floats) -> Harvest:
-        powers = holders["exponent"].astype(np.int64) * lib.LSW_EXPONENT_UNIT
+    def _harvest(self, sums: Floats, exponents: NDArray[Any], arrivals: Floats) -> Harvest:
+        powers = exponents.astype(np.int64) * lib.LSW_EXPONENT_UNIT
         return Harvest(sums * 2**self._pull_rest, powers + int(self._pull_power), arrivals)
 
     def drawn_bonds(self) -> Integers:

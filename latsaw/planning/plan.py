@@ -19,6 +19,8 @@ from latsaw.settings import Settings
 
 BLOCKS_A_RUN = 512
 """So the pilot takes about a sixteenth of the time."""
+BLOCKS_OF_TOURS = 192
+"""Tours keep fewer batches, and their wide sums make each block slower to store."""
 LONGEST_BLOCK_SECONDS = 0.01
 
 
@@ -101,7 +103,8 @@ def _assign(target: Target, seconds: float, chains_wanted: int, workers: int) ->
     forecast = target.forecast
     least = forecast.start_up_seconds * max(1, 0.25 * target.sampler.warm_ups_needed)
     chains = max(1, min(chains_wanted, workers, int(0.15 * seconds / least)))
-    block_seconds = min(seconds / chains / BLOCKS_A_RUN, LONGEST_BLOCK_SECONDS)
+    blocks = BLOCKS_OF_TOURS if target.sampler.in_tours else BLOCKS_A_RUN
+    block_seconds = min(seconds / chains / blocks, LONGEST_BLOCK_SECONDS)
     return Assignment(
         sampler=target.sampler.name,
         rung=target.rung,

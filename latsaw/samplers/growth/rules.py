@@ -74,7 +74,7 @@ def rules_for(
 def _boosts(length: int, degree: int, sort_by: str | None) -> Floats:
     """Walks that are not adsorbed have so few visits that a few cells serve all weak couplings."""
     sorts = np.arange(sorts_at(length, degree, sort_by))
-    return np.maximum(1, (sort_by == "visits") * math.sqrt(length) / (sorts + 2))
+    return np.asarray(np.maximum(1, (sort_by == "visits") * math.sqrt(length) / (sorts + 2)))
 
 
 def _zone_floors(rises: Integers, top: int, has_top: bool) -> Integers:

@@ -13,8 +13,8 @@ from functools import partial
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
+from latsaw.arrays import Floats, Integers
 from latsaw.hooks import hookimpl
 from latsaw.kernel import END_SUMS, Growth, GrowthRules, Random, sorts_at
 from latsaw.lattices.geometry import Geometry
@@ -40,7 +40,7 @@ from latsaw.samplers.interface import (
 from latsaw.statistics.functions import Shapes, width_of
 from latsaw.statistics.tours import ARRIVALS, TourSums, rescaled
 
-Reading = list[tuple[ArrayLike, ArrayLike]]
+Reading = list[tuple[Floats, Integers | int]]
 """For each of the `named_means`, its sums and their powers of 2."""
 
 
@@ -57,8 +57,9 @@ class GrowthChain(Chain):
 
     def sample(self, samples: int) -> TourSums:
         tours = self._growth.run(self._random, samples)
-        parts = [np.broadcast_arrays(*part) for part in [(tours, 0), *self._read(self._growth)]]
-        return TourSums(*(np.hstack(column) for column in zip(*parts, strict=True)))
+        parts = [(np.array([tours]), 0), *self._read(self._growth)]
+        powers = [np.full(len(sums), power) for sums, power in parts]
+        return TourSums(np.concatenate([sums for sums, _ in parts]), np.concatenate(powers))
 
     def save(self) -> State:
         return self._growth.save()
@@ -203,7 +204,7 @@ class FlatGrowth(Grower):
 
     def read(self, growth: Growth) -> Reading:
         sums, powers, arrivals = growth.take_ends()
-        whole = rescaled(sums[:, 0], powers, powers.max()).sum()
+        whole = rescaled(sums[:, 0], powers, powers.max()).sum(keepdims=True)
         by_sort = ((column, powers) for column in sums.T[: len(self.BY_SORT)])
         return [(whole, powers.max()), *by_sort, (arrivals, 0)]
 
