@@ -21,10 +21,10 @@ PHYSICS = {
         "Write contact=0.5 for an attraction of 0.5 kT between neighbouring sites."
     ),
     "bend bending kappa persistence stiffness": "Write bend=1 for a cost of 1 kT a right angle.",
-    "adsorption boundary confinement slab slit strip surface wall walls width": (
+    "adsorption boundary confinement slit surface wall walls": (
         "Write wall=true for a wall, adsorption=0.5 for one that attracts, or slit=4 for two."
     ),
-    "field force pull tension": "Write force=0.5 to pull the last site up by 0.5 kT a step length.",
+    "field force": "Write force=0.5 to pull the last site up by 0.5 kT a step length.",
     "box closed density directed fugacity periodic polygon pressure ring": (
         "latsaw samples single open walks of N steps, on an endless lattice."
     ),

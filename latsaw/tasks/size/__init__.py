@@ -44,7 +44,9 @@ class SizeTask(SampledTask[SizeResult]):
         return walk_samplers(model, settings[keys.SAMPLER])
 
     def plan(self, model: Model, settings: Settings) -> Plan:
-        return super().plan(model, settings) if settings[keys.LENGTH] else Plan(0, ())
+        if not settings[keys.LENGTH] and (model.terms or settings[keys.SAMPLER] != keys.AUTO):
+            return Plan(0, ())  # there is nothing to grow or to weigh
+        return super().plan(model, settings)
 
     def notes(self, result: SizeResult, settings: Settings) -> list[str]:
         found = super().notes(result, settings)
