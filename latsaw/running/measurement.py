@@ -34,11 +34,6 @@ class Measurement(Chains):
             return next(iter(self.observables))
         return lambda means: np.concatenate([np.ravel(mean) for mean in means.values()])
 
-    @property
-    def is_dominated(self) -> bool:
-        """Whether a few samples carry all the weight."""
-        return False
-
     def leading_estimates(self) -> list[Estimate]:
         """Time is split, and runs are compared, by these. Of an observable, it is the logarithm."""
         if isinstance(leading := self.leading, str):
@@ -54,10 +49,6 @@ class TourMeasurement(Tours, Measurement):
     @cached_property
     def log_weight(self) -> Jackknife:
         return self.jackknife(RATIO if self.rung.numerator else WEIGHT)
-
-    @property
-    def is_dominated(self) -> bool:
-        return bool(self.weights(self.log_weight).are_dominated)
 
 
 def measurement_of(**fields: Any) -> Measurement:

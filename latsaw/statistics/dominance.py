@@ -2,11 +2,14 @@
 
 Such a run has usually missed still heavier tours, and is too low by several of its own errors. It
 may look calm for that very reason. But its weights are already far more uneven than those of a
-sound run, and the more uneven they are, the more tours it takes to be safe. docs/growth.md shows
-how well this tells the two kinds of run apart.
+sound run, and the more uneven they are, the more tours it takes to be safe.
+
+Unevenness is judged by the typical batch. Were it judged by the heaviest tours, the runs that pass
+would be those that happened to meet none, and so are too low. docs/growth.md has the evidence.
 """
 
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,29 +20,44 @@ USUAL_UNEVENNESS = 2
 """That of exponential weights, which sound tours have."""
 FEWEST_TOURS = 150
 """Effective ones, at the usual unevenness."""
+STRICT, LENIENT = 3, 1
+"""The power of the unevenness by which more are needed."""
+DEVIATIONS_A_MEDIAN = 1.4826
+"""A Gaussian's standard deviation, over the median distance from its centre."""
 
 
-class Weights(NamedTuple):
-    """Of the tours that had any, for one sum or several."""
+@dataclass(frozen=True)
+class Weights:
+    """Of the tours, in one sum or in several."""
 
-    effective_tours: Floats
-    """(Σ w)² / Σ w²"""
-    unevenness: Floats
-    """⟨w²⟩ / ⟨w⟩²"""
-    strictness: float = 2.5
-    """The power of the unevenness by which more tours are needed."""
+    shifts: Floats
+    """What each batch adds to the log of the sum, as in a `Jackknife`."""
+    tours: int
+    arrivals: Floats
+    """The tours that added anything."""
+    strictness: float = STRICT
 
-    @classmethod
-    def of(cls, log_error: Floats, arrivals: Floats, tours: int) -> "Weights":
-        """From the error of the log of the sum, the tours that added to it, and all tours."""
-        squares = log_error**2 + 1 / max(tours, 1)
-        return cls(1 / squares, squares * arrivals)
+    @cached_property
+    def effective_tours(self) -> Floats:
+        """(Σ w)² / Σ w²"""
+        return np.asarray(1 / (np.sum(self.shifts**2, axis=0) + 1 / max(self.tours, 1)))
+
+    @cached_property
+    def typical_tours(self) -> Floats:
+        """The same, as if no batch were an outlier."""
+        batches, centre = len(self.shifts), np.median(self.shifts, axis=0)
+        width = DEVIATIONS_A_MEDIAN * np.median(abs(self.shifts - centre), axis=0)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            variance = batches * (width / (1 + batches * centre)) ** 2
+        return np.asarray(np.maximum(1 / (variance + 1 / max(self.tours, 1)), self.effective_tours))
 
     @property
-    def tours_needed(self) -> Floats:
-        excess = np.maximum(self.unevenness / USUAL_UNEVENNESS, 1)
-        return np.asarray(FEWEST_TOURS * excess**self.strictness)
+    def shortfall(self) -> Floats:
+        """How many times as many tours it would take, at least, to be safe."""
+        unevenness = np.maximum(self.arrivals / self.typical_tours / USUAL_UNEVENNESS, 1)
+        ratios = 1 / self.effective_tours, unevenness**self.strictness / self.typical_tours
+        return np.asarray(FEWEST_TOURS * np.maximum(*ratios))
 
     @property
     def are_dominated(self) -> NDArray[np.bool_]:
-        return np.asarray(~(self.effective_tours >= self.tours_needed))
+        return np.asarray(~(self.shortfall <= 1))

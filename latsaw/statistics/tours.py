@@ -161,8 +161,8 @@ class Tours(Chains):
     def weights(self, log_sums: Jackknife) -> Weights:
         """How evenly the tours share some sums: those that have `ARRIVALS`, or the last of them."""
         arrivals = np.atleast_1d(self.scaled_means.get(ARRIVALS, 0.0)) * self.tours
-        error = log_sums.error
-        return Weights.of(error, arrivals[: error.size] if error.ndim else arrivals[-1], self.tours)
+        own = arrivals[: log_sums.value.size] if log_sums.value.ndim else arrivals[-1]
+        return Weights(log_sums.shifts, self.tours, own)
 
     def jackknife(self, function: str | FunctionOfMeans) -> Jackknife:
         """Of a function of the means, or of the logarithm of an observable."""

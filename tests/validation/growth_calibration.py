@@ -1,4 +1,4 @@
-"""Whether growth's errors are honest, over many seeds. It takes about five minutes.
+"""Whether growth's errors are honest, over many seeds. It takes about fifteen minutes.
 
 python tests/validation/growth_calibration.py [--seeds 200] [CASE ...]
 
@@ -26,10 +26,10 @@ CASES = {
     "adsorbed": ("square", 100, {"adsorption": 1.0}),
     "slit": ("square", 100, {"slit": 3}),
     "slab": ("cubic", 100, {"slit": 2, "bend": 0.5}),
+    "pressed": ("cubic", 30, {"wall": True, "force": -1}),
     "collapsed_1.0": ("square", 50, {"contact": 1.0}),
     "collapsed_1.3": ("square", 50, {"contact": 1.3}),
     "collapsed_1.6": ("square", 50, {"contact": 1.6}),
-    "collapsed_2.5": ("square", 50, {"contact": 2.5}),
     "collapsed_3d": ("cubic", 100, {"contact": 0.55}),
     "frozen_3d": ("cubic", 100, {"contact": 0.9}),
 }

@@ -14,6 +14,7 @@ from latsaw.rung import ON_THE_WAY, lengths_on_the_way
 from latsaw.running.measurement import TourMeasurement
 from latsaw.samplers.growth.hazards import may_hide_walks
 from latsaw.statistics.tours import Jackknife
+from latsaw.tasks.doubts import weights_in
 
 
 class Way:
@@ -33,7 +34,7 @@ class Way:
         hidden = may_hide_walks(
             graph, self._model.energies, tours.rung.top, tours.tours, self.lengths
         )
-        return ~(tours.weights(self.log_sums).are_dominated | hidden)
+        return ~(weights_in(self.log_sums, tours, self._model).are_dominated | hidden)
 
     @cached_property
     def trusted_up_to(self) -> int:

@@ -5,6 +5,7 @@ the coupling β they have Ω(m) exp(β m), and every mean follows by summing ove
 """
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -15,15 +16,13 @@ from latsaw.arrays import Floats
 from latsaw.model.model import Model
 from latsaw.running.measurement import TourMeasurement
 from latsaw.samplers.growth.hazards import may_hide_walks
-from latsaw.statistics.dominance import Weights
+from latsaw.statistics.dominance import LENIENT, Weights
 from latsaw.statistics.tours import Jackknife
 
 QUANTITIES = (
     *("log_count", "free_energy", "mean", "variance", "specific_heat"),
     *("end_to_end_squared", "gyration_squared"),
 )
-STRICTNESS = 1
-"""Flat tours seek out the rare states, so that uneven weights are less of a danger here."""
 
 
 class Curves(NamedTuple):
@@ -52,6 +51,12 @@ class Ensembles:
 
         return {name: size(name) for name in QUANTITIES[-2:]}
 
+    @cached_property
+    def _unevenness(self) -> Floats:
+        """Within each state that was reached."""
+        weights = self._tours.weights(self.log_states)
+        return np.asarray((weights.arrivals / weights.effective_tours)[self._reached])
+
     def at(self, couplings: ArrayLike) -> Curves:
         couplings, states = np.atleast_1d(np.asarray(couplings, dtype=float)), self._reached
         with np.errstate(invalid="ignore"):  # -inf forbids all states but 0
@@ -76,12 +81,15 @@ class Ensembles:
         by_name = {
             name: Jackknife(every.value[k], every.shifts[:, k]) for k, name in enumerate(QUANTITIES)
         }
-        # A tour adds to few states, so weights are compared within each.
-        chances = np.exp(logs - by_name["log_count"].value[:, None])
-        unevenness = chances @ self._tours.weights(self.log_states).unevenness[states]
-        effective = 1 / (by_name["log_count"].error ** 2 + 1 / max(self._tours.tours, 1))
+        log_count = by_name["log_count"]
+        # Flat tours seek out the rare states, so that uneven weights are less of a danger.
+        weights = Weights(log_count.shifts, self._tours.tours, np.zeros(1), LENIENT)
+        # A tour adds to few states, so the arrivals that count are those that give the same
+        # unevenness as there is within the states that matter.
+        unevenness = np.exp(logs - log_count.value[:, None]) @ self._unevenness
+        weights = replace(weights, arrivals=unevenness * weights.effective_tours)
         graph, scanned = self._model.geometry.periodic_graph, {self._over: couplings}
         hidden = may_hide_walks(
             graph, self._model.energies, self._length, self._tours.tours, **scanned
         )
-        return Curves(by_name, ~(Weights(effective, unevenness, STRICTNESS).are_dominated | hidden))
+        return Curves(by_name, ~(weights.are_dominated | hidden))

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, Self
 
 from latsaw.analysis.exponents import ExponentFit, fit_exponent
 from latsaw.estimate import Estimate, weighted_mean
 from latsaw.running.measurement import Measurement
+from latsaw.tasks.doubts import doubt_of_tours
 from latsaw.tasks.result import SampledResult
 
 OBSERVABLES = ("end_to_end_squared", "gyration_squared", "ratio", "acceptance")
@@ -92,10 +94,11 @@ class SizeResult(SampledResult):
             each.estimate(name) for each in self._sound if name in each.observables
         )
 
-    @property
+    @cached_property
     def _sound(self) -> Sequence[Measurement]:
         """A merge may hold several samplers. One whose errors are in doubt is left out."""
-        return [each for each in self.measurements if not each.is_dominated] or self.measurements
+        sound = [each for each in self.measurements if not doubt_of_tours(each, self.model)]
+        return sound or self.measurements
 
     @property
     def _log_size(self) -> Estimate:
