@@ -19,9 +19,9 @@ from latsaw.arrays import Floats
 USUAL_UNEVENNESS = 2
 """That of exponential weights, which sound tours have."""
 FEWEST_TOURS = 150
-"""Effective ones, at the usual unevenness."""
-STRICT, LENIENT = 3, 1
-"""The power of the unevenness by which more are needed."""
+"""Typical ones, at the usual unevenness."""
+FEWEST_WITH_OUTLIERS = 30
+"""Effective ones. It is low, so that it seldom decides."""
 DEVIATIONS_A_MEDIAN = 1.4826
 """A Gaussian's standard deviation, over the median distance from its centre."""
 
@@ -35,7 +35,8 @@ class Weights:
     tours: int
     arrivals: Floats
     """The tours that added anything."""
-    strictness: float = STRICT
+    strictness: float = 3
+    """The power of the unevenness by which more tours are needed."""
 
     @cached_property
     def effective_tours(self) -> Floats:
@@ -55,8 +56,10 @@ class Weights:
     def shortfall(self) -> Floats:
         """How many times as many tours it would take, at least, to be safe."""
         unevenness = np.maximum(self.arrivals / self.typical_tours / USUAL_UNEVENNESS, 1)
-        ratios = 1 / self.effective_tours, unevenness**self.strictness / self.typical_tours
-        return np.asarray(FEWEST_TOURS * np.maximum(*ratios))
+        needed = FEWEST_TOURS * unevenness**self.strictness
+        return np.asarray(
+            np.maximum(needed / self.typical_tours, FEWEST_WITH_OUTLIERS / self.effective_tours)
+        )
 
     @property
     def are_dominated(self) -> NDArray[np.bool_]:

@@ -7,7 +7,7 @@ import numpy as np
 from latsaw.model.model import Model
 from latsaw.running.measurement import Measurement, TourMeasurement
 from latsaw.samplers.growth.hazards import HIDDEN, force_acts_at_end, may_hide_walks
-from latsaw.statistics.dominance import LENIENT, Weights
+from latsaw.statistics.dominance import Weights
 from latsaw.statistics.tours import Jackknife
 
 
@@ -15,7 +15,7 @@ def weights_in(log_sums: Jackknife, tours: TourMeasurement, model: Model) -> Wei
     """Pressed walks have uneven weights just because few end at the wall, which is harmless."""
     weights = tours.weights(log_sums)
     is_pressed = force_acts_at_end(model.geometry.periodic_graph, model.energies, tours.rung.top)
-    return replace(weights, strictness=LENIENT) if is_pressed else weights
+    return replace(weights, strictness=1) if is_pressed else weights
 
 
 def doubt_of_tours(tours: Measurement, model: Model) -> str | None:
