@@ -42,7 +42,7 @@ def test_the_box_the_hash_table_and_long_keys_give_the_same_bits(lattice, sort_b
     words = np.hstack([words_for(offsets[:, -1:], 150), offsets.astype(np.uint64)])
     crowded = dataclasses.replace(hashed, words=words)
     first, *others = (
-        sums_after(Growth(each, measures=True), random_stream(1), [150_000])
+        sums_after(Growth(each, measures=True), random_stream(1), [300_000])
         for each in (rules, hashed, long, crowded)
     )
     assert first[0] > 30 and all(other == first for other in others)
