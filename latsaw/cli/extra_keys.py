@@ -10,6 +10,7 @@ from omegaconf import DictConfig, OmegaConf
 from latsaw.cli.arguments import key_of
 from latsaw.cli.schema import EXPERIMENT, all_keys, groups
 from latsaw.errors import InputWarning, LatsawError
+from latsaw.lattices.description import DEFINING_KEYS
 from latsaw.lattices.description import KEYS as LATTICE_FIELDS
 from latsaw.misspelling import advice_on
 
@@ -24,14 +25,14 @@ def check_extra_keys(config: DictConfig) -> None:
     own_values = " ".join([*(str(values.get(name)) for name in keys), *hydra["overrides"]["task"]])
     used = {name.partition(".")[0] for name in re.findall(r"\$\{\.*([\w.]+)", own_values)}
     folders = str([hydra["run"], hydra["sweep"]])
-    has_steps = "lattice.steps" in map(str.lower, names)
+    is_described = any(f"lattice.{key}" in map(str.lower, names) for key in DEFINING_KEYS)
     for name in dict.fromkeys(names):
         first, _, rest = name.partition(".")
         if first in (*used, EXPERIMENT, "hydra") or re.search("[~/@]", name):
             continue
         if first in keys and (first not in groups() or rest in ("", "name")):
             continue
-        if first == "lattice" and has_steps:
+        if first == "lattice" and is_described:
             continue
         if first == "lattice" and rest in LATTICE_FIELDS:
             raise LatsawError(f"{name} has no effect beside a lattice's name. Give lattice=FILE.")

@@ -19,20 +19,31 @@ from latsaw.lattices.symmetry import GeneratedGroup, SymmetryGroup
 
 SUFFIXES = (".yaml", ".yml", ".json")
 """These tell the name of a file from that of a lattice."""
-KEYS = tuple(field.name for field in dataclasses.fields(Lattice))
+DEFINING_KEYS = ("steps", "cell")
+"""A mapping with one of these describes a lattice, and does not just name one."""
+_CELL_KEYS = ("sites", "shells", "cutoff", "bonds")
+KEYS = (*(field.name for field in dataclasses.fields(Lattice)), *_CELL_KEYS)
 
 
 def describe(lattice: Lattice) -> dict[str, Any]:
     """Enough to analyse a run on a machine that lacks the lattice's plugin."""
     return {
         "name": lattice.name,
-        "steps": lattice.steps,
-        "basis": lattice.basis,
+        **_describe_graph(lattice),
+        **({"directed": True} if lattice.directed else {}),
         "exact_counts": [str(count) for count in lattice.exact_counts],
         "exact_counts_source": lattice.exact_counts_source,
         "mu": lattice.mu and dataclasses.asdict(lattice.mu),
         "amplitude": lattice.amplitude and dataclasses.asdict(lattice.amplitude),
     }
+
+
+def _describe_graph(lattice: Lattice) -> dict[str, Any]:
+    if not (cell := lattice.cell):
+        return {"steps": lattice.steps, "basis": lattice.basis}
+    # The bonds are listed, so that they stay the same whatever becomes of the tolerance.
+    bonds = [tuple(bond) for bond in cell.bonds if lattice.directed or bond < bond.reverse()]
+    return {"cell": cell.vectors, "sites": cell.sites, "bonds": bonds}
 
 
 def describe_symmetry(geometry: Geometry) -> object:
@@ -60,14 +71,14 @@ def read_lattice(path: Path) -> Lattice:
     if isinstance(data, list) and not any(isinstance(item, dict) for item in data):
         data = {"steps": data}
     if not isinstance(data, dict):
-        raise LatsawError(f"{path} must hold keys, such as `name:` and `steps:`.")
+        raise LatsawError(f"{path} must hold keys, such as `name:` and `steps:` or `cell:`.")
     return lattice_from(data, path.stem)
 
 
 def lattice_from(data: Mapping[str, Any], default_name: str = "custom") -> Lattice:
     """From a user's mapping of fields."""
     lattice = _lattice(data, default_name)
-    refuse_rounded(lattice.exact_counts, f"Lattice '{lattice.name}'")
+    refuse_rounded([count.numerator for count in lattice.exact_counts], f"Lattice '{lattice.name}'")
     return lattice
 
 
@@ -77,8 +88,14 @@ def _lattice(data: Mapping[str, Any], default_name: str = "custom") -> Lattice:
             f"A lattice has no key {cited(unknown[0])}. Its keys: {', '.join(KEYS)}."
         )
     fields = {key: value for key, value in _by_key(data, _folded).items() if value is not None}
-    if "steps" not in fields:
-        raise LatticeError("A lattice needs `steps`, such as [[1, 0], [-1, 0], [0, 1], [0, -1]].")
+    if "cell" not in fields and (stray := [key for key in _CELL_KEYS if key in fields]):
+        raise LatticeError(
+            f"A lattice with `{stray[0]}` needs a `cell`, such as [[1, 0], [0, 1]], and no `steps`."
+        )
+    if not fields.keys() & DEFINING_KEYS:
+        raise LatticeError(
+            "A lattice needs `steps`, such as [[1, 0], [-1, 0], [0, 1], [0, -1]], or a `cell`."
+        )
     fields.setdefault("name", default_name)
     for key, read in _READERS.items():
         try:
@@ -86,7 +103,7 @@ def _lattice(data: Mapping[str, Any], default_name: str = "custom") -> Lattice:
                 fields[key] = read(fields[key])
         except BadEntry as error:
             raise LatticeError(f"Lattice '{fields['name']}': in `{key}`, {error}") from None
-    return Lattice(**fields)
+    return Lattice.from_cell(**fields) if "cell" in fields else Lattice(**fields)
 
 
 def _folded(key: object) -> str:
@@ -146,4 +163,4 @@ _READERS: dict[str, Callable[[Any], Any]] = {
     "aliases": _aliases,
     "description": str,
 }
-"""`Lattice` reads the steps, the basis and the counts itself."""
+"""`Lattice` reads the fields of its graph, and the counts, itself."""

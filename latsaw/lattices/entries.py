@@ -9,6 +9,7 @@ import operator
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
+from fractions import Fraction
 from itertools import accumulate
 from typing import Any, Self
 
@@ -20,6 +21,8 @@ from latsaw.lattices.count_digits import ADVICE, whole_number
 from latsaw.quantities import Unreadable
 
 _BRACKETS = dict.fromkeys("([", 1) | dict.fromkeys(")]", -1)
+_TRUTHS = dict.fromkeys(("true", "yes", "on", "1"), True)
+_TRUTHS |= dict.fromkeys(("false", "no", "off", "0"), False)
 
 
 class Text(str):
@@ -91,33 +94,52 @@ def count(entry: Any) -> int:
         raise BadEntry(entry, str(reason)) from None
 
 
+def mean_count(entry: Any) -> int | Fraction:
+    """As `count`, for a mean over sites, which may be a fraction such as 10/3."""
+    if not isinstance(entry, str | Fraction) or "/" not in str(entry):
+        return count(entry)
+    above, _, below = (_in_place_of(entry, part) for part in str(entry).partition("/"))
+    if not count(below):
+        raise BadEntry(entry, "is not a number.")
+    mean = Fraction(count(above), count(below))
+    return mean.numerator if mean.denominator == 1 else mean
+
+
+def truth(entry: Any) -> bool:
+    word = str(entry).strip().lower()
+    if word not in _TRUTHS:
+        raise BadEntry(entry, "must be true or false.")
+    return _TRUTHS[word]
+
+
 def array(entry: Any, depth: int, read: Callable[[Any], Any]) -> Any:
     """Tuples within tuples, `depth` deep, of what `read` makes of each number."""
     if depth == 0:
         return read(entry)
-    items = _items(entry, depth)
-    if any(item is None for item in items):
+    parts = items(entry, depth)
+    if any(item is None for item in parts):
         raise BadEntry(entry, "has an empty entry.")
-    rows = tuple(array(item, depth - 1, read) for item in items)
-    for item, row in zip(items, rows, strict=True):
+    rows = tuple(array(item, depth - 1, read) for item in parts)
+    for item, row in zip(parts, rows, strict=True):
         if depth > 1 and len(row) != len(rows[0]):
-            raise BadEntry(item, f"must have the same number of entries as '{_written(items[0])}'.")
+            raise BadEntry(item, f"must have the same number of entries as '{_written(parts[0])}'.")
     return rows
 
 
-def _items(entry: Any, depth: int) -> list[Any]:
+def items(entry: Any, depth: int) -> list[Any]:
+    """The outermost entries of a list that is `depth` deep."""
     if isinstance(entry, str):
         return [_in_place_of(entry, part) for part in _split(entry)]
     if hasattr(entry, "__array__") and np.ndim(entry):
         return list(np.asarray(entry))  # a DataFrame itself would yield its column names
     if isinstance(entry, Mapping) or not isinstance(entry, Iterable):
         raise BadEntry(entry, "is not a list. Write one in square brackets.")
-    items = _rejoined(entry)
-    is_all_in_one = depth < 3 and len(items) == 1 and isinstance(items[0], str)  # as in [1 0]
-    return _items(items[0], depth) if is_all_in_one else items
+    parts = _rejoined(entry)
+    is_all_in_one = depth < 3 and len(parts) == 1 and isinstance(parts[0], str)  # as in [1 0]
+    return items(parts[0], depth) if is_all_in_one else parts
 
 
-def _in_place_of(original: str, text: str) -> str:
+def _in_place_of(original: object, text: str) -> str:
     return Text(text, original.source, original.line) if isinstance(original, Text) else text
 
 

@@ -4,7 +4,7 @@ A file gets the lowest number that can hold it, so that earlier releases still r
 Results of format 2 and checkpoints of format 3 may have the fields in `EXTENSIONS`. The formats
 before them have none, and leave a rung's relation to be told from its pieces. Rungs that form no
 ladder need format 2 as well. Results of format 3 and checkpoints of format 4 may also have
-energies, walls and tours.
+energies, walls and tours, and lattices with a cell or with one-way steps.
 """
 
 import base64
@@ -42,7 +42,17 @@ def _age(record: Data) -> int:
     has_tours = "observables" in record and any("packed" in each for each in record["chains"])
     if has_energies or has_tours or record.get("sampler") in WEIGHING_SAMPLERS:
         return 0
+    if _has_new_lattice(record):
+        return 0
     return 1 if EXTENSIONS & record.keys() else 2
+
+
+def _has_new_lattice(record: Data) -> bool:
+    """For a described lattice, or a record that holds one."""
+    lattices = (record, record.get("lattice"), record.get("lattice_data"))
+    return any(
+        isinstance(each, Mapping) and {"cell", "directed"} & each.keys() for each in lattices
+    )
 
 
 def settings_data(settings: Settings) -> dict[str, Any]:
