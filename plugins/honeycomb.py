@@ -20,7 +20,7 @@ def latsaw_lattices() -> list[latsaw.Lattice]:
     return [
         latsaw.Lattice(
             name="honeycomb",
-            aliases=("hexagonal",),
+            aliases=("hexagonal", "6.6.6"),
             description="honeycomb, in two dimensions",
             steps=[(1, 0), (-1, 1), (0, -1)],
             basis=[(1, 0), (1 / 2, math.sqrt(3) / 2)],

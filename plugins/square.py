@@ -32,7 +32,7 @@ def latsaw_lattices() -> list[latsaw.Lattice]:
     return [
         latsaw.Lattice(
             name="square",
-            aliases=("hypercubic2",),
+            aliases=("hypercubic2", "4.4.4.4"),
             description="square, in two dimensions",
             steps=[(1, 0), (-1, 0), (0, 1), (0, -1)],
             exact_counts=EXACT_COUNTS,

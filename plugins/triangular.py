@@ -23,6 +23,7 @@ def latsaw_lattices() -> list[latsaw.Lattice]:
     return [
         latsaw.Lattice(
             name="triangular",
+            aliases=("3.3.3.3.3.3",),
             description="triangular, in two dimensions",
             steps=[(1, 0), (0, 1), (-1, 1), (-1, 0), (0, -1), (1, -1)],
             basis=[(1, 0), (1 / 2, math.sqrt(3) / 2)],

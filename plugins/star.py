@@ -1,0 +1,33 @@
+"""The 3.12.12 lattice: honeycomb, with a triangle in place of each site."""
+
+import math
+
+import latsaw
+
+from .sixfold import sixfold_cell
+
+# fmt: off
+EXACT_COUNTS = (
+    1, 3, 6, 10, 18, 32, 56, 100, 176, 312, 552, 976, 1724, 3018, 5240, 9078, 15780, 27502, 47952,
+    83602, 145700, 253666, 440696, 763624, 1321176, 2286260, 3959928, 6861692, 11886772, 20581946,
+    35619908,
+)
+# fmt: on
+
+
+@latsaw.hookimpl
+def latsaw_lattices() -> list[latsaw.Lattice]:
+    width = 2 + math.sqrt(3)
+    cell, sites = sixfold_cell((width, 0), [(width / 2, 1 / 2)])
+    return [
+        latsaw.Lattice.from_cell(
+            name="star",
+            aliases=("3.12.12", "truncated_hexagonal"),
+            description="3.12.12, in two dimensions",
+            cell=cell,
+            sites=sites,
+            exact_counts=EXACT_COUNTS,
+            exact_counts_source="enumeration",
+            mu=latsaw.Published(1.711041296844848464, 0, "exact, from honeycomb's; OEIS A249776"),
+        )
+    ]
