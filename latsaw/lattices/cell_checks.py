@@ -65,7 +65,8 @@ def check_layout(vectors: Rows, sites: Rows) -> None:
             f"the coordinates of a site must lie between -{LARGEST_OFFSET} and {LARGEST_OFFSET}. "
             "They are in units of the cell's vectors."
         )
-    if squareness(vectors) < FLAT:
+    sizes = [max(map(abs, vector)) for vector in vectors]
+    if min(sizes) < FLAT * max(sizes) or squareness(vectors) < FLAT:
         raise BadCell(f"its cell is flat: its vectors do not span {dimension} dimensions.")
     _check_distinct(sites)
 

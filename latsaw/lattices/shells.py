@@ -5,7 +5,7 @@ typed numbers can explain the difference. A shell is bonded whole or not at all.
 """
 
 from functools import cached_property
-from itertools import islice, pairwise
+from itertools import pairwise
 
 import numpy as np
 
@@ -103,11 +103,11 @@ class Shells:
 
     def cutoff_after(self, count: int) -> str:
         """One that bonds so many pairs, and those that are too close to them to be told apart."""
-        longest = self.lengths[count - 1]
-        for length in islice(self.lengths, count, None):
-            if length > longest * (1 + 1.5 * GREY_ZONE):
-                break
-            longest = length
+        lengths = self.lengths[count - 1 :]
+        # Where distances are dense no gap is near, and the cutoff stays by the last pair.
+        near = lengths[lengths < lengths[0] * (1 + 2 * GREY_ZONE)]
+        following = np.append(lengths, np.inf)[1 : len(near) + 1]
+        longest = near[np.argmax(following > near * (1 + 1.5 * GREY_ZONE))]
         return f"{longest * (1 + GREY_ZONE / 4):.4g}"
 
     def _is_too_wide(self, start: int, end: int) -> bool:
