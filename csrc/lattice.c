@@ -145,6 +145,11 @@ lsw_status lsw_lattice_create(const lsw_lattice_data *data, lsw_isa isa, lsw_lat
     memcpy(made->step_images, data->step_images, rows * data->coordination);
     made->planar = is_planar(made);
     if (made->planar && made->lanes == 4) add_diagonals(made, rows);
+    const lsw_status status = data->kinds ? lsw_lattice_add_kinds(made, data->kinds) : LSW_OK;
+    if (status != LSW_OK) {
+        lsw_lattice_free(made);
+        return status;
+    }
     *lattice = made;
     return LSW_OK;
 }
@@ -153,5 +158,7 @@ void lsw_lattice_free(lsw_lattice *lattice) {
     if (!lattice) return;
     free(lattice->lane_sources);
     free(lattice->step_images);
+    if (lattice->kinds) free(lattice->kinds->carriers);
+    free(lattice->kinds);
     free(lattice);
 }

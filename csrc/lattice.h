@@ -7,6 +7,22 @@
 
 enum { LSW_WIDEST_READ = 32 };
 
+enum { MAX_LANE_AXES = LSW_MAX_LANES / 2 };
+
+/* A copy of lsw_kinds, and what follows from it. */
+typedef struct {
+    uint32_t count, neighbours;
+    uint8_t targets[LSW_MAX_COORDINATION], reverses[LSW_MAX_COORDINATION];
+    uint8_t onward[LSW_MAX_COORDINATION];
+    uint32_t digits, period, digit_axes[MAX_LANE_AXES];
+    uint32_t site_digits[LSW_MAX_COORDINATION][MAX_LANE_AXES];
+    double shifts[LSW_MAX_COORDINATION][MAX_LANE_AXES], metric[MAX_LANE_AXES][MAX_LANE_AXES];
+    bool has_shifts;
+    uint32_t site_order; /* how many symmetries take one kind to a given one */
+    uint16_t *carriers;  /* [from][to][site_order]: their numbers */
+    uint8_t table[];
+} site_kinds;
+
 struct lsw_lattice {
     lsw_isa isa;
     uint32_t lanes;
@@ -23,7 +39,13 @@ struct lsw_lattice {
     uint32_t factor_sizes[LSW_MAX_FACTORS];
     uint8_t (*lane_sources)[LSW_MAX_LANES]; /* empty lanes stay in place */
     uint8_t *step_images;                   /* padded by LSW_WIDEST_READ bytes */
+
+    uint32_t block;    /* 0 where moves are pivots */
+    site_kinds *kinds; /* NULL there */
 };
+
+/* kinds.c checks the data against a lattice that has all its other fields, and adds a copy. */
+lsw_status lsw_lattice_add_kinds(lsw_lattice *lattice, const lsw_kinds *data);
 
 LSW_INLINE uint32_t random_symmetry(const lsw_lattice *lattice, lsw_random *random) {
     return random_below(random, lattice->order);
@@ -32,6 +54,35 @@ LSW_INLINE uint32_t random_symmetry(const lsw_lattice *lattice, lsw_random *rand
 /* Any symmetry but the identity. Inverses are equally likely, which gives detailed balance. */
 LSW_INLINE uint32_t random_move(const lsw_lattice *lattice, lsw_random *random) {
     return 1 + random_below(random, lattice->order - 1);
+}
+
+/* Takes a uniform number below `bound` from the top of a random word, and leaves the rest. The few
+ * that one move takes are together right to 2^-36. */
+LSW_INLINE uint32_t take_below(uint64_t *word, uint32_t bound) {
+    __extension__ const unsigned __int128 product = (unsigned __int128)*word * bound;
+    *word = (uint64_t)product;
+    return (uint32_t)(product >> 64);
+}
+
+LSW_INLINE uint32_t take_step_from(const site_kinds *kinds, uint32_t kind, uint64_t *word) {
+    return kind * kinds->neighbours + take_below(word, kinds->neighbours);
+}
+
+/* Any but the one that leads back. */
+LSW_INLINE uint32_t take_step_after(const site_kinds *kinds, uint32_t before, uint64_t *word) {
+    const uint32_t first = kinds->targets[before] * kinds->neighbours;
+    const uint32_t step = first + take_below(word, kinds->neighbours - 1);
+    return step + (step >= kinds->reverses[before]);
+}
+
+LSW_INLINE const uint16_t *carriers_between(const site_kinds *kinds, uint32_t from, uint32_t to) {
+    return kinds->carriers + (from * kinds->count + to) * kinds->site_order;
+}
+
+/* Any symmetry that takes sites of one kind to those of another. */
+LSW_INLINE uint32_t take_carrier(const site_kinds *kinds, uint32_t from, uint32_t to,
+                                 uint64_t *word) {
+    return carriers_between(kinds, from, to)[take_below(word, kinds->site_order)];
 }
 
 /* Splits a symmetry's number into the row of the tables for each factor. */

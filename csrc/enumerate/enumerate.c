@@ -8,8 +8,7 @@
 enum { SLOT_BITS = 12, SLOTS = 1 << SLOT_BITS };
 
 typedef struct {
-    uint64_t steps[2][LSW_MAX_COORDINATION]; /* by the parity of the site that they leave */
-    uint32_t coordination;
+    const lsw_step *steps;
     uint32_t last;
     uint64_t *counts;
     /* The keys of the visited sites, by linear probing; 0 is an empty slot. Sites leave in the
@@ -27,17 +26,17 @@ LSW_INLINE uint64_t *slot_for(search *s, uint64_t key) {
     return &s->visited[slot];
 }
 
-static void extend(search *s, uint64_t end, uint32_t length) {
-    const uint64_t *steps = s->steps[length % 2];
+static void extend(search *s, uint64_t end, const lsw_step *arrival, uint32_t length) {
+    const lsw_step *step = s->steps + arrival->first, *last = s->steps + arrival->end;
     uint64_t free_sites = 0;
     if (length + 1 == s->last) {
-        for (uint32_t k = 0; k < s->coordination; k++) free_sites += !*slot_for(s, end + steps[k]);
+        for (; step < last; step++) free_sites += !*slot_for(s, end + step->key);
     } else {
-        for (uint32_t k = 0; k < s->coordination; k++) {
-            uint64_t *slot = slot_for(s, end + steps[k]);
+        for (; step < last; step++) {
+            uint64_t *slot = slot_for(s, end + step->key);
             if (*slot) continue;
-            *slot = end + steps[k];
-            extend(s, *slot, length + 1);
+            *slot = end + step->key;
+            extend(s, *slot, step, length + 1);
             *slot = 0;
             free_sites++;
         }
@@ -45,23 +44,16 @@ static void extend(search *s, uint64_t end, uint32_t length) {
     s->counts[length + 1] += free_sites;
 }
 
-lsw_status lsw_enumerate(const uint64_t *step_keys, uint32_t coordination, bool alternating,
-                         const uint64_t *start, uint32_t start_steps, uint32_t steps,
-                         uint64_t *counts) {
-    if (coordination > LSW_MAX_COORDINATION || steps > LSW_MAX_ENUMERATED || start_steps >= steps) {
-        return LSW_BAD_ARGUMENT;
-    }
+lsw_status lsw_enumerate(const lsw_step *all, uint32_t arrival, const uint64_t *start,
+                         uint32_t start_steps, uint32_t steps, uint64_t *counts) {
+    if (steps > LSW_MAX_ENUMERATED || start_steps >= steps) return LSW_BAD_ARGUMENT;
     search *s = calloc(1, sizeof *s);
     if (!s) return LSW_NO_MEMORY;
-    s->coordination = coordination;
+    s->steps = all;
     s->last = steps;
     s->counts = counts;
-    for (uint32_t k = 0; k < coordination; k++) {
-        s->steps[0][k] = step_keys[k];
-        s->steps[1][k] = alternating ? -step_keys[k] : step_keys[k];
-    }
     for (uint32_t site = 0; site <= start_steps; site++) *slot_for(s, start[site]) = start[site];
-    extend(s, start[start_steps], start_steps);
+    extend(s, start[start_steps], all + arrival, start_steps);
     free(s);
     return LSW_OK;
 }

@@ -6,11 +6,16 @@
 
 enum { LSW_MAX_ENUMERATED = 100 };
 
+/* Keys add along steps. Those within reach must be distinct, not 0, and well mixed at the top. */
+typedef struct {
+    uint64_t key;
+    uint32_t first, end; /* the steps that lead on from it, less its reverse */
+} lsw_step;
+
 /* Adds to counts[n], for start_steps < n <= steps, the walks that begin with the sites `start`.
- * Keys add along steps. Those within reach must be distinct, not 0, and well mixed at the top. */
-lsw_status lsw_enumerate(const uint64_t *step_keys, uint32_t coordination, bool alternating,
-                         const uint64_t *start, uint32_t start_steps, uint32_t steps,
-                         uint64_t *counts);
+ * `arrival` leads to the last of those, and all ranges of steps are in the list `all`. */
+lsw_status lsw_enumerate(const lsw_step *all, uint32_t arrival, const uint64_t *start,
+                         uint32_t start_steps, uint32_t steps, uint64_t *counts);
 
 /* ---- With energies and walls, on any periodic graph ---- */
 
@@ -21,15 +26,16 @@ typedef struct {
 } lsw_wide;
 
 typedef struct {
-    uint64_t key;    /* as in lsw_enumerate */
+    uint64_t key;    /* as in lsw_step */
     int64_t rise;    /* the change of level */
     uint32_t target; /* the kind of site that it leads to */
     bool walkable;   /* if not, it only makes its two ends neighbours */
 } lsw_tally_bond;
 
-/* Walks start at level 0, on a site of kind 0. */
+/* Walks start at level 0. */
 typedef struct {
-    uint64_t origin; /* that site's key */
+    uint64_t origin; /* the first site's key */
+    uint32_t first_kind;
     uint32_t bond_count;
     const lsw_tally_bond *bonds;
     const uint32_t *leaving;       /* the bonds, in the order of the kinds that they leave */

@@ -153,7 +153,10 @@ lsw_status lsw_tally(const lsw_tally_model *model, const uint32_t *start, uint32
     s->visit_stride = model->visit_bins > 1;
     /* Other sites keep their cells by touching the site before them. */
     *cell_for(s, model->origin) = (cell){.key = model->origin, .touching = 1, .occupied = true};
-    extend(s, &(walk){.end = model->origin, .last_bond = model->bond_count, .weight = {1, 0}});
+    extend(s, &(walk){.end = model->origin,
+                      .kind = model->first_kind,
+                      .last_bond = model->bond_count,
+                      .weight = {1, 0}});
     free(s);
     return LSW_OK;
 }

@@ -88,6 +88,7 @@ static void offer_picked_walk(const lsw_growth_data *data, lsw_random *random) {
     const double weight = data->ends[0].in_tour[LSW_END_WEIGHT];
     if (random_fraction(random) * data->progress->held_weight >= weight) return;
     memcpy(data->held, data->picked, data->length);
+    data->start[1] = data->start[0];
     data->progress->held_weight = weight;
     data->progress->replacements++;
 }

@@ -11,10 +11,12 @@ static uint32_t usual_branches(const lsw_growth_data *data) {
 }
 
 static move *linked_moves(const lsw_growth_data *data, bool is_in_box) {
-    move *moves = calloc(move_count(data) + 1, sizeof(move));
-    for (size_t k = 0; moves && k <= move_count(data); k++) {
+    move *moves = calloc(move_count(data) + data->starts, sizeof(move));
+    for (size_t k = 0; moves && k < move_count(data) + data->starts; k++) {
         const lsw_move given =
-            k < move_count(data) ? data->moves[k] : (lsw_move){.bond = data->bonds};
+            k < move_count(data)
+                ? data->moves[k]
+                : (lsw_move){.bond = data->bonds + (uint32_t)(k - move_count(data))};
         moves[k] = (move){.key = is_in_box ? given.box_key : given.key,
                           .onward = moves + given.bond * data->degree,
                           .rise = given.rise,
@@ -28,8 +30,9 @@ static move *linked_moves(const lsw_growth_data *data, bool is_in_box) {
 
 lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
     const size_t sites = (size_t)data->length + 1, slots = (size_t)1 << data->slot_bits;
-    if (!data->length || data->degree > LSW_MAX_COORDINATION || data->bonds > UINT16_MAX ||
-        (data->more_words && data->box_bytes) || slots <= sites * data->degree) {
+    if (!data->length || data->degree > LSW_MAX_COORDINATION || !data->starts ||
+        data->bonds + data->starts > UINT16_MAX || (data->more_words && data->box_bytes) ||
+        slots <= sites * data->degree) {
         return LSW_BAD_ARGUMENT;
     }
     lsw_growth *growth = calloc(1, sizeof *growth);

@@ -91,8 +91,9 @@ typedef struct {
 
     uint32_t bonds;
     uint32_t degree;          /* the most neighbours that a site has */
-    const uint32_t *branches; /* [bonds + 1]: the moves in each row; the last is the start's */
-    const lsw_move *moves;    /* [bonds + 1][degree]: to every neighbour but the site before */
+    uint32_t starts;          /* the sites that a tour may start from, each equally likely */
+    const uint32_t *branches; /* [bonds + starts]: the moves in each row */
+    const lsw_move *moves;    /* [bonds + starts][degree]: to every neighbour but the site before */
     uint32_t dimension;
     const double *vectors; /* [dimension][bonds] */
 
@@ -127,6 +128,7 @@ typedef struct {
     uint8_t *path;       /* [length]: the present walk, as branches, while a tour is paused */
     uint8_t *picked;     /* [length]: one walk of this tour; NULL unless walks are drawn */
     uint8_t *held;       /* [length]: the walk that is drawn */
+    uint32_t *start;     /* [2]: that of the present walk, and that of the held one */
 } lsw_growth_data;
 
 typedef struct lsw_growth lsw_growth;

@@ -1,4 +1,4 @@
-/* Puts a walk into the box or into the hash table. The first site stays in both for good. */
+/* Puts a walk into the box or into the hash table. The first site stays in both between tours. */
 #include "occupancy.h"
 
 static site site_on_branch(const lsw_growth *growth, uint32_t length, uint32_t branch) {
@@ -19,8 +19,32 @@ void lsw_growth_write_path(const lsw_growth *growth, uint32_t length, uint8_t *p
 static void start_in(lsw_growth *growth, bool is_in_box) {
     growth->is_in_box = is_in_box;
     growth->sites->key = is_in_box ? growth->data.box_origin : ORIGIN_KEY;
-    growth->sites->arrival = growth->moves[is_in_box] + move_count(&growth->data);
+    growth->sites->arrival =
+        growth->moves[is_in_box] + move_count(&growth->data) + *growth->data.start;
     growth->sites->onward = growth->sites->arrival->onward;
+}
+
+/* Counts the first site as a neighbour in both tables, which hold no other. Or takes that back. */
+static void touch_from_start(lsw_growth *growth, bool is_taken_back) {
+    const bool was_in_box = growth->is_in_box;
+    for (int is_in_box = growth->data.box_bytes ? 1 : 0; is_in_box >= 0; is_in_box--) {
+        start_in(growth, is_in_box);
+        const site *first = growth->sites;
+        size_t counts[LSW_MAX_COORDINATION];
+        if (!is_taken_back) touch(growth, first, *first, counts, general(growth));
+        for (uint32_t k = 0; is_taken_back && k < first->arrival->branches; k++) {
+            if (is_in_box) growth->box[(uint32_t)(first->key + first->onward[k].key)] = 0;
+            if (!is_in_box) *slots_beside(growth, first)[k] = 0;
+        }
+    }
+    start_in(growth, was_in_box);
+}
+
+/* Between tours. */
+void lsw_growth_move_start(lsw_growth *growth, uint32_t start) {
+    touch_from_start(growth, true);
+    *growth->data.start = start;
+    touch_from_start(growth, false);
 }
 
 /* The present walk must fit in the box, if it is to go there. */
@@ -43,19 +67,14 @@ bool lsw_growth_settle_in(lsw_growth *growth) {
     const lsw_growth_data *data = &growth->data;
     const lsw_progress *progress = data->progress;
     if (progress->length >= data->length || progress->longest >= data->length ||
-        (progress->length && !progress->shoots) ||
+        (progress->length && !progress->shoots) || data->start[0] >= data->starts ||
+        data->start[1] >= data->starts ||
         progress->shoots > (uint64_t)data->length * data->degree) {
         return false;
     }
-    size_t counts[LSW_MAX_COORDINATION];
-    if (data->box_bytes) {
-        start_in(growth, true);
-        growth->box[(uint32_t)data->box_origin] = (uint8_t)data->degree;
-        touch(growth, growth->sites, *growth->sites, counts, general(growth));
-    }
-    start_in(growth, false);
+    if (data->box_bytes) growth->box[(uint32_t)data->box_origin] = (uint8_t)data->degree;
     growth->table[0] = ORIGIN_KEY + data->degree;
-    touch(growth, growth->sites, *growth->sites, counts, general(growth));
+    touch_from_start(growth, false);
 
     const lsw_shoot *shoot = data->shoots, *top = shoot + progress->shoots;
     for (uint32_t length = 0;; retrace_step(growth, ++length)) {

@@ -42,7 +42,7 @@ typedef struct {
 struct lsw_growth {
     lsw_growth_data data;
     uint32_t usual_branches; /* in every row but the start's, or 0 if they differ */
-    move *moves[2];          /* by `is_in_box`; the last of each leads to the first site */
+    move *moves[2];          /* by `is_in_box`; the last few of each lead to the starts */
     site *sites;
     /* By outlook. Whole numbers make the choice of a move faster, and its chance exact. */
     uint64_t *appeals;
@@ -88,7 +88,7 @@ LSW_INLINE size_t outlook_count(const lsw_growth_data *data) {
 }
 
 LSW_INLINE size_t move_count(const lsw_growth_data *data) {
-    return (data->bonds + (size_t)1) * data->degree;
+    return ((size_t)data->bonds + data->starts) * data->degree;
 }
 
 #define LSW_UNROLL_BRANCHES LSW_PRAGMA(GCC unroll 5)
@@ -121,6 +121,7 @@ void lsw_growth_continue_tour(lsw_growth *growth, uint32_t steps, double due, ls
 /* occupancy.c */
 bool lsw_growth_settle_in(lsw_growth *growth);
 void lsw_growth_write_path(const lsw_growth *growth, uint32_t length, uint8_t *path);
+void lsw_growth_move_start(lsw_growth *growth, uint32_t start);
 void lsw_growth_use_box(lsw_growth *growth, bool is_in_box);
 
 /* ends.c */

@@ -162,6 +162,7 @@ void lsw_growth_begin_tour(lsw_growth *growth, lsw_random *random) {
     if (data->box_bytes && !growth->is_in_box && progress->steps >= growth->box_reopens) {
         lsw_growth_use_box(growth, true);
     }
+    if (data->starts > 1) lsw_growth_move_start(growth, random_below(random, data->starts));
     const variant is = general(growth);
     const move *start = growth->sites->arrival;
     lsw_cell *cell = is.is_sorted ? data->cells : &data->lengths->unsorted;

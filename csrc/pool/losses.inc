@@ -23,13 +23,15 @@ LSW_INLINE far_losses test_middles(const lsw_pool_sampler *sampler, middle_pool 
     /* One table at a time, which is kinder to the cache. */
     for (picked_middle *middle = first; middle < end; middle++) {
         const site_key shift = a->end_to_origin[middle->half_a];
-        const member_set met = table_probe(&sampler->arms_a, pool_b, middle->half_b, shift, layout);
+        const site_table *arms = &sampler->arms_a[a->end_kind[middle->half_a]];
+        const member_set met = table_probe(arms, pool_b, middle->half_b, shift, layout);
         middle->fit_a = a->near_fit[middle->half_a] & ~met;
     }
     far_losses lost = {0};
     for (picked_middle *middle = first; middle < end; middle++) {
         const site_key shift = b->end_to_origin[middle->half_b];
-        const member_set met = table_probe(&sampler->arms_b, pool_a, middle->half_a, shift, layout);
+        const site_table *arms = &sampler->arms_b[b->end_kind[middle->half_b]];
+        const member_set met = table_probe(arms, pool_a, middle->half_a, shift, layout);
         middle->fit_b = b->near_fit[middle->half_b] & ~met;
         const uint32_t F_prime = a->near_fits[middle->half_a], F = count_members(middle->fit_a);
         const uint32_t G_prime = b->near_fits[middle->half_b], G = count_members(middle->fit_b);
@@ -40,9 +42,21 @@ LSW_INLINE far_losses test_middles(const lsw_pool_sampler *sampler, middle_pool 
     return lost;
 }
 
+/* The arms have marks in one orientation alone, so a line's point is turned back into that. */
+LSW_INLINE void turn_point_back(const orientation *turned, uint32_t axes, uint32_t line,
+                                line_sources *sources) {
+    int32_t point[MAX_AXES];
+    for (uint32_t axis = 0; axis < axes; axis++) point[axis] = (int16_t)sources->point[axis][line];
+    for (uint32_t axis = 0; axis < axes; axis++) {
+        int32_t sum = 0;
+        for (uint32_t k = 0; k < axes; k++) sum += turned->turn_back[axis][k] * point[k];
+        sources->point[axis][line] = (uint16_t)(sum / (1 << TURN_BITS));
+    }
+}
+
 /* Each of LINES picked middles has a line of its F arms. R runs to the root of the arms B. */
 static void line_up_arms(const lsw_pool_sampler *sampler, const picked_middle *middles,
-                         member_lines *lines) {
+                         const half_summary *a, member_lines *lines) {
     const walk_pool *pool_a = &sampler->pools[LSW_HALF_A], *pool_b = &sampler->pools[LSW_HALF_B];
     line_sources sources;
     for (uint32_t line = 0; line < LINES; line++) {
@@ -53,6 +67,10 @@ static void line_up_arms(const lsw_pool_sampler *sampler, const picked_middle *m
             sources.point[axis][line] =
                 (uint16_t)(pool_b->mark[axis][middle.half_b] - pool_a->mark[axis][middle.half_a]);
         }
+    }
+    for (uint32_t line = 0; sampler->lattice->kinds && line < LINES; line++) {
+        const uint32_t kind = a->end_kind[middles[line].half_a];
+        turn_point_back(&sampler->orientations[kind], sampler->dimension, line, &sources);
     }
     line_up(sampler, &sampler->pools[LSW_ARM_A], sampler->arm_law, &sources, lines);
 }
@@ -67,16 +85,18 @@ LSW_INLINE double test_arms(const lsw_pool_sampler *sampler, const middle_pool *
     while (middle < end) {
         member_lines lines;
         line_picks picks;
-        line_up_arms(sampler, middle, &lines);
+        line_up_arms(sampler, middle, &middles->a, &lines);
         pick_from(&lines, n, &phase, &picks);
         for (uint32_t line = 0; line < LINES; line++, middle++) {
             /* This moves an arm A into the frame of the arms B. */
             const site_key across = key_add(key_negated(middles->a.end_to_origin[middle->half_a]),
                                             middles->b.end_to_origin[middle->half_b]);
+            const site_table *others = &sampler->arms_b[middles->b.end_kind[middle->half_b]];
+            const uint32_t first_arm = K * middles->a.end_kind[middle->half_a];
             double h_over_w = 0;
             for (uint32_t i = 0; i < n; i++) {
                 const uint32_t arm = picks.member[i][line];
-                const member_set met = table_probe(&sampler->arms_b, arms, arm, across, layout);
+                const member_set met = table_probe(others, arms, first_arm + arm, across, layout);
                 const double h = count_members(met & middle->fit_b);
                 h_over_w += h / weight_of(&lines, line, arm);
             }

@@ -37,4 +37,11 @@ void lsw_pool_choose_units(lsw_pool_sampler *sampler, const lsw_pool_tuning *tun
             pool->to_mark[i / axes][i % axes] = (uint16_t)nearest_whole(scale * tuning->basis[i]);
         }
     }
+    const float *entry = tuning->turns_back;
+    for (uint32_t kind = 0; kind < sampler->pools[LSW_ARM_A].orientations; kind++) {
+        for (uint32_t i = 0; i < axes * axes; i++) {
+            sampler->orientations[kind].turn_back[i / axes][i % axes] =
+                (int32_t)nearest_whole(*entry++ * (1 << TURN_BITS));
+        }
+    }
 }

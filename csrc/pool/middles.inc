@@ -18,6 +18,7 @@ typedef struct {
     site_key end_to_origin[K]; /* moves a half into the frame of its arms */
     member_set near_fit[K];    /* the arms at that end which avoid this half */
     uint16_t near_fits[K];     /* their number: F' or G' */
+    uint8_t end_kind[K];       /* which picks the orientation of those arms */
 } half_summary;
 
 typedef struct {
@@ -42,9 +43,13 @@ typedef struct {
     near_sums weighted_by_pick; /* over the picks, with each term times n w / p */
 } middle_pool;
 
-LSW_INLINE void summarize_halves(const walk_pool *halves, const site_table *arms,
-                                 half_summary *summary, table_layout layout) {
+LSW_INLINE void summarize_halves(const site_kinds *kinds, const walk_pool *halves,
+                                 const site_table *arms_by_kind, half_summary *summary,
+                                 table_layout layout) {
     for (uint32_t member = 0; member < K; member++) {
+        const walker_bytes *last_steps = &halves->drawn[member / WALKERS][halves->steps - 1];
+        summary->end_kind[member] = kinds ? kinds->targets[last_steps->of[member % WALKERS]] : 0;
+        const site_table *arms = &arms_by_kind[summary->end_kind[member]];
         site_key shift = key_negated(key_at(halves, member, halves->steps - 1, layout));
         member_set met = table_row(arms, shift, layout) | /* at the half's root */
                          table_probe(arms, halves, member, shift, layout);
@@ -58,15 +63,15 @@ LSW_INLINE void summarize_halves(const walk_pool *halves, const site_table *arms
 LSW_INLINE void join_halves(lsw_pool_sampler *sampler, middle_pool *middles, table_layout layout) {
     const walk_pool *pool_a = &sampler->pools[LSW_HALF_A], *pool_b = &sampler->pools[LSW_HALF_B];
     trace_members(sampler, LSW_HALF_A, layout);
-    summarize_halves(pool_a, &sampler->arms_a, &middles->a, layout);
+    summarize_halves(sampler->lattice->kinds, pool_a, sampler->arms_a, &middles->a, layout);
     trace_members(sampler, LSW_HALF_B, layout);
-    summarize_halves(pool_b, &sampler->arms_b, &middles->b, layout);
-    table_fill(&sampler->halves_a, pool_a, layout);
+    summarize_halves(sampler->lattice->kinds, pool_b, sampler->arms_b, &middles->b, layout);
+    table_fill(&sampler->halves_a, pool_a, 0, layout);
     for (uint32_t half_b = 0; half_b < K; half_b++) {
         middles->partners[half_b] =
             ~table_probe(&sampler->halves_a, pool_b, half_b, (site_key){{0}}, layout);
     }
-    if (layout == DENSE) empty_dense_table(&sampler->halves_a, pool_a);
+    if (layout == DENSE) empty_dense_table(&sampler->halves_a, pool_a, 0);
 }
 
 /* Adds middles that share a half B, from their sums of 1 and of F'. */

@@ -13,7 +13,7 @@ _Static_assert(LSW_POOL_MAX_SPAN < BYTE_VALUES * PRIME,
                "the multiples of 256 along one axis must fit one plane");
 
 static int32_t coordinate_of(const lsw_pool_sampler *sampler, uint32_t axis, uint32_t step) {
-    return (int8_t)sampler->step_coordinates[0][axis].of[step];
+    return (int8_t)sampler->orientations->coordinates[0][axis].of[step];
 }
 
 /* The most by which two sites of a walk can differ along an axis. */

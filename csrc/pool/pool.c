@@ -35,6 +35,7 @@ static bool settings_are_valid(const lsw_pool_rung *rung, const lsw_pool_tuning 
         if (tuning->pivots[index] == 0) return false;
     }
     return is_from_1_to(rung->key_words, MAX_KEY_WORDS) &&
+           is_from_1_to(rung->kinds, LSW_MAX_COORDINATION) &&
            is_from_1_to(rung->dimension, MAX_AXES) && tuning->middle_pools > 0 &&
            effort_is_valid(tuning->middles) && effort_is_valid(tuning->arms) &&
            window_sites(tuning->window, rung->dimension) <= LSW_POOL_MAX_WINDOW_SITES;
@@ -78,17 +79,40 @@ static void lay_out_walkers(arena *memory, walker_walks *walks, uint32_t steps,
     walks->sites = carve(memory, (steps + 1) * sizeof(walker_bytes) * 2 * dimension);
 }
 
-static void lay_out_pool(arena *memory, walk_pool *pool, uint32_t steps,
-                         const lsw_pool_rung *rung) {
-    pool->steps = steps;
+static void lay_out_pool(arena *memory, walk_pool *pool, int index, const lsw_pool_rung *rung) {
+    const uint32_t steps = pool->steps = rung->steps[index];
+    pool->is_arm = index == LSW_ARM_A || index == LSW_ARM_B;
+    pool->orientations = pool->is_arm ? rung->kinds : 1;
     pool->stride = (steps + 7) / 8 * 8;
     lay_out_walkers(memory, &pool->walkers, steps, rung->dimension);
     for (int draw = 0; draw < DRAWS; draw++) {
         pool->drawn[draw] = carve(memory, steps * sizeof(walker_bytes));
     }
     for (uint32_t word = 0; word < rung->key_words; word++) {
-        pool->keys[word] = carve(memory, (size_t)K * pool->stride * sizeof(uint32_t));
+        const size_t members = (size_t)K * pool->orientations;
+        pool->keys[word] = carve(memory, members * pool->stride * sizeof(uint32_t));
     }
+}
+
+static site_table laid_out_table(arena *memory, int index, const lsw_pool_rung *rung,
+                                 const lsw_pool_tuning *tuning) {
+    site_table table = {0};
+    lay_out_hashed(memory, &table, K * rung->steps[index], rung->key_words);
+    /* Every digit of a key is less than the window, in either direction. */
+    const size_t reach = window_sites(tuning->window, rung->dimension);
+    member_set *rows = carve(memory, 2 * reach * sizeof *rows);
+    table.dense_rows = rows ? rows + reach : NULL;
+    return table;
+}
+
+static site_table *laid_out_arms(arena *memory, int index, const lsw_pool_rung *rung,
+                                 const lsw_pool_tuning *tuning) {
+    site_table *tables = carve(memory, rung->kinds * sizeof *tables);
+    for (uint32_t kind = 0; kind < rung->kinds; kind++) {
+        const site_table table = laid_out_table(memory, index, rung, tuning);
+        if (tables) tables[kind] = table;
+    }
+    return tables;
 }
 
 static size_t lay_out(lsw_pool_sampler *sampler, char *base, const lsw_pool_rung *rung,
@@ -97,22 +121,15 @@ static size_t lay_out(lsw_pool_sampler *sampler, char *base, const lsw_pool_rung
     (void)carve(&memory, sizeof *sampler);
     uint32_t longest = 0;
     for (int index = 0; index < LSW_POOLS; index++) {
-        lay_out_pool(&memory, &sampler->pools[index], rung->steps[index], rung);
+        lay_out_pool(&memory, &sampler->pools[index], index, rung);
         longest = larger(longest, sampler->pools[index].stride);
     }
     lay_out_walkers(&memory, &sampler->trial, longest, rung->dimension);
 
-    site_table *tables[] = {&sampler->arms_a, &sampler->arms_b, &sampler->halves_a};
-    const int pools[] = {LSW_ARM_A, LSW_ARM_B, LSW_HALF_A};
-    for (int i = 0; i < 3; i++) {
-        lay_out_hashed(&memory, tables[i], K * rung->steps[pools[i]], rung->key_words);
-    }
-    /* Every digit of a key is less than the window, in either direction. */
-    const size_t reach = window_sites(tuning->window, rung->dimension);
-    for (int i = 0; i < 3; i++) {
-        member_set *rows = carve(&memory, 2 * reach * sizeof *rows);
-        tables[i]->dense_rows = rows ? rows + reach : NULL;
-    }
+    sampler->orientations = carve(&memory, rung->kinds * sizeof(orientation));
+    sampler->arms_a = laid_out_arms(&memory, LSW_ARM_A, rung, tuning);
+    sampler->arms_b = laid_out_arms(&memory, LSW_ARM_B, rung, tuning);
+    sampler->halves_a = laid_out_table(&memory, LSW_HALF_A, rung, tuning);
     return memory.used;
 }
 
@@ -121,20 +138,28 @@ uint64_t lsw_pool_bytes(const lsw_pool_rung *rung, const lsw_pool_tuning *tuning
     return settings_are_valid(rung, tuning) ? lay_out(&unused, NULL, rung, tuning) : 0;
 }
 
-static void copy_step_tables(lsw_pool_sampler *sampler, const lsw_pool_rung *rung,
-                             const lsw_pool_tuning *tuning) {
-    const size_t count = sampler->lattice->coordination, axes = rung->dimension;
-    for (uint32_t word = 0; word < rung->key_words; word++) {
-        memcpy(sampler->step_keys[word].of, rung->step_keys + word * count,
-               count * sizeof(uint32_t));
+static bool kinds_are_valid(const lsw_lattice *lattice, const lsw_pool_rung *rung) {
+    bool valid = rung->kinds == (lattice->kinds ? lattice->kinds->count : 1);
+    for (uint32_t i = 0; valid && i < rung->kinds * lattice->coordination; i++) {
+        valid = rung->arm_steps[i] < lattice->coordination;
     }
-    uint32_t digit = 1;
-    for (size_t axis = 0; axis < axes; axis++, digit *= tuning->window) {
-        for (size_t step = 0; step < count; step++) {
-            uint32_t coordinate = (uint32_t)rung->step_coordinates[axis * count + step];
-            sampler->step_coordinates[0][axis].of[step] = (uint8_t)coordinate;
-            sampler->step_coordinates[1][axis].of[step] = (uint8_t)-coordinate;
-            sampler->window_keys.of[step] += digit * coordinate;
+    return valid;
+}
+
+static void copy_steps(const lsw_pool_sampler *sampler, const lsw_pool_rung *rung, uint32_t kind) {
+    const size_t count = sampler->lattice->coordination;
+    orientation *own = &sampler->orientations[kind];
+    for (size_t step = 0; step < count; step++) {
+        const size_t image = rung->arm_steps[kind * count + step];
+        for (uint32_t word = 0; word < rung->key_words; word++) {
+            own->keys[word].of[step] = rung->step_keys[word * count + image];
+        }
+        uint32_t digit = 1;
+        for (size_t axis = 0; axis < rung->dimension; axis++, digit *= sampler->tuning.window) {
+            uint32_t coordinate = (uint32_t)rung->step_coordinates[axis * count + image];
+            own->coordinates[0][axis].of[step] = (uint8_t)coordinate;
+            own->coordinates[1][axis].of[step] = (uint8_t)-coordinate;
+            own->window_keys.of[step] += digit * coordinate;
         }
     }
 }
@@ -174,7 +199,7 @@ lsw_status lsw_pool_create(const lsw_lattice *lattice, const lsw_pool_rung *rung
                            lsw_pool_sampler **sampler) {
     *sampler = NULL;
     size_t bytes = lsw_pool_bytes(rung, tuning);
-    if (bytes == 0) return LSW_BAD_ARGUMENT;
+    if (bytes == 0 || !kinds_are_valid(lattice, rung)) return LSW_BAD_ARGUMENT;
     lsw_pool_sampler *made = lsw_memory_take(bytes);
     if (!made) return LSW_NO_MEMORY;
     made->bytes = lay_out(made, (char *)made, rung, tuning);
@@ -182,13 +207,12 @@ lsw_status lsw_pool_create(const lsw_lattice *lattice, const lsw_pool_rung *rung
     made->key_words = rung->key_words;
     made->dimension = rung->dimension;
     made->tuning = *tuning;
-    copy_step_tables(made, rung, tuning);
+    for (uint32_t kind = 0; kind < rung->kinds; kind++) copy_steps(made, rung, kind);
 
     made->pools[LSW_ARM_A].root_parity = rung->steps[LSW_HALF_A] % 2;
     made->pools[LSW_ARM_B].root_parity = rung->steps[LSW_HALF_B] % 2;
     for (int index = 0; index < LSW_POOLS; index++) {
         walk_pool *pool = &made->pools[index];
-        pool->is_arm = index == LSW_ARM_A || index == LSW_ARM_B;
         lsw_status status = lsw_pool_choose_planes(made, pool) ? load_walkers(made, pool, walkers)
                                                                : LSW_BAD_ARGUMENT;
         if (status != LSW_OK) {

@@ -28,6 +28,11 @@ typedef struct {
     const uint32_t *step_keys; /* [key_words][coordination] */
     uint32_t dimension;
     const int8_t *step_coordinates; /* [dimension][coordination] */
+
+    /* An arm is rooted on whichever kind of site a half ends on, so each kind has the arms in an
+     * orientation of its own. A lattice without kinds counts as having one. */
+    uint32_t kinds;
+    const uint8_t *arm_steps; /* [kinds][coordination]: symmetries that take kind 0 to each */
 } lsw_pool_rung;
 
 typedef struct lsw_pool_tuning lsw_pool_tuning; /* see tuning.h */

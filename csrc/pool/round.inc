@@ -64,18 +64,26 @@ typedef struct {
 
 static void empty_arm_tables(lsw_pool_sampler *sampler, arm_contents arms) {
     if (!arms.filled || arms.layout != DENSE) return;
-    empty_dense_table(&sampler->arms_b, &sampler->pools[LSW_ARM_B]);
-    empty_dense_table(&sampler->arms_a, &sampler->pools[LSW_ARM_A]);
+    for (uint32_t kind = 0; kind < sampler->pools[LSW_ARM_A].orientations; kind++) {
+        empty_dense_table(&sampler->arms_b[kind], &sampler->pools[LSW_ARM_B], kind);
+        empty_dense_table(&sampler->arms_a[kind], &sampler->pools[LSW_ARM_A], kind);
+    }
+}
+
+LSW_INLINE void fill_arm_tables(lsw_pool_sampler *sampler, int index, const site_table *tables,
+                                table_layout layout) {
+    trace_members(sampler, index, layout);
+    for (uint32_t kind = 0; kind < sampler->pools[index].orientations; kind++) {
+        table_fill(&tables[kind], &sampler->pools[index], kind, layout);
+    }
 }
 
 LSW_INLINE void add_pool_of_middles(lsw_pool_sampler *sampler, lsw_random *random, double *S,
                                     arm_contents *arms, table_layout layout) {
     if (!arms->filled || arms->layout != layout) {
         empty_arm_tables(sampler, *arms);
-        trace_members(sampler, LSW_ARM_A, layout);
-        table_fill(&sampler->arms_a, &sampler->pools[LSW_ARM_A], layout);
-        trace_members(sampler, LSW_ARM_B, layout);
-        table_fill(&sampler->arms_b, &sampler->pools[LSW_ARM_B], layout);
+        fill_arm_tables(sampler, LSW_ARM_A, sampler->arms_a, layout);
+        fill_arm_tables(sampler, LSW_ARM_B, sampler->arms_b, layout);
         *arms = (arm_contents){.filled = true, .layout = layout};
     }
     add_middles(sampler, random, S, layout);

@@ -18,7 +18,8 @@ enum {
     MAX_KEY_WORDS = LSW_POOL_MAX_KEY_WORDS,
     FEWEST_AXES = 3, /* marks have this many at least, so 2D shares the code of 3D */
     ARM_PLACES = 4,  /* the sites of an arm from which its centroid is taken */
-    BUCKET_SLOTS = 8
+    BUCKET_SLOTS = 8,
+    TURN_BITS = 12
 };
 
 /* How a table finds a site's row: by its coordinates, or by hashing a key of so many words. */
@@ -46,6 +47,14 @@ typedef struct {
     _Alignas(32) uint8_t of[LSW_MAX_COORDINATION];
 } step_bytes;
 
+/* What each step adds, in one orientation. */
+typedef struct {
+    step_words keys[MAX_KEY_WORDS];
+    step_words window_keys;                /* the coordinates, as digits in base W */
+    step_bytes coordinates[2][MAX_AXES];   /* signed: of a step, and of its negative */
+    int32_t turn_back[MAX_AXES][MAX_AXES]; /* takes a mark to orientation 0, in TURN_BITS bits */
+} orientation;
+
 /* A linear function of a site, modulo a number that fits a byte. A walker holds each site as its
  * values in a few such planes, which between them tell all its sites apart. */
 typedef struct {
@@ -69,7 +78,8 @@ typedef struct {
 typedef struct {
     uint32_t steps;
     bool is_arm;
-    uint32_t root_parity; /* on two sublattices, the one that holds the root */
+    uint32_t orientations; /* one for each kind in a pool of arms, and else 1 */
+    uint32_t root_parity;  /* on two sublattices, the one that holds the root */
     uint32_t plane_count;
     site_plane planes[MAX_PLANES];
     walker_walks walkers;
@@ -81,7 +91,7 @@ typedef struct {
     _Alignas(32) uint32_t mark[MAX_AXES][K];
     uint16_t to_mark[MAX_AXES][MAX_AXES]; /* from a half's end, or the sum of an arm's places */
     uint32_t stride;                      /* steps, rounded up to whole vectors */
-    /* [member][stride]: every site but the root, then the last again */
+    /* [orientation][member][stride]: every site but the root, then the last again */
     uint32_t *keys[MAX_KEY_WORDS];
 } walk_pool;
 
@@ -107,14 +117,13 @@ struct lsw_pool_sampler {
     const lsw_lattice *lattice;
     uint32_t key_words;
     uint32_t dimension;
-    lsw_pool_tuning tuning; /* its basis is not kept, and the pointer is not used */
+    lsw_pool_tuning tuning; /* its arrays are not kept, and their pointers are not used */
     size_t bytes;
-    step_words step_keys[MAX_KEY_WORDS];
-    step_words window_keys;                   /* the coordinates, as digits in base W */
-    step_bytes step_coordinates[2][MAX_AXES]; /* signed: of a step, and of its negative */
+    orientation *orientations; /* [kind] */
     weight_law middle_law, arm_law;
     walk_pool pools[LSW_POOLS];
-    site_table arms_a, arms_b, halves_a; /* each has its pool's root at the origin */
+    site_table halves_a;         /* each table has its pool's root at the origin */
+    site_table *arms_a, *arms_b; /* [kind] */
     running_means near_means;
     walker_walks trial; /* the side that a pivot has turned */
 };
@@ -132,7 +141,7 @@ LSW_INLINE uint32_t modulus_of(const site_plane *plane) {
     return plane->modulus.of[0] ? plane->modulus.of[0] : 256;
 }
 
-/* marks.c sets the laws of the weights, and each pool's to_mark. */
+/* marks.c sets the laws of the weights, each pool's to_mark and each turn_back. */
 void lsw_pool_choose_units(lsw_pool_sampler *sampler, const lsw_pool_tuning *tuning);
 
 /* planes.c sets a pool's planes. False if its walks could span more than LSW_POOL_MAX_SPAN. */

@@ -80,15 +80,17 @@ LSW_INLINE void insert_hashed(const site_table *table, site_key key, member_set 
     table->filter[place / 32] |= (uint32_t)1 << 31 >> place % 32;
 }
 
-LSW_INLINE void table_fill(const site_table *shared, const walk_pool *pool, table_layout layout) {
+/* With the members in the orientation of one kind. */
+LSW_INLINE void table_fill(const site_table *shared, const walk_pool *pool, uint32_t kind,
+                           table_layout layout) {
     const site_table table = *shared; /* a copy, which the stores below cannot alias */
     const uint32_t steps = pool->steps;
     if (layout != DENSE) {
         memset(table.filter, 0, ((size_t)(UINT32_MAX >> table.filter_shift) + 1) / 8);
         memset(table.used, 0, table.buckets);
     }
-    for (uint32_t member = 0; member < K; member++) {
-        const member_set bit = (member_set)1 << member;
+    for (uint32_t member = kind * K; member < (kind + 1) * K; member++) {
+        const member_set bit = (member_set)1 << member % K;
         if (layout == DENSE) {
             const int32_t *keys = (const int32_t *)pool->keys[0] + member * pool->stride;
             LSW_PRAGMA(GCC unroll 4)
@@ -102,10 +104,10 @@ LSW_INLINE void table_fill(const site_table *shared, const walk_pool *pool, tabl
 }
 
 /* A dense table is too large to clear whole, so this undoes its filling. */
-static void empty_dense_table(const site_table *table, const walk_pool *pool) {
+static void empty_dense_table(const site_table *table, const walk_pool *pool, uint32_t kind) {
     member_set *rows = table->dense_rows;
     const uint32_t steps = pool->steps, stride = pool->stride;
-    for (uint32_t member = 0; member < K; member++) {
+    for (uint32_t member = kind * K; member < (kind + 1) * K; member++) {
         const int32_t *key = (const int32_t *)pool->keys[0] + member * stride, *end = key + steps;
         while (key < end) {
             LSW_UNROLL for (int i = 0; i < 4; i++) rows[*key++] = 0;

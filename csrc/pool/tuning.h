@@ -19,7 +19,8 @@ struct lsw_pool_tuning {
     uint32_t middle_pools;      /* draws of the pools of halves, for each draw of the arms */
     double s0, s1, s3;          /* the guesses in equations (5) and (6) */
     lsw_effort middles, arms;
-    const float *basis; /* [dimension][dimension]: row k gives the k-th Cartesian coordinate */
+    const float *basis;      /* [dimension][dimension]: row k gives the k-th Cartesian coordinate */
+    const float *turns_back; /* [kinds][dimension][dimension]: they undo those of the arms there */
 
     /* W in equation (11). Pools that span less use dense tables. Others use hashed ones, which
      * are slower and give the same sums. */

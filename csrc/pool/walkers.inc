@@ -52,11 +52,16 @@ typedef struct {
 
 /* The attempts before a draw share the walk out evenly, and each takes a site in its own stretch.
  * Every site's move leaves uniform walks uniform, so the sites may come in any order. */
+LSW_INLINE uint32_t site_for_attempt(uint32_t attempt, uint32_t attempts, uint32_t sites,
+                                     uint32_t coins) {
+    const uint64_t part = ((uint64_t)attempt << 32 | coins) / attempts; /* of 2^32 */
+    return (uint32_t)(part * sites >> 32);
+}
+
 LSW_INLINE void choose_move(const lsw_lattice *lattice, const walk_pool *pool, uint32_t attempt,
                             uint32_t attempts, lsw_random *random, pivot_move *move) {
     const uint64_t coins = random_word(random);
-    const uint64_t part = ((uint64_t)attempt << 32 | (uint32_t)coins) / attempts; /* of 2^32 */
-    move->pivot = 1 + (uint32_t)(part * (pool->steps - 1) >> 32);
+    move->pivot = 1 + site_for_attempt(attempt, attempts, pool->steps - 1, (uint32_t)coins);
     move->head = 2 * move->pivot <= pool->steps;
     const site_range sides[2] = {{0, move->pivot}, {move->pivot + 1, pool->steps + 1}};
     move->moved = sides[!move->head];
@@ -68,6 +73,19 @@ LSW_INLINE void choose_move(const lsw_lattice *lattice, const walk_pool *pool, u
 
 /* The functions below act on vector v of the walkers. `planes` is the pool's plane_count, and
  * mostly a constant. */
+
+/* Moves a position on by each walker's step, and writes it as a trial site. */
+LSW_INLINE void take_step(const walk_pool *pool, uint32_t coordination, bytes index,
+                          uint32_t is_negated, bytes *position, walker_bytes *site, int v,
+                          uint32_t planes) {
+    for (uint32_t p = 0; p < planes; p++) {
+        const site_plane *plane = &pool->planes[p];
+        bytes sum = position[p] + look_up_bytes(plane->steps[is_negated].of, coordination, index);
+        /* Below the modulus, the difference wraps round to something larger. */
+        position[p] = least(sum, sum - vectors_of(&plane->modulus)[v]);
+        vectors_of(&site[p])[v] = position[p];
+    }
+}
 
 /* Turns the side that moves, from the pivot outwards, into the trial arrays. */
 LSW_INLINE void turn_side(const lsw_pool_sampler *sampler, const walk_pool *pool,
@@ -89,14 +107,8 @@ LSW_INLINE void turn_side(const lsw_pool_sampler *sampler, const walk_pool *pool
                    look_up_bytes(move->images[0].of, coordination, old));
         vectors_of(&trial.step_indices[step])[v] = index;
         site += outward;
-        for (uint32_t p = 0; p < planes; p++) {
-            const site_plane *plane = &pool->planes[p];
-            bytes sum =
-                position[p] + look_up_bytes(plane->steps[is_negated].of, coordination, index);
-            /* Below the modulus, the difference wraps round to something larger. */
-            position[p] = least(sum, sum - vectors_of(&plane->modulus)[v]);
-            vectors_of(&trial.sites[(size_t)site * planes + p])[v] = position[p];
-        }
+        take_step(pool, coordination, index, is_negated, position,
+                  trial.sites + (size_t)site * planes, v, planes);
     }
 }
 
@@ -136,11 +148,9 @@ LSW_INLINE void keep_unless(bytes failed, walker_bytes *kept, const walker_bytes
     vectors_of(kept)[v] = choose(failed, vectors_of(kept)[v], vectors_of(trial)[v]);
 }
 
-LSW_INLINE void attempt_pivots(const lsw_pool_sampler *sampler, walk_pool *pool,
-                               const pivot_move *move, int v, uint32_t planes) {
+LSW_INLINE void accept_unless(bytes failed, const lsw_pool_sampler *sampler, walk_pool *pool,
+                              const pivot_move *move, int v, uint32_t planes) {
     const walker_walks trial = sampler->trial, walks = pool->walkers;
-    turn_side(sampler, pool, move, v, planes);
-    const bytes failed = find_collisions(sampler, pool, move, v, planes);
     const size_t end = move->moved.end, tail = !move->head;
     for (size_t site = move->moved.first; site < end; site++) {
         keep_unless(failed, &walks.step_indices[site - tail], &trial.step_indices[site - tail], v);
@@ -150,7 +160,13 @@ LSW_INLINE void attempt_pivots(const lsw_pool_sampler *sampler, walk_pool *pool,
     }
 }
 
-static void advance_walkers(lsw_pool_sampler *sampler, int index, lsw_random *random) {
+LSW_INLINE void attempt_pivots(const lsw_pool_sampler *sampler, walk_pool *pool,
+                               const pivot_move *move, int v, uint32_t planes) {
+    turn_side(sampler, pool, move, v, planes);
+    accept_unless(find_collisions(sampler, pool, move, v, planes), sampler, pool, move, v, planes);
+}
+
+static void pivot_walkers(lsw_pool_sampler *sampler, int index, lsw_random *random) {
     walk_pool *pool = &sampler->pools[index];
     const uint32_t attempts = pool->steps > 1 ? sampler->tuning.pivots[index] : 0;
     for (uint32_t i = 0; i < attempts; i++) {

@@ -2,10 +2,13 @@
 #include "pieces.inc"
 #include "meeting.inc"
 #include "pivot.inc"
+#include "redraw.inc"
+#include "attempts.inc"
 #include "storage.inc"
 #include "dimerize.inc"
 #include "pair.inc"
 #include "size.inc"
+#include "drawn_size.inc"
 #include "notes.inc"
 #include "stretch.inc"
 #include "metropolis.inc"
@@ -14,6 +17,7 @@ const lsw_tree_build BUILD = {
     .node_bytes = sizeof(node),
     .leaf_bytes = sizeof(leaf),
     .moments_bytes = sizeof(moments),
+    .drawn_moments_bytes = 2 * sizeof(drawn_moments),
     .notes_bytes = sizeof(notes),
     .load = walk_load,
     .save = walk_save,
@@ -21,6 +25,7 @@ const lsw_tree_build BUILD = {
     .pivot = walk_pivot,
     .attempt = walk_attempt,
     .sample_size = walk_sample_size,
+    .sample_drawn_size = walk_sample_drawn_size,
     .metropolis = walk_metropolis,
     .pair_fits = pair_fits,
     .pair_sample = pair_sample,

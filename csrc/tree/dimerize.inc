@@ -5,13 +5,27 @@
 
 enum { ATTEMPTS_A_LEAF = 256, ATTEMPTS_AN_OCTAVE = 12 };
 
+/* Blocks of steps relax a walk more slowly than pivots do. */
+LSW_INLINE uint32_t patience(const lsw_lattice *lattice) { return 1 + 3 * lattice->block; }
+
 /* The first child's frame is left as it is. The second is turned and rooted beside its end. */
 static void place_children(const lsw_walk *walk, node *n, lsw_random *random) {
     const lsw_lattice *lattice = walk->lattice;
-    uint32_t last = n->child[0].tree.sites - 1;
-    vector bond = step_vector(lattice, random_below(random, lattice->coordination), last);
-    vector root = vector_add(site_position(n->child[0].tree, last), bond);
-    symmetry turn = symmetry_numbered(lattice, random_symmetry(lattice, random));
+    const site_kinds *kinds = lattice->kinds;
+    const uint32_t last = n->child[0].tree.sites - 1;
+    const vector end = site_position(n->child[0].tree, last);
+    uint32_t step, number;
+    if (kinds) {
+        uint64_t word = random_word(random);
+        step = take_step_from(kinds, kind_at(kinds, anchor_of(walk, n->child[0].tree), end), &word);
+        const uint32_t second_kind = anchor_of(walk, n->child[1].tree).kind;
+        number = take_carrier(kinds, second_kind, kinds->targets[step], &word);
+    } else {
+        step = random_below(random, lattice->coordination);
+        number = random_symmetry(lattice, random);
+    }
+    vector root = vector_add(end, step_vector(lattice, step, last));
+    symmetry turn = symmetry_numbered(lattice, number);
     vector first = vector_turn(site_position(n->child[1].tree, 0), turn);
 
     const frame frames[2] = {frame_identity(), {vector_subtract(root, first), turn}};
@@ -37,6 +51,7 @@ static void join_children(lsw_walk *walk, uint32_t index, lsw_random *random) {
 
     subtree joined = {n, sites[0] + sites[1]};
     uint64_t attempts = (ATTEMPTS_AN_OCTAVE * (octaves[0] + octaves[1])) >> OCTAVE_BITS;
+    attempts *= patience(walk->lattice);
     for (uint64_t i = 0; i < attempts; i++) {
         uint32_t distance = random_scale_free(random, octaves[i % 2]);
         uint32_t site = i % 2 ? sites[0] - 1 + distance : sites[0] - distance;
@@ -53,5 +68,5 @@ static void walk_dimerize_next(lsw_walk *walk, lsw_random *random) {
     uint32_t index = 2 * nodes + 1 - walk->parts_left;
     uint32_t sites = index < nodes ? LEAF_SITES : walk->root.sites - nodes * LEAF_SITES;
     subtree part = {(leaf *)walk->leaves + index, sites};
-    (void)attempt_uniformly(walk, part, random, ATTEMPTS_A_LEAF);
+    (void)attempt_uniformly(walk, part, random, ATTEMPTS_A_LEAF * patience(walk->lattice));
 }

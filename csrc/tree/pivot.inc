@@ -70,6 +70,16 @@ LSW_INLINE bool climb(trial *t, level *path_end, vector origin, const frame move
     return true;
 }
 
+/* Whether the halves of the cut leaf avoid each other. If so, each begins its side. */
+LSW_INLINE bool begin_sides(trial *t, contacts possible) {
+    if (sides_meet(t->halves, possible)) return false;
+    LSW_UNROLL for (int side = 0; side < 2; side++) {
+        subtree half = {&t->halves[side], LEAF_SITES};
+        place(&t->sides[side][0].child[0], half, frame_identity(), leaf_box(&t->halves[side]));
+    }
+    return true;
+}
+
 /* Whether the sites up to `site` avoid those after it, once each side has had its own turn. */
 LSW_INLINE bool pivot_fits(trial *t, subtree at, uint32_t site, const symmetry turns[2],
                            contacts possible) {
@@ -80,12 +90,8 @@ LSW_INLINE bool pivot_fits(trial *t, subtree at, uint32_t site, const symmetry t
     t->cut_leaf = at.content;
     const symmetry in_leaf[2] = {symmetry_then(turn, turns[0]), symmetry_then(turn, turns[1])};
     leaf_cut(at.content, site, in_leaf, t->halves);
-    if (sides_meet(t->halves, possible)) return false;
+    if (!begin_sides(t, possible)) return false;
 
-    LSW_UNROLL for (int side = 0; side < 2; side++) {
-        subtree half = {&t->halves[side], LEAF_SITES};
-        place(&t->sides[side][0].child[0], half, frame_identity(), leaf_box(&t->halves[side]));
-    }
     vector origin = vector_subtract(vector_zero(), vector_turn(leaf_site(at.content, site), turn));
     const frame moves[2] = {{vector_zero(), turns[0]}, {vector_zero(), turns[1]}};
     return climb(t, path_end, origin, moves, possible);
@@ -108,53 +114,4 @@ static bool try_pivot(const lsw_lattice *lattice, subtree root, uint32_t site, u
     if (!pivot_fits(&t, root, site, turns, contacts_within(lattice))) return false;
     commit_pivot(&t);
     return true;
-}
-
-LSW_INLINE bool try_random_move(lsw_walk *walk, subtree root, uint32_t site, lsw_random *random) {
-    return try_pivot(walk->lattice, root, site, random_move(walk->lattice, random));
-}
-
-/* A site with steps on both sides. The subtree must have one. */
-LSW_INLINE uint32_t random_inner_site(subtree root, lsw_random *random) {
-    return 1 + random_below(random, root.sites - 2);
-}
-
-enum { SITES_IN_CACHE = 16384, NODES_FETCHED = 7 };
-
-/* A copy of the generator tells where the next attempt will be, so that its leaf and its lowest
- * nodes can arrive during this one. In preorder, the number of a leaf's parent exceeds the leaf's
- * own by about half the depth. */
-LSW_INLINE void prefetch_next_attempt(const lsw_walk *walk, lsw_random ahead) {
-    (void)random_move(walk->lattice, &ahead);
-    size_t number = random_inner_site(walk->root, &ahead) / LEAF_SITES;
-    size_t depth = 31 - (size_t)__builtin_clz(walk->leaf_count);
-    const node *parent = (const node *)walk->nodes + number + depth / 2 - 1;
-    prefetch((const leaf *)walk->leaves + number, sizeof(leaf));
-    prefetch(parent - NODES_FETCHED / 2, NODES_FETCHED * sizeof(node));
-}
-
-/* The site for `try_random_move`, in a run of uniform attempts on one leaf or on the whole walk. */
-LSW_INLINE uint32_t next_uniform_site(const lsw_walk *walk, subtree root, lsw_random *random) {
-    uint32_t site = random_inner_site(root, random);
-    if (root.sites > SITES_IN_CACHE) prefetch_next_attempt(walk, *random);
-    return site;
-}
-
-static uint64_t attempt_uniformly(lsw_walk *walk, subtree root, lsw_random *random,
-                                  uint64_t attempts) {
-    uint64_t accepted = 0;
-    if (root.sites < 3) return 0;
-    for (uint64_t i = 0; i < attempts; i++) {
-        accepted += try_random_move(walk, root, next_uniform_site(walk, root, random), random);
-    }
-    return accepted;
-}
-
-static bool walk_pivot(lsw_walk *walk, uint32_t site, uint32_t number) {
-    /* A short leaf repeats its last site. Turning those copies about that site moves nothing. */
-    return try_pivot(walk->lattice, walk->root, site, number);
-}
-
-static uint64_t walk_attempt(lsw_walk *walk, lsw_random *random, uint64_t attempts) {
-    return attempt_uniformly(walk, walk->root, random, attempts);
 }

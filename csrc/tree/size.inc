@@ -112,6 +112,12 @@ static void measure_size(const lsw_walk *walk, const moments *whole, double *sam
     sample[LSW_GYRATION] = (double)spread / sites / sites;
 }
 
+LSW_INLINE void add_products(double sums[LSW_SIZE_SUMS][LSW_SIZE_SUMS], const double *sample) {
+    for (int row = 0; row < LSW_SIZE_SUMS; row++) {
+        for (int k = 0; k < LSW_SIZE_SUMS; k++) sums[row][k] += sample[row] * sample[k];
+    }
+}
+
 static void walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t samples,
                              double *products) {
     if (walk->current != ALL_MOMENTS) {
@@ -125,7 +131,7 @@ static void walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t sample
     measure_size(walk, moments_of(walk, walk->root, &whole), sample);
     for (uint64_t i = 0; i < samples; i++) {
         sample[LSW_ACCEPTED] = 0;
-        if (walk->root.sites >= 3) {
+        if (can_move(walk->lattice, walk->root)) {
             uint32_t site = next_uniform_site(walk, walk->root, random);
             if (try_random_move(walk, walk->root, site, random)) {
                 whole = combine_path(walk, site);
@@ -133,9 +139,7 @@ static void walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t sample
                 sample[LSW_ACCEPTED] = 1;
             }
         }
-        for (int row = 0; row < LSW_SIZE_SUMS; row++) {
-            for (int k = 0; k < LSW_SIZE_SUMS; k++) sums[row][k] += sample[row] * sample[k];
-        }
+        add_products(sums, sample);
     }
     memcpy(products, sums, sizeof sums);
 }

@@ -23,21 +23,24 @@ uint32_t lsw_walk_dimerize(lsw_walk *walk, lsw_random *random, uint32_t parts);
 uint32_t lsw_walk_save(const lsw_walk *walk, uint8_t *steps);
 lsw_status lsw_walk_load(lsw_walk *walk, const uint8_t *steps, uint32_t parts_left);
 
-/* Turns the sites after `site` by the symmetry of that number, if the walk stays self-avoiding. */
+/* Turns the sites after `site` by the symmetry of that number, if the walk stays self-avoiding.
+ * On a lattice with kinds, the number counts round those symmetries that keep the site's kind. */
 lsw_status lsw_walk_pivot(lsw_walk *walk, uint32_t site, uint32_t symmetry, bool *accepted);
 
-/* Pivot attempts at uniform sites. */
+/* Attempts at uniform sites: pivots or, on a lattice with kinds, new blocks of steps. */
 lsw_status lsw_walk_attempt(lsw_walk *walk, lsw_random *random, uint64_t attempts,
                             uint64_t *accepted);
 
 /* The same attempts, with a sample after each: 1, whether it succeeded, and two squared sizes,
- * as sums over the even lanes. `products` is the sum of each entry times each other. */
+ * as sums over the even lanes or by the metric of the kinds. `products` is the sum of each entry
+ * times each other. */
 enum { LSW_ATTEMPTS, LSW_ACCEPTED, LSW_END_TO_END, LSW_GYRATION, LSW_SIZE_SUMS };
 lsw_status lsw_walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t samples,
                                 double *products);
 
 /* The weight of a walk, and the moves of one round. A site's level is the value of one lane, from
- * site 0. The even lanes must give angles as Cartesian coordinates do. */
+ * site 0. The even lanes must give angles as Cartesian coordinates do, and the lattice must
+ * have no kinds. */
 typedef struct {
     uint32_t height_lane;
     bool wall;
@@ -60,12 +63,14 @@ lsw_status lsw_walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_
                                uint64_t first_round, uint64_t rounds, double *products);
 
 /* Whether two walks avoid each other, each turned about its root. The first is rooted at the
- * origin. The second is inverted, and rooted one step (step 0) away. */
+ * origin. The second is inverted, and rooted one step (step 0) away. The lattice must have no
+ * kinds. */
 lsw_status lsw_pair_fits(const lsw_walk *first, uint32_t first_symmetry, const lsw_walk *second,
                          uint32_t second_symmetry, bool *fits);
 
 /* The paper's sampling loop, which makes `pivots` attempts for each sample. Counts the
- * samples in which the walks fit, among orientations in which neither starts across the joint. */
+ * samples in which the walks fit, among orientations in which neither starts across the joint. On a
+ * lattice with kinds the joint is random, and only the first walk is kept from crossing it. */
 lsw_status lsw_pair_sample(lsw_walk *first, lsw_walk *second, lsw_random *random, bool scale_free,
                            uint32_t pivots, uint64_t samples, uint64_t *fits);
 

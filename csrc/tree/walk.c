@@ -17,8 +17,6 @@ static const lsw_tree_build *build_for(const lsw_lattice *lattice) {
 
 static uint32_t leaves_for(uint32_t steps) { return steps / LEAF_SITES + 1; }
 
-static uint32_t all_parts(const lsw_walk *walk) { return 2 * walk->leaf_count - 1; }
-
 /* A walk that is part-way through dimerization is a set of pieces that may overlap. */
 static bool is_whole(const lsw_walk *walk) {
     return walk->parts_left == 0 || walk->parts_left == all_parts(walk);
@@ -49,8 +47,9 @@ lsw_status lsw_walk_create(const lsw_lattice *lattice, uint32_t steps, bool near
     made->near_root = near_root;
     made->leaf_count = leaves_for(steps);
     made->nodes = lsw_memory_take(lsw_walk_bytes(lattice, steps));
-    if (!made->nodes) {
-        free(made);
+    if (lattice->kinds) made->first_kinds = calloc(made->leaf_count, 1);
+    if (!made->nodes || (lattice->kinds && !made->first_kinds)) {
+        lsw_walk_free(made);
         return LSW_NO_MEMORY;
     }
     made->leaves = (char *)made->nodes + made->leaf_count * made->build->node_bytes;
@@ -65,6 +64,8 @@ void lsw_walk_free(lsw_walk *walk) {
     lsw_memory_release(walk->nodes, tree_bytes(walk->build, walk->leaf_count));
     lsw_memory_release(walk->moments, walk->leaf_count * walk->build->moments_bytes);
     lsw_memory_release(walk->notes, walk->leaf_count * walk->build->notes_bytes);
+    lsw_memory_release(walk->drawn_moments, walk->leaf_count * walk->build->drawn_moments_bytes);
+    free(walk->first_kinds);
     free(walk);
 }
 
@@ -119,14 +120,22 @@ static bool has_array(const lsw_walk *walk, void **array, size_t entry_bytes) {
 lsw_status lsw_walk_sample_size(lsw_walk *walk, lsw_random *random, uint64_t samples,
                                 double *products) {
     if (!is_whole(walk)) return LSW_BAD_ARGUMENT;
-    if (!has_array(walk, &walk->moments, walk->build->moments_bytes)) return LSW_NO_MEMORY;
-    walk->build->sample_size(walk, random, samples, products);
+    const lsw_tree_build *build = walk->build;
+    if (walk->lattice->kinds) {
+        if (!has_array(walk, &walk->drawn_moments, build->drawn_moments_bytes))
+            return LSW_NO_MEMORY;
+        build->sample_drawn_size(walk, random, samples, products);
+    } else {
+        if (!has_array(walk, &walk->moments, build->moments_bytes)) return LSW_NO_MEMORY;
+        build->sample_size(walk, random, samples, products);
+    }
     return LSW_OK;
 }
 
 lsw_status lsw_walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
                                uint64_t first_round, uint64_t rounds, double *products) {
-    if (!is_whole(walk) || rules->height_lane >= walk->lattice->lanes) return LSW_BAD_ARGUMENT;
+    if (!is_whole(walk) || walk->lattice->kinds || rules->height_lane >= walk->lattice->lanes)
+        return LSW_BAD_ARGUMENT;
     if (!has_array(walk, &walk->moments, walk->build->moments_bytes) ||
         !has_array(walk, &walk->notes, walk->build->notes_bytes)) {
         return LSW_NO_MEMORY;
@@ -145,7 +154,8 @@ static bool is_pair(const lsw_walk *first, const lsw_walk *second) {
 lsw_status lsw_pair_fits(const lsw_walk *first, uint32_t first_symmetry, const lsw_walk *second,
                          uint32_t second_symmetry, bool *fits) {
     uint32_t order = first->lattice->order;
-    if (!is_pair(first, second) || first_symmetry >= order || second_symmetry >= order) {
+    if (!is_pair(first, second) || first->lattice->kinds || first_symmetry >= order ||
+        second_symmetry >= order) {
         return LSW_BAD_ARGUMENT;
     }
     const lsw_walk *walks[2] = {first, second};

@@ -39,19 +39,29 @@ struct lsw_walk {
     const lsw_tree_build *build;
     subtree root;
     bool near_root;
-    uint32_t leaf_count; /* all are full but the last; there is one node fewer */
-    uint32_t parts_left; /* to dimerize: the leaves in order, then the nodes backwards */
-    void *nodes;         /* in preorder, so a child comes after its parent */
-    void *leaves;        /* in the same allocation, after the nodes */
-    void *moments;       /* by node, once sizes are sampled */
-    void *notes;         /* by node, once Metropolis moves are made */
+    uint32_t leaf_count;  /* all are full but the last; there is one node fewer */
+    uint32_t parts_left;  /* to dimerize: the leaves in order, then the nodes backwards */
+    void *nodes;          /* in preorder, so a child comes after its parent */
+    void *leaves;         /* in the same allocation, after the nodes */
+    void *moments;        /* by node, once sizes are sampled */
+    void *drawn_moments;  /* in their place on a lattice with kinds: by node, and then by leaf */
+    uint8_t *first_kinds; /* there, by leaf: the kind of its first site: see anchor_of */
+    void *notes;          /* by node, once Metropolis moves are made */
     enum { NO_CACHE, ALL_MOMENTS, NOTES } current; /* what the last moves kept up to date */
 };
+
+LSW_INLINE uint32_t all_parts(const lsw_walk *walk) { return 2 * walk->leaf_count - 1; }
+
+/* Whether the children of the node with that number are joined by a step. */
+LSW_INLINE bool is_joined(const lsw_walk *walk, size_t node_number) {
+    return walk->parts_left == all_parts(walk) || node_number >= walk->parts_left;
+}
 
 struct lsw_tree_build {
     size_t node_bytes;
     size_t leaf_bytes;
     size_t moments_bytes;
+    size_t drawn_moments_bytes;
     size_t notes_bytes;
     bool (*load)(lsw_walk *walk, const uint8_t *steps);
     void (*save)(const lsw_walk *walk, uint8_t *steps);
@@ -59,6 +69,8 @@ struct lsw_tree_build {
     bool (*pivot)(lsw_walk *walk, uint32_t site, uint32_t symmetry);
     uint64_t (*attempt)(lsw_walk *walk, lsw_random *random, uint64_t attempts);
     void (*sample_size)(lsw_walk *walk, lsw_random *random, uint64_t samples, double *products);
+    void (*sample_drawn_size)(lsw_walk *walk, lsw_random *random, uint64_t samples,
+                              double *products);
     bool (*metropolis)(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
                        uint64_t first_round, uint64_t rounds, double *products);
     bool (*pair_fits)(const lsw_walk *const walks[2], const uint32_t symmetries[2]);

@@ -8,6 +8,7 @@ import numpy as np
 
 from latsaw.analysis.solution import Solution
 from latsaw.estimate import COVERAGE, Cause, Extrapolation, causes_of
+from latsaw.lattices.lattice import Count
 from latsaw.model.scaling import Scaling, roughness
 
 SYSTEMATIC_WEIGHT = 2
@@ -43,7 +44,7 @@ class Extrapolator:
     The sampled counts then enter μ only through one slope, whose statistical error is plain.
     """
 
-    def __init__(self, scaling: Scaling, exact_counts: Sequence[int]) -> None:
+    def __init__(self, scaling: Scaling, exact_counts: Sequence[Count]) -> None:
         self._scaling = scaling
         self._table_end = len(exact_counts) - 1
         self._coordination = exact_counts[1]

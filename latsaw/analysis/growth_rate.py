@@ -14,6 +14,7 @@ import numpy as np
 
 from latsaw.arrays import Floats, Integers
 from latsaw.estimate import Estimate, Extrapolation
+from latsaw.lattices.rhythm import rhythm_of
 from latsaw.model.model import Model
 
 SHORTEST = 32
@@ -35,6 +36,11 @@ class GrowthRate(NamedTuple):
     lengths: tuple[int, int]
 
 
+def _stride(model: Model) -> int:
+    """On many lattices Z(n) swings with the parity of n, and on some with a longer period."""
+    return math.lcm(2, rhythm_of(model.geometry.periodic_graph))
+
+
 def obstacle(model: Model, length: int) -> str | None:
     """Why walks of this length cannot tell the growth rate, however well they are measured."""
     energies = model.energies
@@ -44,18 +50,17 @@ def obstacle(model: Model, length: int) -> str | None:
     ):
         return "There is no growth rate, since far longer walks may fold abruptly."
     filled = 2 * (energies.slit + 1) ** 2
-    if length < (least := max(SHORTEST, filled if filled < math.inf else 0)):
-        reason = ", which fill the slit" if least > SHORTEST else ""
+    if length < (least := max(SHORTEST * _stride(model) / 2, filled if filled < math.inf else 0)):
+        reason = ", which fill the slit" if least == filled > SHORTEST else ""
         return f"A growth rate needs sound values for walks of {least:.0f} steps or more{reason}."
     return None
 
 
 def growth_rate(model: Model, lengths: Integers, combine: Combination) -> GrowthRate:
     """For lengths that have no `obstacle`."""
-    # On many lattices Z(n) alternates with the parity of n.
-    even = np.flatnonzero(lengths % 2 == 0)
+    alike = np.flatnonzero(lengths % _stride(model) == 0)
     eighth, quarter, half, whole = (
-        even[abs(lengths[even] - lengths[-1] / part).argmin()] for part in (8, 4, 2, 1)
+        alike[abs(lengths[alike] - lengths[-1] / part).argmin()] for part in (8, 4, 2, 1)
     )
 
     def fit(*places: int) -> Floats:

@@ -7,6 +7,7 @@ import numpy as np
 
 from latsaw.arrays import Floats
 from latsaw.estimate import UNKNOWN, Estimate, causes_of
+from latsaw.lattices.lattice import Count
 from latsaw.rung import Rung
 
 
@@ -17,7 +18,9 @@ class Solution:
     and `chi_squared` says how well they agree.
     """
 
-    def __init__(self, exact_counts: Sequence[int], rungs: Sequence[tuple[Rung, Estimate]]) -> None:
+    def __init__(
+        self, exact_counts: Sequence[Count], rungs: Sequence[tuple[Rung, Estimate]]
+    ) -> None:
         # A form is a weight for each rung, and then the exact term.
         self._values = np.array([*(log.value if log.known else 0 for _, log in rungs), 1.0])
         self._errors = np.array([log.error if log.known else 0 for _, log in rungs], dtype=float)

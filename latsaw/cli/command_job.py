@@ -11,6 +11,7 @@ from latsaw.cli import folders
 from latsaw.cli.arguments import key_of
 from latsaw.cli.schema import all_keys, groups
 from latsaw.keys import PLOTS
+from latsaw.lattices.description import DEFINING_KEYS
 from latsaw.report.progress import ProgressDisplay
 from latsaw.report.text import plain_console
 from latsaw.running.monitor import Progress
@@ -104,7 +105,8 @@ def given_keys(config: DictConfig) -> dict[str, Any]:
     typed = set(map(key_of, HydraConfig.get().overrides.task))
     keys = all_keys()
     for group in groups():
-        if isinstance(values.get(group), dict) and "steps" not in map(str.lower, values[group]):
+        fields = values.get(group)
+        if isinstance(fields, dict) and set(DEFINING_KEYS).isdisjoint(map(str.lower, fields)):
             values[group] = values[group].get("name")
         # Hydra fills in every group. A default counts as set only if it was typed.
         if values.get(group) == keys[group].default and group not in typed:

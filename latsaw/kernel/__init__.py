@@ -1,15 +1,18 @@
 """The C kernel, as Python objects. Nothing outside this folder touches cffi."""
 
 from latsaw.kernel.binding import (
+    MAX_BLOCK,
     MAX_COORDINATION,
+    MAX_KIND_TABLE,
     MAX_LANE_STEP,
     MAX_LANES,
+    Kinds,
     LatticeTables,
     Random,
     best_instruction_set,
     instruction_sets,
 )
-from latsaw.kernel.enumeration import MAX_ENUMERATED, count_extensions
+from latsaw.kernel.enumeration import MAX_ENUMERATED, PlainSearch
 from latsaw.kernel.growth import END_SUMS, KEY_BITS, Box, Growth, GrowthRules, Pull, sorts_at
 from latsaw.kernel.pool import POOL_CHAINS, POOL_KEY_WORDS, POOL_PICKS, Effort, Pool, PoolSettings
 from latsaw.kernel.tally import WeightedSearch
@@ -18,8 +21,10 @@ from latsaw.kernel.tree import MetropolisRules, Walk
 __all__ = [
     "END_SUMS",
     "KEY_BITS",
+    "MAX_BLOCK",
     "MAX_COORDINATION",
     "MAX_ENUMERATED",
+    "MAX_KIND_TABLE",
     "MAX_LANES",
     "MAX_LANE_STEP",
     "POOL_CHAINS",
@@ -29,8 +34,10 @@ __all__ = [
     "Effort",
     "Growth",
     "GrowthRules",
+    "Kinds",
     "LatticeTables",
     "MetropolisRules",
+    "PlainSearch",
     "Pool",
     "PoolSettings",
     "Pull",
@@ -38,7 +45,6 @@ __all__ = [
     "Walk",
     "WeightedSearch",
     "best_instruction_set",
-    "count_extensions",
     "instruction_sets",
     "sorts_at",
 ]

@@ -2,13 +2,13 @@
 
 import os
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from _latsaw_core import ffi, lib
 from numpy.typing import ArrayLike, DTypeLike
 
-from latsaw.arrays import Integers, Words
+from latsaw.arrays import Floats, Integers, Words
 from latsaw.errors import LatsawError
 
 __all__ = ["ffi", "lib"]
@@ -16,6 +16,8 @@ __all__ = ["ffi", "lib"]
 MAX_LANES: int = lib.LSW_MAX_LANES
 MAX_LANE_STEP: int = lib.LSW_MAX_LANE_STEP
 MAX_COORDINATION: int = lib.LSW_MAX_COORDINATION
+MAX_BLOCK: int = lib.LSW_MAX_BLOCK
+MAX_KIND_TABLE: int = lib.LSW_MAX_KIND_TABLE
 
 _INSTRUCTION_SETS = {"portable": lib.LSW_PORTABLE, "avx2": lib.LSW_AVX2}
 
@@ -65,6 +67,35 @@ class Random:
         return int(lib.lsw_random_below(self.handle, bound))
 
 
+class Kinds(NamedTuple):
+    """For a lattice whose moves draw blocks of steps anew: see `lsw_kinds` in latsaw.h."""
+
+    block: int
+    targets: Integers
+    reverses: Integers
+    onward: Integers
+    period: int
+    digit_axes: Sequence[int]
+    site_digits: Integers
+    table: Integers
+    shifts: Floats
+    metric: Floats
+
+    def fields(self) -> dict[str, Any]:
+        """They keep their arrays alive, which a struct does not."""
+        types = {
+            ("uint8_t", np.uint8): ("targets", "reverses", "onward", "table"),
+            ("uint32_t", np.uint32): ("digit_axes", "site_digits"),
+            ("double", np.float64): ("shifts", "metric"),
+        }
+        arrays = {
+            name: c_array(c_type, getattr(self, name), dtype)
+            for (c_type, dtype), names in types.items()
+            for name in names
+        }
+        return self._asdict() | arrays | {"count": len(self.onward), "digits": len(self.digit_axes)}
+
+
 class LatticeTables:
     """A lattice, as the kernel holds it. Threads may share one."""
 
@@ -75,7 +106,9 @@ class LatticeTables:
         alternating: bool,
         bipartite: bool,
         instruction_set: str,
+        kinds: Kinds | None = None,
     ) -> None:
+        kind_fields = kinds.fields() if kinds else None
         images = np.concatenate(factors)
         # A turned step's lane is the lane of the original that takes the same values.
         sources = (lanes[images][:, :, :, None] == lanes[None, :, None, :]).all(axis=1).argmax(2)
@@ -89,6 +122,7 @@ class LatticeTables:
             "factor_sizes": c_array("uint32_t", [len(factor) for factor in factors], np.uint32),
             "lane_sources": c_array("uint8_t", sources, np.uint8),
             "step_images": c_array("uint8_t", images, np.uint8),
+            "kinds": ffi.new("lsw_kinds *", kind_fields) if kinds else ffi.NULL,
         }
         made = ffi.new("lsw_lattice **")
         data = ffi.new("lsw_lattice_data *", fields)

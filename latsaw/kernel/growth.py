@@ -66,7 +66,7 @@ def sorts_at(steps: Any, degree: int, sort_by: str | None) -> Any:
 
 @dataclass(frozen=True, eq=False)
 class GrowthRules:
-    """A model, as growth takes it for one length. A *row* is a bond, or after those the start."""
+    """A model, as growth takes it for one length. A *row* is a bond, or after those a start."""
 
     length: int
     sort_by: str | None
@@ -94,6 +94,10 @@ class GrowthRules:
     @property
     def degree(self) -> int:
         return int(self.weights.shape[-1])
+
+    @property
+    def starts(self) -> int:
+        return len(self.followers) - len(self.rises)
 
     @property
     def sorts(self) -> Integers:
@@ -138,7 +142,7 @@ class Growth:
         self._arrays["lengths"]["unsorted"] = empty
         self._arrays["ends"]["exponent"] = lib.LSW_NO_EXPONENT
         self._progress = self._arrays["progress"][0]
-        self._tables = {
+        self._tables: dict[str, NDArray[Any]] = {
             "branches": np.array([len(row) for row in rules.followers], np.uint32),
             "moves": _moves(rules),
             "weights": weights,
@@ -148,6 +152,8 @@ class Growth:
             "words": np.ascontiguousarray(rules.words[:, 1:]),
             "zone_floors": np.ascontiguousarray(rules.zone_floors, np.int64),
         }
+        self._start = np.zeros(2, np.uint32)
+        (self._arrays if rules.starts > 1 else self._tables)["start"] = self._start
         pull = rules.pull or Pull(0.0, 0)
         if rules.pull:
             distances = np.outer(256.0 ** np.arange(8), np.arange(256))
@@ -161,6 +167,7 @@ class Growth:
             "measures": measures or draws or rules.sort_by is not None,
             "bonds": len(rules.rises),
             "degree": rules.degree,
+            "starts": rules.starts,
             "dimension": rules.vectors.shape[1],
             "slot_bits": rules.slot_bits,
             "more_words": rules.words.shape[1] - 1,
@@ -232,7 +239,7 @@ class Growth:
 
     def drawn_bonds(self) -> Integers:
         rows = [row.tolist() for row in self.rules.followers]
-        bonds = [len(rows) - 1]
+        bonds = [len(self.rules.rises) + int(self._start[1])]
         for branch in self._arrays["held"].tolist():
             bonds.append(rows[bonds[-1]][branch])
         return np.array(bonds[1:])

@@ -41,6 +41,9 @@ class PoolSettings:
     arms: Effort
     survival: tuple[float, float, float]
     basis: Floats
+    arm_steps: Integers | None = None
+    turns_back: Floats | None = None
+    """These two are for a lattice with several kinds of site."""
 
 
 class _Structs:
@@ -50,12 +53,19 @@ class _Structs:
         self._step_keys = c_array("uint32_t", settings.step_keys % 2**32, np.uint32)
         self._step_coordinates = c_array("int8_t", settings.step_coordinates, np.int8)
         self._basis = c_array("float", settings.basis, np.float32)
+        dimension, steps = settings.step_coordinates.shape
+        arm_steps = np.arange(steps)[None] if settings.arm_steps is None else settings.arm_steps
+        turns_back = np.eye(dimension) if settings.turns_back is None else settings.turns_back
+        self._arm_steps = c_array("uint8_t", arm_steps, np.uint8)
+        self._turns_back = c_array("float", turns_back, np.float32)
         rung = {
             "steps": settings.steps,
             "key_words": len(settings.step_keys),
             "step_keys": self._step_keys,
-            "dimension": len(settings.step_coordinates),
+            "dimension": dimension,
             "step_coordinates": self._step_coordinates,
+            "kinds": len(arm_steps),
+            "arm_steps": self._arm_steps,
         }
         s0, s1, s3 = settings.survival
         tuning = {
@@ -67,6 +77,7 @@ class _Structs:
             "middles": settings.middles,
             "arms": settings.arms,
             "basis": self._basis,
+            "turns_back": self._turns_back,
             "window": settings.window,
         }
         self.rung = ffi.new("lsw_pool_rung *", rung)

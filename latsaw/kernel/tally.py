@@ -48,16 +48,20 @@ class WeightedSearch:
             "forbids_contacts": forbids_contacts,
         }
 
-    def tally(self, start: Sequence[int], steps: int) -> list[tuple[int, int, int, int, float]]:
-        """Of the walks that begin with the bonds `start`, that walk included. Each row has a
-        length, contacts and visits, the number of such walks, and the log of their weight."""
+    def tally(
+        self, kind: int, start: Sequence[int], steps: int
+    ) -> list[tuple[int, int, int, int, float]]:
+        """Of the walks from a kind of site that begin with the bonds `start`, that walk included.
+
+        Each row has a length, contacts, visits, the number of such walks and their weight's log.
+        """
         most_contacts = max(0, (steps + 1) * self._degree // 2 - steps)
         sizes = {
             "contact_bins": most_contacts + 1 if self._by_contacts else 1,
             "visit_bins": steps + 1 if self._by_visits else 1,
         }
         bins = np.zeros((steps - len(start) + 1, *sizes.values()), _BIN)
-        model = ffi.new("lsw_tally_model *", self._fields | sizes)
+        model = ffi.new("lsw_tally_model *", self._fields | sizes | {"first_kind": kind})
         first_bonds = ffi.new("uint32_t[]", list(start))
         table = ffi.from_buffer("lsw_tally_bin[]", bins)
         check(lib.lsw_tally(model, first_bonds, len(start), steps, table))

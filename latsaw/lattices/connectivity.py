@@ -1,4 +1,11 @@
-"""Whether pivots lead from every short walk to every other, by exhaustion."""
+"""Whether the SAW-tree's moves lead from every short walk to every other, by exhaustion.
+
+A move draws a block of steps anew, and carries the tail along in any way that fits. A block of no
+steps makes a pivot.
+"""
+
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -7,48 +14,57 @@ from latsaw.lattices.geometry import Geometry
 
 LISTED_ORDER = 64
 """For a group up to this order every pivot is tried. Above it, fewer pivots prove the same."""
+BLOCK_WALKS = 8
+"""The check of blocks is this much cheaper for each walk than that of pivots."""
 
 
 def longest_checked(geometry: Geometry, walks: int) -> int:
     """The length at which there are about this many walks with a given first step."""
-    return 1 + int(np.log(walks) / np.log(geometry.coordination - 1))
+    walks *= BLOCK_WALKS if geometry.block else 1
+    length = np.log(walks) / np.log(geometry.coordination - 1)
+    return max(round(length), geometry.block + 2) if geometry.block else 1 + int(length)
 
 
 def unreachable_length(geometry: Geometry, walks: int) -> int | None:
-    """The least length, up to `longest_checked`, at which some walks cannot be reached.
-
-    Walks keep their first step, as in the kernel; the group turns that into any other.
-    """
-    moves = _moves(geometry)
-    shapes = np.zeros((1, 1), dtype=np.int64)
-    for length in range(2, longest_checked(geometry, walks) + 1):
-        shapes = _extended(geometry, shapes)
-        if not _connected(shapes, moves, geometry.coordination):
-            return length
+    """The least length, up to `longest_checked`, at which some walks cannot be reached."""
+    connects = _blocks_connect if geometry.block else _pivots_connect
+    for shapes in itertools.islice(_short_walks(geometry), longest_checked(geometry, walks) - 1):
+        if not connects(shapes, geometry):
+            return int(shapes.shape[1])
     return None
 
 
-def _moves(geometry: Geometry) -> Integers:
+def _short_walks(geometry: Geometry) -> Iterator[Integers]:
+    """Those of 2 steps, then of 3 and so on, in lexicographic order.
+
+    Pivots keep the first step, as in the kernel; the group turns that into any other.
+    """
+    z, targets = geometry.coordination, geometry.periodic_graph.targets
+    shapes = np.arange(z if geometry.block else 1)[:, None]
+    while True:
+        steps = np.tile(np.arange(z), len(shapes))
+        shapes = np.repeat(shapes, z, axis=0)
+        if geometry.block:
+            steps += z * targets[shapes[:, -1]]
+        shapes = np.column_stack([shapes, steps])
+        vectors = geometry.coordinates[shapes]
+        if geometry.alternating:
+            vectors[:, 1::2] *= -1
+        back_from_the_end = np.cumsum(vectors[:, ::-1], axis=1)
+        shapes = shapes[np.abs(back_from_the_end).sum(axis=2).min(axis=1) > 0]
+        yield shapes
+
+
+def _pivots(geometry: Geometry) -> Integers:
     if geometry.order <= LISTED_ORDER:
         return geometry.factors[0]
     numbers = np.random.default_rng(0).integers(geometry.order, size=LISTED_ORDER)
     return np.array([*geometry.generators, *(geometry.symmetry(int(n)) for n in numbers)])
 
 
-def _extended(geometry: Geometry, shapes: Integers) -> Integers:
-    """The self-avoiding walks with one more step, in lexicographic order."""
-    steps = np.tile(np.arange(geometry.coordination), len(shapes))
-    longer = np.column_stack([np.repeat(shapes, geometry.coordination, axis=0), steps])
-    vectors = geometry.coordinates[longer]
-    if geometry.alternating:
-        vectors[:, 1::2] *= -1
-    back_from_the_end = np.cumsum(vectors[:, ::-1], axis=1)
-    return np.asarray(longer[np.abs(back_from_the_end).sum(axis=2).min(axis=1) > 0])
-
-
-def _connected(shapes: Integers, moves: Integers, coordination: int) -> bool:
-    length = shapes.shape[1]
-    places = coordination ** np.arange(length - 1, -1, -1)
+def _pivots_connect(shapes: Integers, geometry: Geometry) -> bool:
+    length, moves = shapes.shape[1], _pivots(geometry)
+    places = geometry.coordination ** np.arange(length - 1, -1, -1)
     codes = shapes @ places
     reached = np.zeros(len(shapes), dtype=bool)
     reached[0] = True
@@ -63,3 +79,34 @@ def _connected(shapes: Integers, moves: Integers, coordination: int) -> bool:
             reached[found[codes[found] == turned]] = True
         frontier = np.flatnonzero(reached & ~before)
     return bool(reached.all())
+
+
+def _blocks_connect(shapes: Integers, geometry: Geometry) -> bool:
+    """One move joins any two walks that have the same head, and tails of the same shape."""
+    z, length, (symmetries,) = geometry.coordination, shapes.shape[1], geometry.factors
+    places = z ** np.arange(length - 1, -1, -1)
+    codes, families = (shapes % z) @ places, []
+    for head in range(length):
+        first = min(head + geometry.block, length)
+        tails = _shapes_of(shapes[:, first:], symmetries, z) if first < length else 0
+        heads = codes - codes % z ** (length - head)
+        families.append(np.unique(heads + tails, return_inverse=True)[1])
+
+    reached, count = np.arange(len(shapes)) == 0, 0
+    while count < (count := int(reached.sum())):
+        for family in families:
+            reached = np.bincount(family, reached)[family] > 0
+    return bool(reached.all())
+
+
+def _shapes_of(tails: Integers, symmetries: Integers, z: int) -> Integers:
+    """A number below z to the power of their length, which only congruent tails share."""
+    places = z ** np.arange(tails.shape[1] - 1, -1, -1)
+    # The first step's kind is the highest digit, so the least code starts from kind 0.
+    codes = (tails % z) @ places + tails[:, 0] // z * z * places[0]
+    _, examples, copies = np.unique(codes, True, True)
+    least = codes[examples]
+    for images in symmetries:
+        turned = images[tails[examples]]
+        least = np.minimum(least, (turned % z) @ places + turned[:, 0] // z * z * places[0])
+    return np.asarray(least[copies])

@@ -6,10 +6,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from latsaw.arrays import Integers
-from latsaw.lattices.permutations import Permutation
+from latsaw.lattices.permutations import Permutation, stabiliser, subgroup_within
 
 Lane = tuple[int, ...]
 """A linear function of a site, given by its value on each step."""
+
+MOST_FRAMES = 500
+"""The search for a subgroup stops after this many images of the lanes that it must keep."""
 
 
 def reduced_coordinates(steps: Integers) -> Integers:
@@ -52,10 +55,7 @@ def find_lanes(
     moves a lane by more than `longest`.
     """
     dimension = coordinates.shape[1]
-    candidates = np.array(list(itertools.product((0, 1, -1), repeat=dimension))[1:]) @ coordinates.T
-    candidates = candidates[np.abs(candidates).max(axis=1) <= longest]
-    candidates = candidates[np.argsort((candidates**2).sum(axis=1), kind="stable")]
-    shortest = [tuple(lane) for lane in candidates[: 8 * most].tolist()]
+    shortest = [tuple(lane) for lane in _short_lanes(coordinates, longest)[: 8 * most].tolist()]
     orbits = [orbit for lane in shortest if (orbit := _orbit(lane, generators, most))]
 
     lanes: list[Lane] = []
@@ -64,6 +64,34 @@ def find_lanes(
         if (new_rank := int(np.linalg.matrix_rank(lanes + orbit))) > rank:
             lanes, rank = lanes + orbit, new_rank
     return np.array(lanes).T if rank == dimension and len(lanes) <= most else None
+
+
+def subgroup_for_lanes(
+    coordinates: Integers, generators: Sequence[Permutation], longest: int
+) -> tuple[Permutation, ...]:
+    """The symmetries that permute one lane for each dimension, and their negatives.
+
+    Those lanes are short, and as nearly at right angles as can be, since that keeps the most.
+    """
+    candidates = _short_lanes(coordinates, longest)
+    if not generators or np.linalg.matrix_rank(candidates) < coordinates.shape[1]:
+        return ()
+    frame: list[Integers] = []
+    rests, lengths = candidates.astype(float), np.linalg.norm(candidates, axis=1)
+    for _ in range(coordinates.shape[1]):
+        best = int(np.round(np.linalg.norm(rests, axis=1) / lengths**2, 9).argmax())
+        frame += [candidates[best], -candidates[best]]
+        rests -= np.outer(rests @ rests[best], rests[best]) / (rests[best] @ rests[best])
+    lanes = [tuple(lane.tolist()) for lane in frame]
+    return subgroup_within(stabiliser(generators, lanes, MOST_FRAMES), len(coordinates))
+
+
+def _short_lanes(coordinates: Integers, longest: int) -> Integers:
+    """The shortest first."""
+    mixtures = np.array(list(itertools.product((0, 1, -1), repeat=coordinates.shape[1]))[1:])
+    lanes = mixtures @ coordinates.T
+    lanes = lanes[np.abs(lanes).max(axis=1) <= longest]
+    return np.asarray(lanes[np.argsort((lanes**2).sum(axis=1), kind="stable")])
 
 
 def _orbit(lane: Lane, generators: Sequence[Permutation], most: int) -> list[Lane]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,8 @@ import numpy as np
 from latsaw import kernel
 from latsaw.arrays import Integers
 from latsaw.lattices.geometry import Geometry
-from latsaw.lattices.permutations import orbits
+from latsaw.lattices.lattice import Count
+from latsaw.lattices.permutations import orbits_when_fixed
 
 MIXER = 0x9E3779B97F4A7C15
 """Odd, so multiplying by it spreads keys out and keeps them distinct."""
@@ -19,6 +20,7 @@ WALKS_A_CALL = 5e6
 """Calls stay short, so that progress shows and Ctrl-C is heard."""
 MANY_STARTS = 300
 """By this many, nearly all of the symmetry is used up."""
+SHORTEST_TABLE, LONGEST_TABLE = 3, 60
 
 
 def site_keys(offsets: Integers, steps: int) -> tuple[int, list[int]] | None:
@@ -36,24 +38,31 @@ class Start(NamedTuple):
     """The first steps of some walks, standing for `copies` symmetric images."""
 
     sites: tuple[int, ...]
-    steps_used: frozenset[int]
+    bonds: tuple[int, ...]
     copies: int
+
+
+def mean_count(total: int, starts: int) -> Count:
+    return Fraction(total, starts) if total % starts else total // starts
 
 
 class Enumeration:
     """Counts the walks of every length up to `steps`."""
 
     def __init__(self, geometry: Geometry, steps: int) -> None:
-        self._geometry = geometry
+        self._graph = graph = geometry.periodic_graph
         self._steps = steps
-        keys = site_keys(geometry.coordinates, steps)
+        keys = site_keys(graph.offsets, steps)
         if keys is None:
             raise geometry.lattice.refusal(f"{steps} steps are far too many to enumerate.")
         origin, self._step_keys = keys
-        self._orbits = cache(lambda used: orbits(geometry.generators, geometry.coordination, used))
+        self._followers = [
+            onward[graph.walkable[onward]] for onward in map(graph.followers, range(len(keys[1])))
+        ]
+        self._orbits = orbits_when_fixed(geometry.bond_symmetries, len(graph.sources))
 
-        self._starts = [Start((origin,), frozenset(), 1)]
-        self._counts = [1]
+        self._starts = [Start((origin,), (), 1)]
+        self._counts = [graph.starts]
         while len(self._counts) <= steps and len(self._starts) < MANY_STARTS:
             self._starts = [longer for start in self._starts for longer in self._extended(start)]
             self._counts.append(sum(start.copies for start in self._starts))
@@ -61,24 +70,28 @@ class Enumeration:
     @property
     def walks_to_visit(self) -> float:
         """An estimate, which the running time is proportional to."""
-        return len(self._starts) * self._walks_from(len(self._counts) - 1)
+        return self.walks_to_reach(self._steps)
 
-    def run(self, workers: int = 1, report: Callable[[float], None] | None = None) -> list[int]:
+    def walks_to_reach(self, steps: int) -> float:
+        return len(self._starts) * self._growth ** (steps + 1 - len(self._counts))
+
+    def run(self, workers: int = 1, report: Callable[[float], None] | None = None) -> list[Count]:
         """`report` is called with the fraction done. An exception from it ends the count."""
+        totals = self._counts if len(self._counts) > self._steps else self._search(workers, report)
+        return [mean_count(total, self._graph.starts) for total in totals]
+
+    def _search(self, workers: int, report: Callable[[float], None] | None) -> list[int]:
         counts = self._counts + [0] * (self._steps + 1 - len(self._counts))
-        if len(self._counts) > self._steps:
-            return counts
+        search = kernel.PlainSearch(self._step_keys, self._followers)
         fractions: list[float] = []
         abandoned = False
 
         def count_from(start: Start, fraction: float) -> list[int]:
-            length = len(start.sites) - 1
+            length = len(start.bonds)
             if abandoned:
                 return [0] * len(counts)
-            if self._walks_from(length) <= WALKS_A_CALL:
-                found = kernel.count_extensions(
-                    self._step_keys, self._geometry.alternating, start.sites, self._steps
-                )
+            if self._growth ** (self._steps - length) <= WALKS_A_CALL:
+                found = search.count(start.sites, start.bonds[-1], self._steps)
                 fractions.append(fraction)
                 return [start.copies * count for count in found]
             found = [0] * len(counts)
@@ -107,24 +120,39 @@ class Enumeration:
                 abandoned = True
         return counts
 
-    def _walks_from(self, length: int) -> float:
-        growth = self._counts[-1] / self._counts[-2] if len(self._counts) > 1 else 1
-        return float(growth ** (self._steps - length))
+    @property
+    def _growth(self) -> float:
+        """Over two steps, since odd and even lengths may differ."""
+        span = min(2, max(len(self._counts) - 2, 1))
+        return math.pow(self._counts[-1] / self._counts[-1 - span], 1 / span) if self._steps else 1
 
     def _extended(self, start: Start) -> list[Start]:
-        sign = -1 if self._geometry.alternating and len(start.sites) % 2 == 0 else 1
+        graph, orbit_sizes = self._graph, self._orbits(frozenset(start.bonds))
+        if start.bonds:
+            onward = self._followers[start.bonds[-1]]
+        else:
+            onward = np.flatnonzero(graph.walkable & (graph.sources < graph.starts))
         longer = []
-        for step, copies in self._orbits(start.steps_used).items():
-            site = (start.sites[-1] + sign * self._step_keys[step]) % 2**64
+        for bond in filter(orbit_sizes.__contains__, onward.tolist()):
+            site = (start.sites[-1] + self._step_keys[bond]) % 2**64
             if site not in start.sites:
-                used = start.steps_used | {step}
-                longer.append(Start((*start.sites, site), used, start.copies * copies))
+                copies = start.copies * orbit_sizes[bond]
+                longer.append(Start((*start.sites, site), (*start.bonds, bond), copies))
         return longer
 
 
-def first_counts(geometry: Geometry, walks: float) -> list[int]:
-    """The counts up to the length that takes about this many walks, whatever the machine."""
-    branching = geometry.coordination - 1
-    symmetric_copies = min(geometry.order, branching**4)
-    steps = int(math.log(walks * symmetric_copies) / math.log(branching))
-    return Enumeration(geometry, max(steps, 3)).run()
+def first_counts(geometry: Geometry, walks: float) -> list[Count]:
+    return Enumeration(geometry, length_within(geometry, walks)).run()
+
+
+def length_within(geometry: Geometry, walks: float) -> int:
+    """The length that takes about this many walks to enumerate, whatever the machine."""
+    if geometry.has_pivots:
+        branching = geometry.coordination - 1
+        symmetric_copies = min(geometry.order, branching**4)
+        return max(int(math.log(walks * symmetric_copies) / math.log(branching)), SHORTEST_TABLE)
+    longest = LONGEST_TABLE
+    while site_keys(geometry.coordinates, longest) is None:
+        longest -= 1
+    trial, lengths = Enumeration(geometry, longest), range(SHORTEST_TABLE, longest + 1)
+    return max((n for n in lengths if trial.walks_to_reach(n) <= walks), default=SHORTEST_TABLE)

@@ -1,21 +1,27 @@
 """A lattice as a periodic graph, for methods that need no symmetry."""
 
+import itertools
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from latsaw.arrays import Floats, Integers
-from latsaw.lattices.heights import Heights, heights_of
+from latsaw.lattices.coordinates import reduced_coordinates
+from latsaw.lattices.heights import Heights, fine_heights, layered_heights, stacked_heights
+from latsaw.lattices.permutations import Permutation, orbits
 
 
 @dataclass(frozen=True, eq=False)
 class PeriodicGraph:
     """Sites of a few kinds, numbered from 0, and the bonds that leave each kind.
 
-    Every array has a row for each bond. Walks start on a site of kind 0. A bond is listed from both
-    of its ends, even if it is one-way, since those two sites are neighbours all the same.
+    Sites are of one kind if a translation of the lattice takes one to the other. Every array has a
+    row for each bond. A bond is listed from both of its ends, even if it is one-way, since those
+    two sites are neighbours all the same.
     """
 
     sources: Integers
@@ -24,9 +30,20 @@ class PeriodicGraph:
     offsets: Integers
     """In coordinates that tell all sites apart, whatever their kinds."""
     vectors: Floats
-    """Cartesian, in step lengths."""
+    """Cartesian, with the shortest of length 1."""
     walkable: NDArray[np.bool_]
     """False for the wrong way along a one-way bond."""
+    starts: int = 1
+    """Walks start on each of the first so many kinds, and results are means over those."""
+
+    @property
+    def kinds(self) -> int:
+        return int(self.sources.max()) + 1
+
+    @property
+    def degree(self) -> int:
+        """The most neighbours that a site has."""
+        return int(np.bincount(self.sources).max())
 
     def leaving(self, kind: int) -> Integers:
         return np.flatnonzero(self.sources == kind)
@@ -34,8 +51,15 @@ class PeriodicGraph:
     @cached_property
     def reverses(self) -> Integers:
         """The bond that leads back along each."""
-        is_opposite = (self.offsets[:, None] == -self.offsets[None]).all(axis=2)
-        return np.asarray((is_opposite & (self.targets[:, None] == self.sources)).argmax(axis=1))
+        ends = zip(self.sources.tolist(), self.offsets.tolist(), strict=True)
+        numbers = {(kind, *offset): bond for bond, (kind, offset) in enumerate(ends)}
+        back = zip(self.targets.tolist(), (-self.offsets).tolist(), strict=True)
+        return np.array([numbers[kind, *offset] for kind, offset in back])
+
+    def followers(self, bond: int) -> Integers:
+        """The bonds that lead on from one, less its reverse."""
+        onward = self.leaving(self.targets[bond])
+        return np.asarray(onward[onward != self.reverses[bond]])
 
     @cached_property
     def cosines(self) -> Floats:
@@ -43,6 +67,68 @@ class PeriodicGraph:
         directions = self.vectors / np.linalg.norm(self.vectors, axis=1, keepdims=True)
         return np.asarray(directions @ directions.T)
 
+    def has_like_sites(self, generators: Sequence[Permutation]) -> bool:
+        """Whether a group that permutes the bonds takes any kind to any other."""
+        examples = np.unique(self.sources, return_index=True)[1]
+        on_kinds = [tuple(self.sources[np.take(each, examples)].tolist()) for each in generators]
+        return len(orbits(on_kinds, self.kinds, ())) == 1
+
+    @cached_property
+    def spanning_tree(self) -> dict[int, int]:
+        """For each kind but 0, the bond that first reaches it. The nearest come first."""
+        arrivals: dict[int, int] = {}
+        for kind in (reached := [0]):
+            for bond in self.leaving(kind).tolist():
+                if (target := int(self.targets[bond])) and target not in arrivals:
+                    arrivals[target] = bond
+                    reached.append(target)
+        return arrivals
+
+    def at_kinds(self, along_bonds: NDArray[Any]) -> NDArray[Any]:
+        """Something that adds along bonds, summed through the tree to each kind."""
+        sums = np.zeros((self.kinds, *along_bonds.shape[1:]), dtype=along_bonds.dtype)
+        for kind, bond in self.spanning_tree.items():
+            sums[kind] = sums[self.sources[bond]] + along_bonds[bond]
+        return sums
+
+    def translations(self, along_bonds: NDArray[Any]) -> NDArray[Any]:
+        """The same, summed from kind 0 through the tree, over each bond, and back to kind 0."""
+        sums = self.at_kinds(along_bonds)
+        return np.asarray(sums[self.sources] + along_bonds - sums[self.targets])
+
+    @cached_property
+    def periods(self) -> Integers:
+        """Each bond's translation, in a short basis of all the lattice's translations."""
+        return reduced_coordinates(self.translations(self.offsets))
+
+    def cell_of(self, along_bonds: NDArray[Any]) -> Floats:
+        """What something that adds along bonds gains over each vector of that basis."""
+        return np.asarray(np.linalg.pinv(self.periods) @ self.translations(along_bonds))
+
+    @cached_property
+    def balanced_steps(self) -> Floats:
+        """In that basis, with each site moved to the mean of its neighbours."""
+        ends = np.eye(self.kinds)[self.targets] - np.eye(self.kinds)[self.sources]
+        return np.asarray(self.periods - ends @ np.linalg.lstsq(ends, self.periods, rcond=None)[0])
+
+    @property
+    def is_bipartite(self) -> bool:
+        steps = self.translations(np.ones(len(self.sources), dtype=np.int64))
+        parities = itertools.product((0, 1), repeat=self.periods.shape[1])
+        return any(not ((self.periods @ parity - steps) % 2).any() for parity in parities)
+
     @cached_property
     def heights(self) -> Heights:
-        return heights_of(self.vectors[:, -1], self.offsets)
+        rises = self.vectors[:, -1]
+        if layered := layered_heights(rises):
+            return layered
+        moves = self.translations(rises)
+        stack = layered_heights(moves, most_layers=4 * self.kinds + 12)
+        between, at_kinds = (
+            stacked_heights(stack, self.at_kinds(rises))
+            if stack
+            else fine_heights(self.periods, self.cell_of(rises), self.at_kinds(rises))
+        )
+        return Heights(
+            between.rises + at_kinds[self.targets] - at_kinds[self.sources], between.unit
+        )

@@ -30,16 +30,34 @@ class Heights(NamedTuple):
         return math.floor(min((height + TOLERANCE) / self.unit, HIGHEST_LEVEL))
 
 
-def heights_of(rises: Floats, offsets: Integers) -> Heights:
-    """From each bond's change of height, and its offset in whole coordinates."""
+def layered_heights(rises: Floats, most_layers: int = MOST_LAYERS) -> Heights | None:
+    """If all changes of height are small multiples of one unit."""
     steepest = float(np.abs(rises).max())
     if steepest < TOLERANCE:
         return Heights(np.zeros(len(rises), dtype=np.int64), 1.0)
-    for layers in range(1, MOST_LAYERS + 1):
+    for layers in range(1, most_layers + 1):
         unit = steepest / layers
         levels = np.rint(rises / unit)
         if np.abs(levels * unit - rises).max() < TOLERANCE:
             return Heights(levels.astype(np.int64), unit)
-    # The slopes are rounded, and not the rises, so that every loop still closes.
-    slopes = np.linalg.lstsq(offsets, rises, rcond=None)[0]
-    return Heights(offsets @ np.rint(slopes / FINE_UNIT).astype(np.int64), FINE_UNIT)
+    return None
+
+
+# The two functions below give the rises of translations, and the level of one site of each kind.
+# Those are rounded, and not the rises of bonds, so that every loop still closes.
+
+
+def stacked_heights(stack: Heights, heights: Floats) -> tuple[Heights, Integers]:
+    """Where translations are layered, and sites lie in uneven layers between, as on 4.8.8."""
+    fractions, parts = heights / stack.unit, round(1 / FINE_UNIT)
+    levels = np.rint(fractions * parts).astype(np.int64)
+    for kind, fraction in enumerate(fractions):
+        apart = fraction - fractions
+        twin = int(np.argmax(np.abs(apart - np.rint(apart)) * stack.unit < TOLERANCE))
+        levels[kind] = levels[twin] + round(apart[twin]) * parts
+    return Heights(stack.rises * parts, stack.unit / parts), levels
+
+
+def fine_heights(periods: Integers, slopes: Floats, heights: Floats) -> tuple[Heights, Integers]:
+    whole_slopes, levels = (np.rint(x / FINE_UNIT).astype(np.int64) for x in (slopes, heights))
+    return Heights(periods @ whole_slopes, FINE_UNIT), levels

@@ -1,6 +1,10 @@
 """Permutation groups too large to list, as products of a few small tables."""
 
-from collections.abc import Iterable
+import copy
+import itertools
+import math
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from functools import cache
 
 import numpy as np
 
@@ -63,12 +67,49 @@ def factorise(generators: Iterable[Permutation], points: int) -> list[Integers]:
 
     factors = [np.arange(points, dtype=np.int64)[None]]
     for level, cosets in enumerate(chain.cosets):
+        if len(cosets) == 1:
+            continue
         table = np.array([_least(chain, level, cosets[image]) for image in sorted(cosets)])
         if len(factors[-1]) * len(table) <= LARGEST_FACTOR:
             factors[-1] = factors[-1][:, table].reshape(-1, points)
         else:
             factors.append(table)
     return factors
+
+
+def subgroup_within(
+    generators: Iterable[Permutation], points: int, order: float = math.inf
+) -> tuple[Permutation, ...]:
+    """Each generator in turn that adds to the group, unless it takes the group past an order."""
+    kept: list[Permutation] = []
+    chain = _StabiliserChain(points)
+    for generator in generators:
+        if not chain.contains(0, generator):
+            larger = copy.deepcopy(chain)
+            larger.add(0, generator)
+            if math.prod(map(len, larger.cosets)) <= order:
+                kept, chain = [*kept, generator], larger
+    return tuple(kept)
+
+
+def stabiliser(
+    generators: Sequence[Permutation], functions: Collection[tuple[int, ...]], most_images: int
+) -> Iterator[Permutation]:
+    """Elements that permute some functions of the points, by Schreier's lemma.
+
+    They generate all such elements, unless the set has more than `most_images` images.
+    """
+    first = frozenset(functions)
+    ways = {first: tuple(range(len(generators[0])))}
+    for image in itertools.islice(images := [first], most_images):
+        for generator in generators:
+            further = frozenset(_after(function, generator) for function in image)
+            way = _after(ways[image], generator)
+            if further in ways:
+                yield _after(way, _inverse(ways[further]))
+            else:
+                ways[further] = way
+                images.append(further)
 
 
 def orbits(generators: Iterable[Permutation], points: int, fixed: Iterable[int]) -> dict[int, int]:
@@ -93,8 +134,28 @@ def orbits(generators: Iterable[Permutation], points: int, fixed: Iterable[int])
     return sizes
 
 
+def orbits_when_fixed(
+    generators: Sequence[Permutation], points: int
+) -> Callable[[frozenset[int]], dict[int, int]]:
+    """`orbits` for any fixed points. It remembers, and knows when no symmetry is left."""
+    alone = dict.fromkeys(range(points), 1)
+    rigid: list[frozenset[int]] = []
+
+    @cache
+    def given(fixed: frozenset[int]) -> dict[int, int]:
+        if any(known <= fixed for known in rigid):
+            return alone
+        if len(found := orbits(generators, points, fixed)) == points:
+            rigid.append(fixed)
+            return alone
+        return found
+
+    return given
+
+
 def _least(chain: _StabiliserChain, level: int, element: Permutation) -> Permutation:
     """The first element, in lexicographic order, that agrees with this one up to `level`."""
     for cosets in chain.cosets[level + 1 :]:
-        element = _after(element, cosets[min(cosets, key=element.__getitem__)])
+        if len(cosets) > 1:
+            element = _after(element, cosets[min(cosets, key=element.__getitem__)])
     return element

@@ -1,6 +1,7 @@
 """From whatever names a lattice to a geometry with exact counts, checked and ready to sample."""
 
 import dataclasses
+import math
 import os
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
@@ -8,22 +9,27 @@ from pathlib import Path
 from typing import Any
 
 from latsaw.errors import LatsawError
-from latsaw.lattices.connectivity import unreachable_length
 from latsaw.lattices.count_digits import refuse_rounded
 from latsaw.lattices.counts_file import read_counts
+from latsaw.lattices.derivation import derive_geometry
 from latsaw.lattices.description import SUFFIXES, lattice_from, read_lattice
-from latsaw.lattices.enumeration import first_counts
-from latsaw.lattices.geometry import Geometry, derive_geometry
-from latsaw.lattices.lattice import LATTICES, Lattice
+from latsaw.lattices.enumeration import Enumeration, first_counts, length_within
+from latsaw.lattices.geometry import Geometry
+from latsaw.lattices.lattice import LATTICES, Count, Lattice
 from latsaw.lattices.symmetry import SYMMETRY_GROUPS, SymmetryGroup
 
 PathLike = str | os.PathLike[str]
 LatticeLike = Lattice | PathLike | Mapping[str, Any] | Sequence[Sequence[int]]
 """A lattice, a registered name, a YAML file, that file's keys, or just the steps."""
 
-WALKS_FOR_A_TABLE = 1e8
+ENUMERATED = "enumeration"
+"""The source of a table that latsaw made."""
 WALKS_FOR_A_CHECK = 1e5
-WALKS_FOR_CONNECTIVITY = 2000
+WALKS_FOR_A_TABLE = 1e8
+"""For a lattice that has no table of counts, in a run that has no budget."""
+WALKS_A_BUDGETED_SECOND = 1e7
+"""They take about a twentieth of it."""
+MOST_WALKS_FOR_A_TABLE = 5e9
 
 
 def find_lattice(lattice: LatticeLike) -> Lattice:
@@ -47,8 +53,12 @@ def resolve(
     lattice: LatticeLike,
     symmetry: SymmetryGroup | str | None = None,
     exact_counts: PathLike | Sequence[int] | None = None,
+    seconds: float | None = None,
 ) -> Geometry:
-    return _sound_geometry(amended(lattice, symmetry, exact_counts))
+    """A lattice with no table of exact counts gets one, for a small share of the `seconds`."""
+    walks = WALKS_A_BUDGETED_SECOND * seconds if seconds else WALKS_FOR_A_TABLE
+    found = amended(lattice, symmetry, exact_counts)
+    return _with_table(_sound_geometry(found), min(walks, MOST_WALKS_FOR_A_TABLE))
 
 
 def amended(
@@ -65,11 +75,12 @@ def amended(
 
 
 def _with_counts(lattice: Lattice, given: PathLike | Sequence[int]) -> Lattice:
+    counts: Sequence[Count]
     if isinstance(given, str | os.PathLike):
         counts, source = read_counts(Path(given).expanduser()), Path(given).name
     else:
         counts = list(dataclasses.replace(lattice, exact_counts=given).exact_counts)
-        refuse_rounded(counts, source := "exact_counts")
+        refuse_rounded([count.numerator for count in counts], source := "exact_counts")
     refuse_wrong_counts(lattice, counts, lattice.exact_counts, source)
     if len(counts) <= len(lattice.exact_counts):
         return lattice
@@ -79,31 +90,27 @@ def _with_counts(lattice: Lattice, given: PathLike | Sequence[int]) -> Lattice:
 @lru_cache(maxsize=32)
 def _sound_geometry(lattice: Lattice) -> Geometry:
     geometry = geometry_of(lattice)
-    refuse_disconnected(geometry, WALKS_FOR_CONNECTIVITY)
-    given = lattice.exact_counts
-    found = first_counts(geometry, WALKS_FOR_A_CHECK)
-    refuse_wrong_counts(lattice, given, found, lattice.exact_counts_source or "exact_counts")
-    if len(given) >= len(found):
+    found, source = first_counts(geometry, WALKS_FOR_A_CHECK), lattice.exact_counts_source
+    refuse_wrong_counts(lattice, lattice.exact_counts, found, source or "exact_counts")
+    return geometry
+
+
+@lru_cache(maxsize=32)
+def _with_table(geometry: Geometry, walks: float) -> Geometry:
+    lattice = geometry.lattice
+    if len(lattice.exact_counts) > length_within(geometry, WALKS_FOR_A_CHECK):
         return geometry
-    counts = first_counts(geometry, WALKS_FOR_A_TABLE)
-    filled = dataclasses.replace(lattice, exact_counts=counts, exact_counts_source="enumeration")
+    counts = Enumeration(geometry, length_within(geometry, max(walks, WALKS_FOR_A_CHECK))).run()
+    filled = dataclasses.replace(lattice, exact_counts=counts, exact_counts_source=ENUMERATED)
     return dataclasses.replace(geometry, lattice=filled)
 
 
-def refuse_disconnected(geometry: Geometry, walks: int) -> None:
-    if length := unreachable_length(geometry, walks):
-        raise geometry.lattice.refusal(
-            f"its pivots cannot reach every walk of {length} steps, so sampling would be biased. "
-            "Give it a larger symmetry group."
-        )
-
-
 def refuse_wrong_counts(
-    lattice: Lattice, counts: Sequence[int], known: Sequence[int], source: str
+    lattice: Lattice, counts: Sequence[Count], known: Sequence[Count], source: str
 ) -> None:
     for n, (count, right) in enumerate(zip(counts, known, strict=False)):
         if count != right:
-            rounded = right > 10**14 and abs(count - right) * 10**13 < right
+            rounded = right > 10**14 and math.isclose(count, right, rel_tol=1e-13)
             cause = "A spreadsheet has rounded it" if rounded else "Check the lattice, and n"
             raise LatsawError(
                 f"{source} gives c_{n} = {count}, but lattice '{lattice.name}' has {right}. "

@@ -1,8 +1,10 @@
 """Symmetry groups: the interface, and the built-in ones."""
 
+import itertools
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +13,8 @@ from latsaw.arrays import Floats, Integers
 from latsaw.hooks import hookimpl
 from latsaw.lattices.permutations import Permutation
 from latsaw.registry import Catalogue
+
+Found = TypeVar("Found")
 
 
 class SymmetryGroup(ABC):
@@ -45,32 +49,45 @@ class FullGroup(SymmetryGroup):
     name = "full"
 
     def generators(self, steps: Integers) -> Iterator[Floats]:
-        # Such a map keeps these inner products, so they prune the search for a base's images.
+        # Such a map keeps these inner products.
         products = np.round(steps @ np.linalg.pinv(steps), 9)
-        base = _independent_steps(steps)
-        from_base = np.linalg.pinv(steps[base])
 
-        def completions(images: list[int]) -> Iterator[Floats]:
-            if len(images) == len(base):
-                matrix = (from_base @ steps[images]).T
-                if permutation_of(matrix, steps) is not None:
-                    yield matrix
-                return
+        def permuting(matrix: Floats) -> Floats | None:
+            return None if permutation_of(matrix, steps) is None else matrix
+
+        return generating_maps(steps, products, 1e-7, _independent_steps(steps), permuting)
+
+
+def generating_maps(
+    steps: Integers | Floats,
+    products: Floats,
+    tolerance: float,
+    base: list[int],
+    accept: Callable[[Floats], Found | None],
+) -> Iterator[Found]:
+    """Generators of a group of matrices, in the form that `accept` gives to those in the group.
+
+    They must keep the steps' `products`, which prune the search for the images of a `base`.
+    """
+    from_base = np.linalg.pinv(steps[base])
+
+    def completions(images: list[int]) -> Iterator[Found]:
+        if len(images) < len(base):
             for image in candidates(images):
                 yield from completions([*images, image])
+        elif (found := accept((from_base @ steps[images]).T)) is not None:
+            yield found
 
-        def candidates(images: list[int]) -> list[int]:
-            step = base[len(images)]
-            same_angles = np.isclose(products[:, images], products[step, base[: len(images)]])
-            same_length = np.isclose(products.diagonal(), products[step, step])
-            return [int(image) for image in np.flatnonzero(same_angles.all(axis=1) & same_length)]
+    def candidates(images: list[int]) -> list[int]:
+        step = base[len(images)]
+        same_angles = abs(products[:, images] - products[step, base[: len(images)]]) < tolerance
+        same_length = abs(products.diagonal() - products[step, step]) < tolerance
+        return [int(image) for image in np.flatnonzero(same_angles.all(axis=1) & same_length)]
 
-        # One map for each image of each base step, with the earlier base steps held fixed.
-        for level in range(len(base)):
-            for image in candidates(base[:level]):
-                found = next(completions([*base[:level], image]), None)
-                if found is not None:
-                    yield found
+    # One map for each image of each base step, with the earlier base steps held fixed.
+    for level in range(len(base)):
+        for image in candidates(base[:level]):
+            yield from itertools.islice(completions([*base[:level], image]), 1)
 
 
 def _independent_steps(steps: Integers) -> list[int]:

@@ -13,9 +13,11 @@ import numpy as np
 from latsaw.estimate import Published
 from latsaw.kernel import Random
 from latsaw.keys import ENERGIES, EXACT_COUNTS, EXACT_UP_TO, LATTICE, SYMMETRY
+from latsaw.lattices.cell_graph import cell_vectors
 from latsaw.lattices.geometry import Geometry
-from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.lattice import Count, Lattice
 from latsaw.lattices.resolve import geometry_of, resolve
+from latsaw.lattices.steps import is_round
 from latsaw.model.curve import Curve, curve_of
 from latsaw.model.energies import Energies, canonical
 from latsaw.model.scaling import Scaling, scaling_on
@@ -23,7 +25,7 @@ from latsaw.model.tables import refuse_suspect_table
 from latsaw.settings import Settings
 
 TRIVIAL_COUNTS = 2
-"""c_0 to c_2 follow from the number of steps, so `exact_up_to` never hides them."""
+"""c_0 to c_2 only count the neighbours, so `exact_up_to` never hides them."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,12 +50,14 @@ class Model:
     def of(cls, settings: Settings, lattice: Lattice | None = None) -> "Model":
         """Refuses a lattice that cannot be sampled. `lattice` is the settings' own, if at hand."""
         given = lattice or settings[LATTICE]
-        geometry = resolve(given, settings.get(SYMMETRY), settings.get(EXACT_COUNTS))
+        # Only a count makes use of a long table.
+        seconds = settings.seconds if EXACT_COUNTS.name in settings.keys else None
+        geometry = resolve(given, settings.get(SYMMETRY), settings.get(EXACT_COUNTS), seconds)
         refuse_suspect_table(geometry.lattice)
         if (last := settings.get(EXACT_UP_TO)) is not None:
             geometry = with_table_up_to(geometry, geometry.lattice.exact_counts, last)
         model = cls.on(geometry, settings.terms)
-        model.energies.refuse_overflow(geometry.coordination)
+        model.energies.refuse_overflow(geometry.periodic_graph.degree)
         return model
 
     @cached_property
@@ -65,8 +69,12 @@ class Model:
     def identity(self) -> tuple[Any, ...]:
         """Equal for models that count the same thing: only those resume or merge as one."""
         terms: list[Any] = sorted(self.terms.items())
-        if self.energies.depends_on_shape:  # the same steps may be drawn in another way
-            vectors = np.round(self.geometry.steps @ self.geometry.basis, 3) + 0.0
+        # The same bonds may be drawn in another way.
+        if cell := self.lattice.cell:
+            drawing = np.round(np.vstack([cell_vectors(cell), cell.sites]), 3) + 0.0
+            terms += map(tuple, drawing.tolist())
+        elif self.energies.depends_on_shape or not is_round(self.lattice):
+            vectors = np.round(self.lattice.steps @ self.geometry.basis, 3) + 0.0
             terms += sorted(zip(self.lattice.steps, map(tuple, vectors.tolist()), strict=True))
         return self.lattice.graph, *terms
 
@@ -83,7 +91,8 @@ class Model:
         """Independent random numbers for each model, seed and set of labels."""
         _, *terms = self.identity
         # A draw picks a step by its place in the list, so here the order of the steps counts too.
-        digest = hashlib.sha256(repr((self.lattice.steps, *terms, *labels)).encode()).digest()
+        steps = self.lattice.cell.bonds if self.lattice.cell else self.lattice.steps
+        digest = hashlib.sha256(repr((steps, *terms, *labels)).encode()).digest()
         return Random(np.random.SeedSequence(seed, spawn_key=np.frombuffer(digest, "<u4").tolist()))
 
     @property
@@ -96,13 +105,13 @@ class Model:
         return not self.terms
 
     @property
-    def exact_counts(self) -> Sequence[int]:
+    def exact_counts(self) -> Sequence[Count]:
         """Z(0), Z(1) and so on, as far as they are known."""
         return self.lattice.exact_counts if self.is_plain else (1,)
 
     @cached_property
     def scaling(self) -> Scaling | None:
-        """None where no form is known: an energy or a wall can change the exponents."""
+        """None where no form is known: energies, walls and one-way bonds can change it."""
         return scaling_on(self.lattice) if self.is_plain else None
 
     @property
@@ -115,10 +124,10 @@ class Model:
 class Withheld(Published):
     """The logarithm of an exact count that a run may not use, and is to be compared with."""
 
-    count: int = 0
+    count: Count = 0
 
 
-def with_table_up_to(geometry: Geometry, counts: Sequence[int], last: int) -> Geometry:
+def with_table_up_to(geometry: Geometry, counts: Sequence[Count], last: int) -> Geometry:
     table = counts[: max(last, TRIVIAL_COUNTS) + 1]
     withheld = {
         n: Withheld(math.log(c), 0, count=c) for n, c in enumerate(counts) if n >= len(table)

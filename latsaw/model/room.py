@@ -10,24 +10,32 @@ ENDLESS = 2000
 
 
 def refuse_if_no_walks(model: Model, length: int) -> None:
-    """If the start's piece of the graph is endless, a shortest path in it is a walk of any length,
+    """If a start's piece of the graph is endless, a shortest path in it is a walk of any length,
     and has no contacts."""
-    energies, graph = model.energies, model.geometry.periodic_graph
-    if not energies.wall:
+    if not model.energies.wall:
         return
+    starts, enough = range(model.geometry.periodic_graph.starts), min(length, ENDLESS) + 1
+    most = 0
+    for kind in starts:
+        if (most := max(most, _sites_within_reach(model, kind, enough))) >= enough:
+            return
+    sites = "one site" if most == 1 else f"{most} sites"
+    raise LatsawError(
+        f"There are no walks of N={length} on {model.name}: their count is 0. A walk can "
+        f"reach only {sites} between the walls. Give a higher slit."
+    )
+
+
+def _sites_within_reach(model: Model, first_kind: int, enough: int) -> int:
+    energies, graph = model.energies, model.geometry.periodic_graph
     lowest, top = int(energies.adsorption == -math.inf), graph.heights.level_at(energies.slit)
     start = (0,) * graph.offsets.shape[1]
-    seen, waiting = {start}, [(start, 0, 0)]
-    while waiting and len(seen) <= min(length, ENDLESS):
+    seen, waiting = {start}, [(start, first_kind, 0)]
+    while waiting and len(seen) < enough:
         site, kind, level = waiting.pop()
         for bond in graph.leaving(kind):
             beside, height = tuple(site + graph.offsets[bond]), level + graph.heights.rises[bond]
             if graph.walkable[bond] and lowest <= height <= top and beside not in seen:
                 seen.add(beside)
                 waiting.append((beside, graph.targets[bond], height))
-    if len(seen) <= min(length, ENDLESS):
-        sites = "one site" if len(seen) == 1 else f"{len(seen)} sites"
-        raise LatsawError(
-            f"There are no walks of N={length} on {model.name}: their count is 0. A walk can "
-            f"reach only {sites} between the walls. Give a higher slit."
-        )
+    return len(seen)

@@ -8,8 +8,10 @@ import numpy as np
 
 from latsaw.arrays import Floats
 from latsaw.estimate import Published
+from latsaw.lattices.cell_graph import has_like_sites, smallest_graph
 from latsaw.lattices.crowding import bonds_cross, crowding
-from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.lattice import Count, Lattice
+from latsaw.lattices.steps import graph_of_steps
 
 USUAL_CROWDING = 0.5
 CROSSING_CORRECTION = 11 / 16
@@ -66,7 +68,7 @@ class Scaling:
         return np.hstack(columns)
 
     def fit_to(
-        self, counts: Sequence[int], lengths: Sequence[int]
+        self, counts: Sequence[Count], lengths: Sequence[int]
     ) -> tuple[Floats, Floats, Floats]:
         """The least-squares problem for some exact counts: its matrix, its data and their spreads.
 
@@ -81,21 +83,33 @@ class Scaling:
         return np.vstack([design, prior]), remainders / spreads, spreads
 
 
-def roughness(coordination: int, length: int) -> float:
+def roughness(coordination: Count, length: int) -> float:
     """What no smooth term describes. It lasts longest where the shortest loops are long."""
     branching = coordination - 1
     return (0.2 * math.exp(-length * min(branching, 4) / 6) + 0.5 / length**4) / branching
 
 
-def scaling_on(lattice: Lattice) -> Scaling:
+def doubt_about_scaling(lattice: Lattice) -> str | None:
+    """Why plain walks may not follow the form that all other lattices of its dimension share."""
+    if lattice.directed:
+        return "one-way bonds can change the exponents"
+    if lattice.cell and not has_like_sites(lattice.cell):
+        return "counts can swing with the length for ever where sites differ"
+    return None
+
+
+def scaling_on(lattice: Lattice) -> Scaling | None:
     """Of plain walks. Everything else asks `Model.scaling`, which knows whether this holds."""
-    dimension = lattice.dimension
+    if doubt_about_scaling(lattice):
+        return None
+    cell, dimension = lattice.cell, lattice.dimension
+    graph = smallest_graph(cell) if cell else graph_of_steps(lattice, np.eye(len(lattice.steps[0])))
     # Self-avoidance is felt once crowding × n^(2 − d/2) is of order 1, and above 4D it never grows.
     power = {2: 1, 3: 2, 4: 1}.get(dimension, 0)
     return replace(
         scaling_in(dimension),
-        crossover=max(1, round((USUAL_CROWDING / crowding(lattice)) ** power)),
-        crossing_correction=CROSSING_CORRECTION if bonds_cross(lattice) else None,
+        crossover=max(1, round((USUAL_CROWDING / crowding(graph)) ** power)),
+        crossing_correction=CROSSING_CORRECTION if bonds_cross(graph) else None,
     )
 
 

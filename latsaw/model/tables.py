@@ -1,14 +1,18 @@
 """Finds a wrong term in a table of exact counts, where enumeration cannot reach."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
 
 from latsaw.arrays import Floats
 from latsaw.errors import LatsawError
-from latsaw.lattices.lattice import LATTICES, Lattice
-from latsaw.model.scaling import Scaling, scaling_in
+from latsaw.lattices.lattice import LATTICES, Count, Lattice
+from latsaw.lattices.permutations import orbits
+from latsaw.lattices.steps import step_permutations
+from latsaw.lattices.symmetry import FullGroup
+from latsaw.model.scaling import Scaling, doubt_about_scaling, scaling_in
 
 FIRST_TESTED = 6
 """Counts up to here are always enumerated, and follow no trend yet."""
@@ -30,11 +34,15 @@ def suspicion_of(lattice: Lattice) -> str | None:
                 f"same graph, and has {trusted[n]}."
             )
     first = max(len(trusted), 1)
+    if first >= len(counts) or doubt_about_scaling(lattice):
+        return None
+    # A symmetry takes the walks that begin with one step to those that begin with a like step.
+    alike = math.gcd(*_first_steps_alike(lattice))
     for n in range(first, len(counts)):
-        if counts[n] % lattice.coordination:
+        if counts[n] % alike:
             return (
-                f"{start} c_{n} = {counts[n]}, which cannot be shared equally among the "
-                f"{lattice.coordination} first steps."
+                f"{start} c_{n} = {counts[n]}, which cannot be shared equally among "
+                f"{alike} first steps that are alike."
             )
     # Wrong counts can hide each other, so the table is tried at each shorter length too.
     first, scaling = max(first, FIRST_TESTED), scaling_in(lattice.dimension)
@@ -48,6 +56,13 @@ def suspicion_of(lattice: Lattice) -> str | None:
     return None
 
 
+def _first_steps_alike(lattice: Lattice) -> Iterable[int]:
+    """The sizes of their orbits."""
+    if lattice.cell:
+        return [1]
+    return orbits(step_permutations(lattice, FullGroup()), lattice.coordination, ()).values()
+
+
 def refuse_suspect_table(lattice: Lattice) -> None:
     if suspicion := suspicion_of(lattice):
         raise LatsawError(f"{suspicion} Check its digits, or end the table before it.")
@@ -57,7 +72,8 @@ def twin_of(lattice: Lattice) -> Lattice | None:
     """The first installed lattice that is the same graph, in any coordinates."""
     for known in LATTICES.items:
         if known.graph == lattice.graph or (
-            known.coordination == lattice.coordination
+            not (known.cell or lattice.cell or known.directed or lattice.directed)
+            and known.coordination == lattice.coordination
             and known.exact_counts[:FIRST_TESTED] == lattice.exact_counts[:FIRST_TESTED]
             and np.allclose(_angles(known), _angles(lattice))
         ):
@@ -71,7 +87,9 @@ def _angles(lattice: Lattice) -> Sequence[float]:
     return sorted((steps @ np.linalg.pinv(steps)).ravel().tolist())
 
 
-def worst_outlier(scaling: Scaling, counts: Sequence[int], first: int) -> tuple[int, float, float]:
+def worst_outlier(
+    scaling: Scaling, counts: Sequence[Count], first: int
+) -> tuple[int, float, float]:
     """The length from `first` on that fits the others least, its score, and its miss in log c_n.
 
     The score is in standard deviations, widened where the others are rougher than is usual.
@@ -85,7 +103,7 @@ def worst_outlier(scaling: Scaling, counts: Sequence[int], first: int) -> tuple[
 
 
 def _departures(
-    scaling: Scaling, counts: Sequence[int], lengths: Sequence[int]
+    scaling: Scaling, counts: Sequence[Count], lengths: Sequence[int]
 ) -> tuple[Floats, Floats]:
     """How far each log c_n lies from a fit to the others: in standard deviations, and as it is."""
     matrix, data, spreads = scaling.fit_to(counts, lengths)

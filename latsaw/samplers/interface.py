@@ -3,11 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Self
+from typing import Any, Literal, NamedTuple, Self
 
+import numpy as np
 from numpy.typing import NDArray
 
-from latsaw.arrays import Bytes
 from latsaw.errors import LatsawError
 from latsaw.kernel import Random
 from latsaw.keys import PIVOT_SITES, SAMPLER, WARM_UP
@@ -101,6 +101,9 @@ class Sampler(ABC):
     """Short for `rungs_offered`: 2 offers `TwoPieces`, and 3 offers `ThreePieces`."""
     in_tours: bool = False
     """Whether its chains return `TourSums`. It then needs `named_means`."""
+    needs_alike: Literal["steps", "sites", None] = "steps"
+    """The lattices that it can sample: those where the SAW-tree pivots, all that the tree holds, or
+    with None any periodic graph."""
     warm_ups_needed: float = 0
     """How many times as long as its warm-up a chain must sample, to see its slowest changes."""
 
@@ -111,7 +114,18 @@ class Sampler(ABC):
         """
         if not model.is_plain:
             raise self.refusal(f"it samples plain walks, with no {' or '.join(model.terms)}.")
+        self.refuse_lattice(model.geometry)
         return self
+
+    def refuse_lattice(self, geometry: Geometry) -> None:
+        """If it lacks the symmetry that the sampler needs."""
+        name = geometry.lattice.name
+        if self.needs_alike and geometry.obstacle:
+            raise self.refusal(
+                f"it does not suit {name}, as {geometry.obstacle}. Use sampler=growth, or auto."
+            )
+        if self.needs_alike == "steps" and not geometry.has_pivots:
+            raise self.refusal(f"it needs a lattice that pivots alone can sample, unlike {name}.")
 
     def rungs_offered(self) -> RungFamily:
         """Which ratios it measures. A sampler that only serves a task of its own needs none."""
@@ -161,7 +175,7 @@ class Drawing(ABC):
         """Does a few milliseconds of work, and says whether another walk is ready."""
 
     @abstractmethod
-    def steps(self) -> Bytes:
+    def steps(self) -> NDArray[np.integer]:
         """Those of that walk, as `Geometry.sites` takes them."""
 
 

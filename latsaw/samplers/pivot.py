@@ -17,7 +17,7 @@ from latsaw.samplers.interface import (
     State,
     Sums,
 )
-from latsaw.samplers.warm_up import WarmingWalk, warm_up_seconds
+from latsaw.samplers.warm_up import WarmingWalk, slowing_by_blocks, warm_up_seconds
 
 SETTLING_SAMPLES = 4000
 """Thrown away after warm-up: uniform sites seldom move the steps beside the joint."""
@@ -67,12 +67,13 @@ class PivotSampler(Sampler):
 
     name = "pivot"
     piece_count = 2
+    needs_alike = "sites"
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
         # The kernel leaves out the 1 in Ω orientations in which a walk starts across the joint.
         coordination = geometry.coordination
-        walks_with_steps = sum(steps > 0 for steps in pieces)
-        scale = coordination * (1 - 1 / coordination) ** walks_with_steps
+        kept_back = sum(steps > 0 for steps in pieces[: 1 if geometry.block else 2])
+        scale = coordination * (1 - 1 / coordination) ** kept_back
         return {"ratio": Observable(powers=(-1, 1), log_scale=math.log(scale))}
 
     def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast:
@@ -84,6 +85,8 @@ class PivotSampler(Sampler):
             odds = 0.96 * (reach + 2) ** (0.344 if dimension == 2 else 0.157) - 1
         else:
             odds = 1.1 * (1 - (reach + 1) ** -0.3) / (dimension - 3) ** 1.2 / 2.5
+        if geometry.block:
+            odds = (1 + odds) / (1 - 1 / geometry.coordination) - 1
         pivots = _pivots_a_sample(options)
         correlation = 1 + octaves**2 * {2: 0.08, 3: 0.055, 4: 0.045}.get(dimension, 0.015) / pivots
         if options.pivot_sites == "uniform":
@@ -91,7 +94,9 @@ class PivotSampler(Sampler):
         seconds = (110e-9 + 6e-9 * octaves**2) * (0.6 + 0.4 * pivots)
         return Forecast(
             variance=odds * correlation,
-            seconds=seconds * (1.7 if geometry.lanes.shape[1] > 8 else 1),
+            seconds=seconds
+            * (1.7 if geometry.lanes.shape[1] > 8 else 1)
+            * slowing_by_blocks(geometry),
             warm_up_seconds=SETTLING_SAMPLES * seconds
             + sum(warm_up_seconds(geometry, steps, options.warm_up) for steps in pieces),
             least_samples=512,

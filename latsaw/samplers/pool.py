@@ -82,6 +82,7 @@ class PoolSampler(Sampler):
 
     name = "pool"
     piece_count = 3
+    needs_alike = "sites"
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
         return {"ratio": Observable(powers=(1, -1, -1, 1))}

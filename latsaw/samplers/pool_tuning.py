@@ -185,7 +185,7 @@ def _round_seconds(fit: Fit, geometry: Geometry, pieces: Pieces, window_sites: i
     pools, middle_picks, arm_picks = _work(fit, pieces)
     squares = arm**2 + other_arm**2 + pools * middle**2 / 2
     pivots = fit.pivots * squares * geometry.dimension * (1 if geometry.bipartite else 2)
-    stored = arm + other_arm + pools * middle
+    stored = (arm + other_arm) * _kinds(geometry) + pools * middle
     # Each half probes its own arms, and each half B the halves A. Then come the picks.
     probed = pools * (1.5 * middle + middle_picks * (middle + arm_picks * arm))
     storing, probing = DENSE_SECONDS if window_sites else HASHED_SECONDS
@@ -217,7 +217,22 @@ def settings_from(fit: Fit, geometry: Geometry, pieces: Pieces) -> PoolSettings:
         arms=_effort(ARM_WEIGHTS, arm_picks, fit, geometry, pieces),
         survival=_survival(fit, geometry, pieces),
         basis=_basis(geometry),
+        **_orientations(geometry),
     )
+
+
+def _kinds(geometry: Geometry) -> int:
+    """How many orientations of the arms the kernel keeps."""
+    return geometry.periodic_graph.kinds if geometry.block else 1
+
+
+def _orientations(geometry: Geometry) -> dict[str, Any]:
+    if not geometry.block:
+        return {}
+    (symmetries,), marks = geometry.factors, geometry.coordinates @ _basis(geometry).T
+    _, firsts = np.unique(geometry.periodic_graph.sources[symmetries[:, 0]], return_index=True)
+    turns_back = [(np.linalg.pinv(marks[images]) @ marks).T for images in symmetries[firsts]]
+    return {"arm_steps": symmetries[firsts], "turns_back": np.round(turns_back, 3)}
 
 
 def _work(fit: Fit, pieces: Pieces) -> Work:
@@ -269,13 +284,14 @@ def _window(fit: Fit, geometry: Geometry, pieces: Pieces) -> int:
     usual = multiple * _step_size(geometry) * sizes
     # A power of two would crowd a few sets of the cache.
     window = min(int(usual), max(geometry.radices(sum(pieces)))) | 1
-    widest = int(MOST_WINDOW_SITES ** (1 / geometry.dimension))
+    tables = 1 + 2 * _kinds(geometry)
+    widest = int((MOST_WINDOW_SITES * 3 / tables) ** (1 / geometry.dimension))
     return min(window, widest) if window <= WINDOW_SHORTFALL * widest else 0
 
 
 def _basis(geometry: Geometry) -> Floats:
     """Takes coordinates to Cartesian ones in which a step has length 1, roughly."""
-    moments = geometry.coordinates.T @ geometry.coordinates / geometry.coordination
+    moments = geometry.coordinates.T @ geometry.coordinates / len(geometry.coordinates)
     return np.round(np.linalg.inv(np.linalg.cholesky(geometry.dimension * moments)) * 256) / 256
 
 

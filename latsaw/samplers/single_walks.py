@@ -19,9 +19,7 @@ def walk_samplers(model: Model, name: str) -> list[WalkSampler]:
         return [named[word].for_model(model)]
     if word != AUTO:
         raise LatsawError(f"sampler={name} gives no single walks. Choose auto, pivot or growth.")
-    if model.is_plain:
-        return [pivots]
-    found: list[WalkSampler] = [GrowthSizes().for_model(model)]
+    found: list[WalkSampler] = []
     with suppress(LatsawError):
         found.append(pivots.for_model(model))
-    return found
+    return found if found and model.is_plain else [GrowthSizes().for_model(model), *found]

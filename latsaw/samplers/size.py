@@ -23,7 +23,9 @@ from latsaw.samplers.warm_up import WarmingWalk, attempt_seconds, warm_up_second
 
 def step_squared_in_lanes(geometry: Geometry) -> float:
     """The kernel sums squares over the even lanes. Where the symmetries mix all directions, that is
-    the Cartesian square, times this constant."""
+    the Cartesian square, times this constant. With blocks for moves, it takes the square itself."""
+    if geometry.block:
+        return 1.0
     lanes, vectors = geometry.lanes[:, ::2], geometry.steps @ geometry.basis
     step_squared = float(lanes[0] @ lanes[0])
     if not np.allclose(lanes @ lanes.T / step_squared, vectors @ vectors.T, atol=2e-3):
@@ -75,6 +77,7 @@ class SizeSampler(WalkSampler):
 
     name = "size"
     piece_count = 1
+    needs_alike = "sites"
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
         step_squared = step_squared_in_lanes(geometry)

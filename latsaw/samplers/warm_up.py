@@ -21,13 +21,17 @@ def attempt_seconds(geometry: Geometry, steps: int) -> float:
     """The nominal time of an attempt at a uniform site."""
     seconds = 40e-9 + 4e-9 * math.log2(steps + 1) ** 2
     seconds *= math.pow(max(1.0, steps / 100_000), 0.2)  # the tree has left the cache
-    return seconds * (2 if geometry.lanes.shape[1] > 8 else 1)
+    return seconds * (2 if geometry.lanes.shape[1] > 8 else 1) * slowing_by_blocks(geometry)
+
+
+def slowing_by_blocks(geometry: Geometry) -> float:
+    return 1.5 if geometry.block else 1
 
 
 @lru_cache(maxsize=1024)  # a planner asks about the same lengths many times over
 def warm_up_seconds(geometry: Geometry, steps: int, mode: str) -> float:
     acceptance = (steps + 1) ** {2: -0.19, 3: -0.11}.get(geometry.dimension, -0.03)
-    dimerizing = 25 * steps * attempt_seconds(geometry, 32) / 2
+    dimerizing = 25 * steps * attempt_seconds(geometry, 32) / 2 * (1 + 3 * geometry.block)
     return dimerizing + _attempts(steps, acceptance, mode) * attempt_seconds(geometry, steps)
 
 

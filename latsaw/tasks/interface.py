@@ -14,8 +14,8 @@ from rich.console import Console
 from latsaw.errors import LatsawError
 from latsaw.files import noting_names
 from latsaw.keys import HARMLESS, LATTICE, LENGTH, PLOTS, SEED, SHARED, Key
-from latsaw.lattices.geometry import remarks_on
 from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.remarks import remarks_on
 from latsaw.lattices.resolve import PathLike, find_lattice
 from latsaw.misspelling import advice_on
 from latsaw.model.model import Model

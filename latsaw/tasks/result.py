@@ -14,8 +14,8 @@ from latsaw.errors import LatsawError
 from latsaw.estimate import Estimate
 from latsaw.keys import SHARED, Key
 from latsaw.lattices.description import describe
-from latsaw.lattices.geometry import remarks_on
 from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.remarks import remarks_on
 from latsaw.model.model import Model
 from latsaw.registry import registry
 from latsaw.report.conclusions import Conclusion
@@ -243,7 +243,7 @@ class SampledResult(Result):
         terms = {"terms": storable(self.terms)} if self.terms else {}
         measurements = [measurement_data(each) for each in self.measurements]
         return {
-            "format": lowest_format(RESULT_FORMAT, [terms, *measurements]),
+            "format": lowest_format(RESULT_FORMAT, [terms, describe(self.lattice), *measurements]),
             "lattice": self.lattice.name,
             "N": self.N,
             "seed": self.seed,

@@ -11,6 +11,7 @@ from latsaw import keys
 from latsaw.errors import LatsawError
 from latsaw.lattices.description import stored_lattice
 from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.resolve import ENUMERATED
 from latsaw.model.model import Model
 from latsaw.model.room import refuse_if_no_walks
 from latsaw.planning.choice import best_offer
@@ -231,10 +232,12 @@ def _difference(run: Run, job: Job) -> str | None:
     for name, value in stored.values.items():
         if name not in free and value != wanted.values[name]:
             return f"{name}={value}"
-    ours, theirs = (
-        (model.identity, model.exact_counts, model.geometry.order)
-        for model in (run.model, job.model)
-    )
+
+    def table(model: Model) -> object:
+        """One that latsaw made is as long as the budget allowed, and that may change."""
+        return model.lattice.exact_counts_source == ENUMERATED or model.exact_counts
+
+    ours, theirs = ((m.identity, table(m), m.geometry.order) for m in (run.model, job.model))
     return None if ours == theirs else f"its own lattice, group or table ({run.model.name})"
 
 

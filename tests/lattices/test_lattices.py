@@ -1,14 +1,14 @@
 """What the core derives from a lattice's steps, and what it refuses."""
 
 import dataclasses
-import itertools
 
 import numpy as np
 import pytest
 from support import LATTICES, agrees, read_json, run_cli
 
 import latsaw
-from latsaw.lattices.resolve import refuse_disconnected, resolve
+from latsaw.lattices.connectivity import unreachable_length
+from latsaw.lattices.resolve import resolve
 
 SQUARE = [(1, 0), (-1, 0), (0, 1), (0, -1)]
 ORDERS = [48, 48, 48, 24, 8, 12, 6, 384, 3840, 46080, 645120, 10321920]
@@ -70,7 +70,6 @@ def test_bare_steps_in_any_coordinates_give_the_same_lattice(name, change):
 @pytest.mark.parametrize(
     ("lattice", "reason"),
     [
-        ({"steps": [s for s in itertools.product((1, 0, -1), repeat=2) if any(s)]}, "every other"),
         ({"steps": [(1, 0), (0, 1)]}, "lack their negatives"),
         ({"steps": [(1,), (-1,)]}, "dimensions"),
         ({"steps": [(1, 0), (0.5, 1)]}, "integer"),
@@ -88,11 +87,10 @@ def test_every_task_refuses_a_lattice_that_cannot_be_sampled(lattice, reason):
             task(lattice, 5)
 
 
-def test_pivots_that_cannot_reach_every_walk_are_refused():
+def test_pivots_that_cannot_reach_every_walk_are_found_out():
     square = resolve("square")
     mirrors = np.array([[0, 1, 2, 3], [1, 0, 2, 3], [0, 1, 3, 2]])  # they never bend a rod
-    with pytest.raises(latsaw.LatsawError, match="cannot reach every walk of 2 steps"):
-        refuse_disconnected(dataclasses.replace(square, factors=(mirrors,)), walks=100)
+    assert unreachable_length(dataclasses.replace(square, factors=(mirrors,)), walks=100) == 2
 
 
 def test_check_passes_a_sound_lattice_and_fails_wrong_counts(monkeypatch):

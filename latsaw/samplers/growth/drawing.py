@@ -8,9 +8,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from latsaw.arrays import Bytes
+from latsaw.arrays import Integers
 from latsaw.errors import LatsawError
 from latsaw.kernel import Growth, GrowthRules, Random
 from latsaw.samplers.growth.warm_up import STEPS_A_CALL, warm_up, warm_up_steps
@@ -27,10 +25,10 @@ FEWEST_REPLACEMENTS = 3
 
 class GrowthDrawing(Drawing):
     def __init__(
-        self, rules: GrowthRules, coordination: int, is_blind: Callable[[int], Any], random: Random
+        self, rules: GrowthRules, step_count: int, is_blind: Callable[[int], Any], random: Random
     ) -> None:
         """`is_blind` says whether so many tours may miss the walks that matter."""
-        self._coordination, self._is_blind = coordination, is_blind
+        self._step_count, self._is_blind = step_count, is_blind
         self._growth, self._random = Growth(rules, draws=True), random
         self._mark: tuple[int, int] | None = None
         """The tours and replacements so far, when the trial or the present walk began."""
@@ -65,5 +63,5 @@ class GrowthDrawing(Drawing):
         self._mark = growth.tours, growth.replacements
         return True
 
-    def steps(self) -> Bytes:
-        return (self._growth.drawn_bonds() % self._coordination).astype(np.uint8)
+    def steps(self) -> Integers:
+        return self._growth.drawn_bonds() % self._step_count

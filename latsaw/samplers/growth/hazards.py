@@ -67,6 +67,8 @@ def may_hide_walks(
         np.maximum(scanned.get(name, getattr(energies, name)), 0)
         for name in ("contact", "adsorption")
     )
-    a_step = contact * (np.bincount(graph.sources).max() / 2 - 1) + adsorption
-    reward = a_step * (length if steps is None else steps) + (press if energies.force > 0 else 0)
+    a_step = contact * (graph.degree / 2 - 1) + adsorption
+    reward = a_step * np.asarray(length if steps is None else steps) + (
+        press if energies.force > 0 else 0
+    )
     return np.asarray((barrier > math.log(max(tours / SIGHTINGS, 100))) & (reward > barrier / 2))

@@ -26,18 +26,14 @@ def rules_for(
     graph: PeriodicGraph, energies: Energies, length: int, sort_by: str | None = None
 ) -> GrowthRules:
     """`sort_by` is "contacts" or "visits" for tours that spread over all numbers of those."""
-    followers = [
-        np.setdiff1d(graph.leaving(kind), [reverse])
-        for kind, reverse in zip(graph.targets, graph.reverses, strict=True)
-    ]
-    degree, rises = int(np.bincount(graph.sources).max()), graph.heights.rises
+    degree, rises = graph.degree, graph.heights.rises
     top, pull = graph.heights.level_at(energies.slit), None
     if force_acts_at_end(graph, energies, length):
         pull = Pull(energies.force * graph.heights.unit, top if energies.force > 0 else 0)
         energies = dataclasses.replace(energies, force=0.0)
 
     # Moves are of one kind if the model cannot tell them apart.
-    turns = np.vstack([energies.turn_energies(graph), np.zeros(len(rises))])
+    turns = np.vstack([energies.turn_energies(graph), np.zeros((graph.starts, len(rises)))])
     move_weights = np.exp(turns + energies.step_energies(graph)) * graph.walkable
     traits = np.broadcast_arrays(
         graph.targets, rises * energies.wall, graph.walkable, turns + energies.step_energies(graph)
@@ -56,7 +52,10 @@ def rules_for(
     return GrowthRules(
         length=length,
         sort_by=sort_by,
-        followers=(*followers, graph.leaving(0)),
+        followers=(
+            *map(graph.followers, range(len(rises))),
+            *map(graph.leaving, range(graph.starts)),
+        ),
         kinds=kinds.reshape(turns.shape),
         weights=weights,
         counted=np.broadcast_to(counted, weights.shape),

@@ -73,6 +73,7 @@ class Grower(Sampler):
 
     name = "growth"
     in_tours = True
+    needs_alike = None
     energies = Energies()
     sort_by: str | None = None
     measures = True
@@ -95,12 +96,13 @@ class Grower(Sampler):
         (length,) = pieces
         if length == 0:
             return None
-        seconds = (8e-9 + 4e-9 * geometry.coordination) * (1.4 if self.sort_by else 1)
+        degree = geometry.periodic_graph.degree
+        seconds = (8e-9 + 4e-9 * degree) * (1.4 if self.sort_by else 1)
         # What each step adds to the variance of a tour's weight.
-        noise = {2: 0.04, 3: 0.01}.get(geometry.dimension, 0.002) * 4 / geometry.coordination
+        noise = {2: 0.04, 3: 0.01}.get(geometry.dimension, 0.002) * 4 / degree
         variance, sorts = (
             length * (1 + noise * length),
-            sorts_at(length, geometry.coordination, self.sort_by),
+            sorts_at(length, degree, self.sort_by),
         )
         if force_acts_at_end(geometry.periodic_graph, self.energies, length):
             # Only the walks that end at the wall count.
@@ -173,7 +175,7 @@ class GrowthSizes(Grower, WalkSampler):
 
     def drawing(self, geometry: Geometry, steps: int, options: Options, random: Random) -> Drawing:
         is_blind = partial(may_hide_walks, geometry.periodic_graph, self.energies, steps)
-        return GrowthDrawing(self.rules(geometry, steps), geometry.coordination, is_blind, random)
+        return GrowthDrawing(self.rules(geometry, steps), len(geometry.steps), is_blind, random)
 
     def drawing_seconds(
         self, geometry: Geometry, steps: int, options: Options, walks: int
@@ -196,7 +198,7 @@ class FlatGrowth(Grower):
         self.sort_by = sort_by
 
     def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
-        sorts = sorts_at(pieces[0], geometry.coordination, self.sort_by)
+        sorts = sorts_at(pieces[0], geometry.periodic_graph.degree, self.sort_by)
         return {"all_sorts": (), **dict.fromkeys((*self.BY_SORT, ARRIVALS), (sorts,))}
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:

@@ -232,6 +232,7 @@ class MetropolisSampler(WalkSampler):
         geometry, energies = model.geometry, model.energies
         if model.foreign_terms:
             raise self.refusal(f"it knows nothing of {' or '.join(model.foreign_terms)}.")
+        self.refuse_lattice(geometry)
         try:
             step_squared_in_lanes(geometry)
         except LatsawError:

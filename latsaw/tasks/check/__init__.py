@@ -1,10 +1,10 @@
 """`task=check`: whether a lattice is sound, for the author of its plugin."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from rich.console import Console
 
 from latsaw import keys
@@ -13,10 +13,10 @@ from latsaw.keys import Number
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.resolve import LatticeLike, PathLike, amended
 from latsaw.lattices.symmetry import SymmetryGroup
-from latsaw.report.figures import new_figure
 from latsaw.running.monitor import Monitor
 from latsaw.settings import keywords
 from latsaw.tasks.check.findings import findings_on
+from latsaw.tasks.check.picture import plot_lattice
 from latsaw.tasks.check.result import CheckResult
 from latsaw.tasks.interface import Job, Task
 
@@ -26,8 +26,8 @@ if TYPE_CHECKING:
 
 class CheckTask(Task[CheckResult]):
     result_type = CheckResult
-    keys = (keys.LATTICE, keys.SYMMETRY, keys.EXACT_COUNTS, keys.SEED, keys.WORKERS)
-    description = "whether a lattice can be sampled, and its exact counts are right"
+    keys = (keys.LATTICE, keys.SYMMETRY, keys.EXACT_COUNTS, keys.SEED, keys.WORKERS, keys.PLOTS)
+    description = "how a lattice is understood, which samplers suit it, and whether its counts hold"
     examples = (("task=check lattice=mine.yaml", "whether your own lattice is sound"),)
 
     def check_input(self, job: Job) -> None:
@@ -46,20 +46,11 @@ class CheckTask(Task[CheckResult]):
     def show(self, result: CheckResult, console: Console) -> None:
         for check, passed, detail in result.findings:
             verdict = "ok" if passed else "FAILED"
-            console.print(f"  {verdict:<6} {check:<14} {detail}", style=None if passed else "red")
+            console.print(f"  {verdict:<6} {check:<15} {detail}", style=None if passed else "red")
         console.print(f"\n{result.lattice.name} is {'sound' if result.passed else 'not sound'}.")
 
-    def sketch(self, result: CheckResult) -> "Figure":
-        """The steps, seen along a direction in which none hides another."""
-        lattice = result.lattice
-        steps = np.array(lattice.steps) @ np.array(lattice.basis or np.eye(len(lattice.steps[0])))
-        slants = np.exp(1j * (3.7 + 0.9 * np.arange(steps.shape[1] - 2))) / 2
-        with new_figure(4.5, 4.5) as figure:
-            axes = figure.subplots()
-            for end in steps @ [1, 1j, *slants]:
-                axes.plot([0, end.real], [0, end.imag], "o-", color="C0")
-            axes.set(aspect="equal", title=f"{lattice.name}: the steps from one site")
-        return figure
+    def figures(self, result: CheckResult) -> dict[str, Callable[[], "Figure"]]:
+        return {"lattice": partial(plot_lattice, result.lattice)}
 
 
 def _lattice_of(job: Job) -> Lattice:

@@ -1,24 +1,27 @@
 """The checks of a lattice, one after another."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from latsaw.errors import LatsawError
 from latsaw.estimate import Estimate
-from latsaw.lattices.connectivity import longest_checked
+from latsaw.lattices.connectivity import longest_checked, unreachable_length
 from latsaw.lattices.enumeration import first_counts
 from latsaw.lattices.geometry import Geometry
-from latsaw.lattices.lattice import Lattice
-from latsaw.lattices.resolve import geometry_of, refuse_disconnected, refuse_wrong_counts
+from latsaw.lattices.lattice import Count, Lattice
+from latsaw.lattices.resolve import geometry_of, refuse_wrong_counts
 from latsaw.model.model import Model, with_table_up_to
+from latsaw.model.scaling import doubt_about_scaling
 from latsaw.model.tables import refuse_suspect_table
 from latsaw.running.monitor import Monitor
+from latsaw.tasks.check.portrait import on_group, on_neighbours, on_sites, on_steps
 from latsaw.tasks.check.result import Finding
 from latsaw.tasks.count import CountTask
 
 WALKS_TO_COUNT = 3e8
 WALKS_TO_CONNECT = 200_000
+WALKS_TO_CONNECT_BY_BLOCKS = 30_000
 MOST_SIGMAS = 4.5
 
 
@@ -29,45 +32,51 @@ def findings_on(lattice: Lattice, **keys: int) -> Iterator[Finding]:
     except LatsawError as error:
         yield Finding("group", False, str(error))
         return
-    yield Finding(
-        "group", True, f"its generators permute the steps, and close at order {geometry.order}"
-    )
-    sublattices = ", on two sublattices" if geometry.alternating else ""
-    yield Finding("steps", True, f"all {geometry.coordination} form one orbit{sublattices}")
-
+    yield Finding("group", True, on_group(geometry))
+    yield Finding("sites", True, on_sites(geometry))
+    yield Finding("neighbours", True, on_neighbours(geometry))
+    yield Finding("steps", True, on_steps(geometry))
     counts = first_counts(geometry, WALKS_TO_COUNT)
-    compared = min(len(counts), len(lattice.exact_counts))
-    trend = ", and the rest follow their trend" if len(lattice.exact_counts) > compared else ""
+    yield _counted(lattice, counts)
+    yield _connected(geometry)
+    for sampler in ("pivot", "pool", "growth"):
+        if geometry.obstacle and sampler != "growth":
+            yield Finding(f"sampler={sampler}", True, f"does not apply, as {geometry.obstacle}")
+        else:
+            yield _sampled(geometry, counts, {"sampler": sampler, **keys})
+    doubt = doubt_about_scaling(lattice)
+    form = f"μ is fitted with the exponents of {lattice.dimension} dimensions"
+    yield Finding("scaling", True, f"μ assumes no γ, since {doubt}" if doubt else form)
 
-    def check_counts() -> None:
+
+def _counted(lattice: Lattice, counts: list[Count]) -> Finding:
+    try:
         refuse_wrong_counts(lattice, lattice.exact_counts, counts, "Its table")
         refuse_suspect_table(lattice)
-
-    yield _attempt(
-        "counts",
-        check_counts,
-        f"the given ones match enumeration up to n = {compared - 1}{trend}"
-        if compared
-        else f"none are given; enumeration finds {', '.join(map(str, counts[:7]))}, ...",
-    )
-    yield _attempt(
-        "pivots",
-        lambda: refuse_disconnected(geometry, WALKS_TO_CONNECT),
-        f"they connect all walks of up to {longest_checked(geometry, WALKS_TO_CONNECT)} steps",
-    )
-    for sampler in ("pivot", "pool"):
-        yield _sampled(geometry, counts, {"sampler": sampler, **keys})
-
-
-def _attempt(check: str, action: Callable[[], None], success: str) -> Finding:
-    try:
-        action()
     except LatsawError as error:
-        return Finding(check, False, str(error))
-    return Finding(check, True, success)
+        return Finding("counts", False, str(error))
+    if not (compared := min(len(counts), len(lattice.exact_counts))):
+        first = ", ".join(map(str, counts[:7]))
+        return Finding("counts", True, f"none are given; enumeration finds {first}, ...")
+    detail = f"the given ones match enumeration up to n = {compared - 1}"
+    if len(lattice.exact_counts) > compared and not doubt_about_scaling(lattice):
+        detail += ", and the rest follow their trend"
+    return Finding("counts", True, detail)
 
 
-def _sampled(geometry: Geometry, counts: list[int], keys: dict[str, Any]) -> Finding:
+def _connected(geometry: Geometry) -> Finding:
+    if geometry.obstacle:
+        return Finding("pivots", True, "none are made, and auto uses growth")
+    moves = ("they", "moves that redraw one step", "moves that redraw two steps")[geometry.block]
+    walks = WALKS_TO_CONNECT_BY_BLOCKS if geometry.block else WALKS_TO_CONNECT
+    if length := unreachable_length(geometry, walks):
+        reason = f"{moves} cannot reach every walk of {length} steps. Use sampler=growth."
+        return Finding("pivots", False, reason)
+    longest = longest_checked(geometry, walks)
+    return Finding("pivots", True, f"{moves} connect all walks of up to {longest} steps")
+
+
+def _sampled(geometry: Geometry, counts: list[Count], keys: dict[str, Any]) -> Finding:
     length, task = len(counts) - 1, CountTask()
     model = Model.on(with_table_up_to(geometry, counts, length // 2 + 1))
     run = task.new_run(model, task.settings(keys | {"N": length, "samples": 1e6}))

@@ -11,6 +11,7 @@ from latsaw.analysis.solution import Solution
 from latsaw.arrays import Floats
 from latsaw.estimate import UNKNOWN, Estimate, Extrapolation, causes_of
 from latsaw.keys import EXTRAPOLATION, FIT, LENGTH, Key, Number
+from latsaw.lattices.lattice import Count
 from latsaw.model.model import Withheld
 from latsaw.model.tables import twin_of
 from latsaw.planning.ladder import lengths_reached
@@ -103,12 +104,12 @@ class CountEstimates(SampledResult):
         return self.fit.weights[: len(self.measurements)]
 
     @property
-    def exact_count(self) -> int | None:
+    def exact_count(self) -> Count | None:
         counts = self.model.exact_counts
         return counts[self.N] if len(counts) > self.N else None
 
     @property
-    def withheld_count(self) -> int | None:
+    def withheld_count(self) -> Count | None:
         """The exact c_N, where it is known and the run did not use it."""
         if self.exact_count is not None or not self.model.is_plain:
             return None

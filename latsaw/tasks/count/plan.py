@@ -5,7 +5,16 @@ from collections.abc import Sequence
 
 from latsaw.analysis.asymptotics import Extrapolator, Slope
 from latsaw.errors import LatsawError
-from latsaw.keys import AUTO, EXTRAPOLATION, FIT, LENGTH, PRECISION, TOTAL_BUDGET, Key
+from latsaw.keys import (
+    AUTO,
+    DEFAULT_SECONDS,
+    EXTRAPOLATION,
+    FIT,
+    LENGTH,
+    PRECISION,
+    TOTAL_BUDGET,
+    Key,
+)
 from latsaw.model.curve import Curve
 from latsaw.model.model import Model
 from latsaw.planning.design import Designer
@@ -24,12 +33,16 @@ LENGTH_OR_AUTO = Key(
 )
 SHORTEST_SECONDS, LONGEST_SECONDS = 0.1, 1e12
 """The range of times that a plan for a `precision` is sought in."""
+SHORTEST_FOR_A_RATE, LONGEST_FOR_A_RATE = 128, 100_000
+ROUGHEST_COUNT = 0.02
+"""The relative error that is forecast for the longest count of a growth rate."""
 
 
 def plan_count(model: Model, settings: Settings) -> Plan:
     length, curve = settings[LENGTH_OR_AUTO], model.curve
-    if curve is None and (length is None or settings[PRECISION]):
-        advice = "Give N." if length is None else "Give a budget or samples in place of precision."
+    if curve is None and (settings[PRECISION] or (length is None and not model.is_plain)):
+        advice = "Give a budget or samples in place of precision."
+        advice = "Give N." if length is None and not model.is_plain else advice
         raise LatsawError(
             f"No scaling form is known for {model.name}, so there is no μ to plan for. {advice}"
         )
@@ -43,6 +56,8 @@ def plan_count(model: Model, settings: Settings) -> Plan:
     planner = Planner(model, settings)
     if length is None and curve and settings[EXTRAPOLATION] == FIT:
         targets, seconds = _rungs_for_fit(planner, curve, settings)
+    elif length is None and curve is None:
+        targets, seconds = _longest_sound(planner, model, settings), settings.seconds or 0.0
     else:
         targets = _ladder(planner, model, settings)
         seconds = _seconds_for(targets, model, settings)
@@ -65,6 +80,17 @@ def _rungs_for_fit(
             return targets, seconds
         # The error falls more slowly than 1 / √time, so this step is not too long.
         seconds = min(seconds * max(4, min(excess, 1e6) ** 2), most)
+
+
+def _longest_sound(planner: Planner, model: Model, settings: Settings) -> list[Target]:
+    """With no scaling form, μ is a growth rate. Its bound falls with the length, for as long as the
+    count there is still measured well."""
+    allowed = ROUGHEST_COUNT * math.sqrt(settings.seconds or DEFAULT_SECONDS)
+    length = max(SHORTEST_FOR_A_RATE, 2 * len(model.exact_counts))
+    while sum(each.error for each in planner.ladder_to(2 * length)) < allowed:
+        if (length := 2 * length) >= LONGEST_FOR_A_RATE:
+            break
+    return planner.ladder_to(length)
 
 
 def _ladder(planner: Planner, model: Model, settings: Settings) -> list[Target]:

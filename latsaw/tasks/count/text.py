@@ -7,6 +7,7 @@ from typing import Any
 from rich.console import Console
 
 from latsaw.estimate import COVERAGE, Estimate
+from latsaw.model.scaling import doubt_about_scaling
 from latsaw.report.exponents import exponent_line
 from latsaw.report.numbers import (
     comparison,
@@ -43,7 +44,10 @@ def show(result: CountResult, console: Console) -> None:
     of_mu = "μ has two: (statistical)(systematic)."
     if not result.model.scaling:
         of_mu = "No scaling form is known for this model, so there is no μ."
+        if result.model.is_plain:
+            of_mu = "μ needs longer walks than these: leave out N."
     console.print(f"\n  Errors are one standard error. {of_mu}")
+    _show_doubt(result, console)
     for line in _on_the_fit(result) if result.is_fitted else _on_the_slope(result):
         console.print(f"  {line}")
     if result.measurements:
@@ -56,19 +60,28 @@ def _show_tours(result: CountResult, way: Way, console: Console) -> None:
         (f"log Z_{result.N}", with_error(result.log_count), "Z is the sum of the weights"),
         (f"Z_{result.N}", count_from_log(result.log_count), ""),
     ]
+    is_plain = result.model.is_plain
+    if is_plain:
+        lines = [_count_line(result)]
     if way.rate:
-        short, long = way.rate.lengths
-        lines.append(
-            ("μ", with_systematic(result.mu), f"the growth rate, from {short} to {long} steps")
-        )
+        remark = "the growth rate, from {} to {} steps".format(*way.rate.lengths)
+        if is_plain and (published := result.lattice.mu):
+            remark += "; " + comparison(result.mu, published, with_error(published))
+        lines.append(("μ", with_systematic(result.mu), remark))
         of_mu = "μ has two: (statistical)(systematic). It assumes no value of γ."
     else:
         of_mu = str(way.obstacle)
     print_lines(console, lines)
     console.print(f"\n  Errors are one standard error. {of_mu}")
+    _show_doubt(result, console)
     if not way.is_trusted.all():
         console.print("  Not every length can be trusted. counts.csv says which.")
     console.print()
+
+
+def _show_doubt(result: CountResult, console: Console) -> None:
+    if result.model.is_plain and (doubt := doubt_about_scaling(result.lattice)):
+        console.print(f"  No scaling form is assumed on this lattice, since {doubt}.")
 
 
 def _on_the_fit(result: CountResult) -> Iterator[str]:

@@ -15,7 +15,7 @@ from latsaw.hooks import hookimpl
 from latsaw.keys import Key, Number
 from latsaw.lattices.enumeration import Enumeration
 from latsaw.lattices.geometry import Geometry
-from latsaw.lattices.permutations import Permutation
+from latsaw.lattices.lattice import Count
 from latsaw.lattices.resolve import LatticeLike, PathLike
 from latsaw.lattices.symmetry import SymmetryGroup
 from latsaw.model.energies import COUNTED, counted_coupling, with_wall_for
@@ -92,7 +92,7 @@ class EnumerationTask(Task[EnumerationResult]):
         return plot_columns(rows[1:] or rows, f"{result.lattice.name}: ratios that tend to μ")
 
 
-def _plain_counts(job: Job) -> list[int]:
+def _plain_counts(job: Job) -> list[Count]:
     geometry, length = job.model.geometry, job.settings[keys.LENGTH]
     enumeration = Enumeration(geometry, length)
     if enumeration.walks_to_visit > 5 * WALKS_FOR_A_TRIAL:
@@ -103,20 +103,11 @@ def _plain_counts(job: Job) -> list[int]:
 def _tally(job: Job, sorted_by: tuple[str, ...]) -> Tally:
     geometry, length = job.model.geometry, job.settings[keys.LENGTH]
     enumeration = WeightedEnumeration(
-        geometry.periodic_graph, job.model.energies, length, sorted_by, _bond_symmetries(geometry)
+        geometry.periodic_graph, job.model.energies, length, sorted_by, geometry.bond_symmetries
     )
     if enumeration.seconds_needed > SECONDS_WORTH_A_NOTE:
         _announce_or_refuse(job, enumeration.seconds_needed)
     return enumeration.run(job.settings[keys.WORKERS], partial(_report, job.monitor))
-
-
-def _bond_symmetries(geometry: Geometry) -> list[Permutation]:
-    """Each sublattice has a bond for each step, and a symmetry permutes both alike."""
-    firsts = range(0, len(geometry.periodic_graph.sources), geometry.coordination)
-    return [
-        tuple(first + image for first in firsts for image in generator)
-        for generator in geometry.generators
-    ]
 
 
 def _announce_or_refuse(job: Job, seconds: float) -> None:
@@ -142,7 +133,9 @@ def _report(monitor: Monitor, done: float) -> None:
 def _seconds_needed(geometry: Geometry, length: int) -> float:
     """Times a shorter enumeration. The time grows as the count does."""
     steps = 4
-    while (trial := Enumeration(geometry, steps)).walks_to_visit < WALKS_FOR_A_TRIAL:
+    while (
+        trial := Enumeration(geometry, steps)
+    ).walks_to_visit < WALKS_FOR_A_TRIAL and steps < length:
         steps += 1
     start = time.process_time()
     counts = trial.run()

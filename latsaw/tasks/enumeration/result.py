@@ -9,7 +9,7 @@ from typing import Any
 
 from latsaw.errors import LatsawError
 from latsaw.estimate import Estimate
-from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.lattice import Count, Lattice
 from latsaw.model.energies import COUNTED
 from latsaw.model.model import Model
 from latsaw.settings import storable
@@ -19,7 +19,7 @@ from latsaw.tasks.result import Result
 LARGEST_LOG = 700
 """Of a number that a float holds with all its digits."""
 
-Sum = int | float | Decimal
+Sum = Count | float | Decimal
 """A Decimal only beyond the range of a float."""
 
 
@@ -27,8 +27,9 @@ Sum = int | float | Decimal
 class EnumerationResult(Result):
     task = "enumerate"
     lattice: Lattice
-    counts: list[int]
-    """From length 0 on, the number of walks that the model allows. For plain walks, c_n."""
+    counts: list[Count]
+    """From length 0 on, the number of walks that the model allows. For plain walks, c_n.
+    Where sites differ it is the mean over them, and may be a Fraction."""
     cpu_seconds: float
     terms: Mapping[str, Hashable] = field(default_factory=dict)
     sorted_by: tuple[str, ...] = ()

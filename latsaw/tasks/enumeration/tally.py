@@ -4,16 +4,18 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import NamedTuple
 
 from latsaw.keys import ADSORPTION, CONTACT
+from latsaw.lattices.lattice import Count
 from latsaw.model.energies import Energies
 
 
 class Total(NamedTuple):
     """Of some walks whose weights are above 0."""
 
-    walks: int = 0
+    walks: Count = 0
     log_sum: float = -math.inf
 
 
@@ -22,7 +24,8 @@ def total_of(parts: Sequence[Total]) -> Total:
         return Total()
     largest = max(part.log_sum for part in parts)
     scaled = math.fsum(math.exp(part.log_sum - largest) for part in parts)
-    return Total(sum(part.walks for part in parts), largest + math.log(scaled))
+    walks = sum(part.walks for part in parts)
+    return Total(int(walks) if walks.denominator == 1 else walks, largest + math.log(scaled))
 
 
 @dataclass(frozen=True)
@@ -36,6 +39,14 @@ class Tally:
     def add(self, length: int, contacts: int, visits: int, found: Total) -> None:
         place = length, contacts, visits
         self.bins[place] = total_of([self.bins[place], found]) if place in self.bins else found
+
+    def shared_among(self, starts: int) -> "Tally":
+        """The means over so many starting sites."""
+        bins = {
+            place: Total(Fraction(walks, starts), log_sum - math.log(starts))
+            for place, (walks, log_sum) in self.bins.items()
+        }
+        return Tally(self.energies, self.steps, bins if starts > 1 else self.bins)
 
     def by_length(self) -> list[Total]:
         """With every weight, so these are the Z_n."""

@@ -10,7 +10,6 @@ import time
 from collections import deque
 from collections.abc import Callable, Collection, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +20,7 @@ from latsaw.keys import ADSORPTION, CONTACT
 from latsaw.lattices.enumeration import site_keys
 from latsaw.lattices.graph import PeriodicGraph
 from latsaw.lattices.heights import HIGHEST_LEVEL
-from latsaw.lattices.permutations import Permutation, orbits
+from latsaw.lattices.permutations import Permutation, orbits_when_fixed
 from latsaw.model.energies import Energies
 from latsaw.tasks.enumeration.tally import Tally, Total
 
@@ -39,6 +38,8 @@ Rows = list[tuple[int, int, int, int, float]]
 class Start(NamedTuple):
     """The first bonds of some walks, standing for `copies` symmetric images."""
 
+    kind: int
+    """Of the first site."""
     bonds: tuple[int, ...] = ()
     copies: int = 1
 
@@ -55,7 +56,7 @@ class Pass(NamedTuple):
 
 class WeightedEnumeration:
     """`sorted_by` names couplings, and must include each that is neither 0 nor -inf.
-    `symmetries` permute the bonds, and keep the first site and all lengths and angles."""
+    `symmetries` permute the bonds, and keep all lengths and angles."""
 
     def __init__(
         self,
@@ -72,8 +73,9 @@ class WeightedEnumeration:
         # A symmetry that fixes every sloping bond keeps every height.
         needs_heights = energies.wall or energies.force
         sloping = np.flatnonzero(graph.heights.rises).tolist() if needs_heights else []
-        bonds = len(graph.sources)
-        self._orbits = cache(lambda used: orbits(symmetries, bonds, used.union(sloping)))
+        sources = graph.sources
+        self._keeps_kinds = all(np.array_equal(sources[list(s)], sources) for s in symmetries)
+        self._sloping, self._orbits = sloping, orbits_when_fixed(symmetries, len(graph.sources))
 
         self._trial = self._enumerate(0, [1])
         self._trial_seconds = 0.0
@@ -92,8 +94,10 @@ class WeightedEnumeration:
     def run(self, workers: int = 1, report: Callable[[float], None] | None = None) -> Tally:
         """`report` is called with the fraction done. An exception from it ends the count."""
         if self._is_done:
-            return Tally(self._energies, self._steps, self._trial.tally.bins)
-        return self._enumerate(self._steps, self._trial.counts, workers, report).tally
+            total = Tally(self._energies, self._steps, self._trial.tally.bins)
+        else:
+            total = self._enumerate(self._steps, self._trial.counts, workers, report).tally
+        return total.shared_among(self._graph.starts)
 
     @property
     def _is_done(self) -> bool:
@@ -113,11 +117,13 @@ class WeightedEnumeration:
         expected = _extrapolated(first_counts, steps)
         walks_below = [sum(expected[length:]) / each for length, each in enumerate(expected)]
         tally, counts, visited = Tally(self._energies, steps), [0] * (steps + 1), 0
-        for copies, rows in self._results(self._calls(Start(), walks_below), workers):
+        starts = map(Start, range(self._graph.starts))
+        calls = (call for start in starts for call in self._calls(start, walks_below))
+        for copies, rows in self._results(calls, workers):
             for length, contacts, visits, walks, log_sum in rows:
                 found = Total(copies * walks, log_sum + math.log(copies))
                 tally.add(length, contacts, visits, found)
-                counts[length] += found.walks
+                counts[length] += copies * walks
                 visited += walks
             if report:
                 report(min(sum(counts) / sum(expected), 0.999))
@@ -130,18 +136,26 @@ class WeightedEnumeration:
         has_symmetry = any(each.copies > start.copies for each in longer)
         if not has_symmetry and walks_below[length] <= WALKS_A_CALL:
             yield start, steps
-        elif self._search.tally(start.bonds, length):  # or the model does not allow the start
+        elif self._search.tally(start.kind, start.bonds, length):  # or the model forbids it
             yield start, length
             for each in longer:
                 yield from self._calls(each, walks_below)
 
     def _extended(self, start: Start) -> list[Start]:
-        kind = self._graph.targets[start.bonds[-1]] if start.bonds else 0
+        kind = self._graph.targets[start.bonds[-1]] if start.bonds else start.kind
         return [
-            Start((*start.bonds, bond), start.copies * copies)
-            for bond, copies in self._orbits(frozenset(start.bonds)).items()
+            Start(start.kind, (*start.bonds, bond), start.copies * copies)
+            for bond, copies in self._orbits_after(start).items()
             if self._graph.sources[bond] == kind
         ]
+
+    def _orbits_after(self, start: Start) -> dict[int, int]:
+        """Of the bonds, under the symmetries that keep the start and all heights."""
+        fixed = frozenset([*start.bonds, *self._sloping])
+        if start.bonds or self._keeps_kinds:
+            return self._orbits(fixed)
+        # Holding one bond of the first site is the simplest way to hold that site.
+        return self._orbits(fixed | {int(self._graph.leaving(start.kind)[0])})
 
     def _results(
         self, calls: Iterator[tuple[Start, int]], workers: int
@@ -150,7 +164,7 @@ class WeightedEnumeration:
         threads = ThreadPoolExecutor(workers)
         try:
             for start, steps in calls:
-                job = threads.submit(self._search.tally, start.bonds, steps)
+                job = threads.submit(self._search.tally, start.kind, start.bonds, steps)
                 pending.append((start.copies, job))
                 if len(pending) > CALLS_AHEAD * workers:
                     copies, job = pending.popleft()

@@ -65,7 +65,7 @@ def criterion_for(model: Model, over: str) -> Criterion:
     if not is_flat:
         return size(Fraction(1), root_width=1, log_width=1)
     # Duplantier and Saleur's ν = 4/7 is for walks that cannot cross themselves.
-    power_width = 0.1 if bonds_cross(model.lattice) else 0
+    power_width = 0.1 if bonds_cross(model.geometry.periodic_graph) else 0
     return size(Fraction(8, 7), root_width=1 if model.terms else 0.2, power_width=power_width)
 
 

@@ -95,7 +95,7 @@ class ScanResult(SampledResult):
     @cached_property
     def couplings(self) -> Floats:
         """Those of the table: round numbers, to well beyond where such a lattice has its change."""
-        neighbours = self.lattice.coordination if self.over == CONTACT.name else 4
+        neighbours = self.model.geometry.periodic_graph.degree if self.over == CONTACT.name else 4
         spacing = {3: 0.04, 4: 0.02}.get(neighbours, 0.01 if neighbours < 12 else 0.005)
         return np.round(spacing * np.arange(-50, 101), 3)
 

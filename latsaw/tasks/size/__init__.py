@@ -44,7 +44,8 @@ class SizeTask(SampledTask[SizeResult]):
         return walk_samplers(model, settings[keys.SAMPLER])
 
     def plan(self, model: Model, settings: Settings) -> Plan:
-        if not settings[keys.LENGTH] and (model.terms or settings[keys.SAMPLER] != keys.AUTO):
+        may_grow = model.terms or model.geometry.obstacle or settings[keys.SAMPLER] != keys.AUTO
+        if not settings[keys.LENGTH] and may_grow:
             return Plan(0, ())  # there is nothing to grow or to weigh
         return super().plan(model, settings)
 

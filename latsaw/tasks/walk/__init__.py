@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
+import numpy as np
+from numpy.typing import NDArray
 from rich.console import Console
 
 from latsaw import keys
-from latsaw.arrays import Integers
 from latsaw.hooks import hookimpl
 from latsaw.keys import Key, Number
 from latsaw.lattices.resolve import LatticeLike, PathLike
@@ -99,9 +100,12 @@ def walk(
     seed: Number | None = None,
     warm_up: str = keys.WARM_UP.default,
     **others: Any,
-) -> Integers:
-    """The N + 1 sites of one equilibrated walk, in the lattice's own integer coordinates."""
-    return cast(Integers, walks(lattice, N, seed=seed, warm_up=warm_up, **others).sites[0])
+) -> NDArray[Any]:
+    """The N + 1 sites of one equilibrated walk, in the lattice's own coordinates.
+
+    Those are integers or, for a lattice with a cell, fractions of the cell's vectors.
+    """
+    return np.asarray(walks(lattice, N, seed=seed, warm_up=warm_up, **others).sites[0])
 
 
 @hookimpl

@@ -30,7 +30,7 @@ def draw_walks(job: Job, count: int, formats: tuple[str, ...]) -> WalkResult:
     workers = min(settings[WORKERS], -(-count // group))
     chains = workers * sampler.bytes_needed(geometry, (length,)) if length else 0
     check_memory(chains + 8 * (count + WORKING_COPIES) * shape[1] * shape[2], length)
-    sites, finished, doubtful = np.zeros(shape, dtype=np.int64), [0] * workers, [0] * workers
+    sites, finished, doubtful = np.zeros(shape, geometry.steps.dtype), [0] * workers, [0] * workers
 
     def draw_share(worker: int) -> None:
         for first in range(worker * group, count if length else 0, workers * group):

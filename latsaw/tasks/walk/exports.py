@@ -116,7 +116,7 @@ def note_on_coordinates(result: WalkResult) -> str:
         "use walk_cartesian.csv" if "cartesian" in result.formats else "add the format cartesian"
     )
     return (
-        f"The integers in {own} are the lattice's own coordinates, which are not Cartesian with "
+        f"The numbers in {own} are the lattice's own coordinates, which are not Cartesian with "
         f"bonds of length 1. For distances, {advice}."
     )
 

@@ -5,8 +5,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from latsaw.arrays import Floats, Integers
+from latsaw.arrays import Floats
 from latsaw.lattices.geometry import Geometry
 from latsaw.model.model import Model
 from latsaw.settings import storable
@@ -20,8 +21,9 @@ DOUBTFUL_BY_CHANCE = 0.05
 class WalkResult(Result):
     task = "walk"
     geometry: Geometry
-    sites: Integers
-    """As [walk][site][coordinate], in the lattice's own coordinates."""
+    sites: NDArray[Any]
+    """As [walk][site][coordinate], in the lattice's own coordinates: whole numbers or, for a
+    lattice with a cell, fractions of its vectors."""
     seed: int
     cpu_seconds: float
     formats: tuple[str, ...]
@@ -50,7 +52,7 @@ class WalkResult(Result):
         return int(self.sites.shape[1]) - 1
 
     def cartesian(self, walk: int = 0) -> Floats:
-        """One walk's sites, with every bond of length 1."""
+        """One walk's sites, with the shortest bond of length 1."""
         return np.asarray(self.sites[walk] @ self.geometry.basis)
 
     def summary_row(self) -> dict[str, Any]:

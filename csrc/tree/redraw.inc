@@ -1,0 +1,130 @@
+/* The move of a lattice with kinds: a block of one or two steps is drawn anew, and the tail is
+ * carried along by any symmetry that fits it to the block's new end. The way back is as likely.
+ *
+ * The walk is cut at the site that the block's last step leaves. No other site of it moves alone,
+ * so this is a pivot there in which each side is also shifted. */
+
+/* The first site of a subtree, in the subtree's frame. No move turns it. */
+typedef struct {
+    vector position;
+    uint32_t kind;
+} anchor;
+
+LSW_INLINE uint32_t leaf_number(const lsw_walk *walk, subtree s) {
+    return (uint32_t)((const leaf *)s.content - (const leaf *)walk->leaves);
+}
+
+/* The subtree must be the whole walk, or a piece that has yet to be joined to the one before it. */
+static anchor anchor_of(const lsw_walk *walk, subtree s) {
+    frame f = frame_identity();
+    for (; !is_leaf(s); s = children_of(s)->tree) f = child_frame(f, children_of(s));
+    return (anchor){frame_apply(f, leaf_site(s.content, 0)),
+                    walk->first_kinds[leaf_number(walk, s)]};
+}
+
+LSW_INLINE uint32_t kind_at(const site_kinds *kinds, anchor first, vector position) {
+    if (kinds->count == 1) return 0;
+    const vector relative = vector_subtract(position, first.position);
+    const int32_t period = (int32_t)kinds->period;
+    int32_t lanes[LANES], place = 0;
+    memcpy(lanes, &relative, sizeof lanes);
+    for (uint32_t k = 0; k < kinds->digits; k++) {
+        const int32_t digit =
+            (lanes[2 * kinds->digit_axes[k]] + (int32_t)kinds->site_digits[first.kind][k]) % period;
+        place = place * period + digit + (digit < 0 ? period : 0);
+    }
+    return kinds->table[place];
+}
+
+#if AXES == 4
+typedef uint32_t site_word;
+#else
+typedef uint64_t site_word;
+#endif
+
+/* Shifts the sites from `first` to before `end`. False if one of them lands on the origin. */
+LSW_INLINE bool shift_sites(leaf *half, uint32_t first, uint32_t end, vector by) {
+    int32_t lanes[LANES];
+    memcpy(lanes, &by, sizeof lanes);
+    site_word shift = 0, words[LEAF_SITES], landed = 0;
+    for (int axis = 0; axis < AXES; axis++)
+        shift |= (site_word)(uint8_t)lanes[2 * axis] << 8 * axis;
+    const site_word tops = (site_word)0x8080808080808080;
+    memcpy(words, half, sizeof words);
+    LSW_KEEP_LOOP for (uint32_t i = 0; i < LEAF_SITES; i++) {
+        const site_word inside = -(site_word)(i - first < end - first), added = shift & inside;
+        /* Byte by byte, with no carry from one to the next. */
+        words[i] = ((words[i] & ~tops) + (added & ~tops)) ^ ((words[i] ^ added) & tops);
+        landed |= inside & -(site_word)(words[i] == 0);
+    }
+    memcpy(half, words, sizeof words);
+    return !landed;
+}
+
+/* The leaf that a move cuts. */
+typedef struct {
+    subtree tree;
+    frame in_root;
+    uint32_t first_site;
+} placed_leaf;
+
+LSW_INLINE vector position_near(subtree root, const placed_leaf *near, uint32_t site) {
+    const uint32_t within = site - near->first_site;
+    if (within >= near->tree.sites) return site_position(root, site);
+    return frame_apply(near->in_root, leaf_site(near->tree.content, within));
+}
+
+/* The site that `try_redraw` cuts at, which becomes the origin of the root's frame. */
+LSW_INLINE uint32_t cut_site(const lsw_lattice *lattice, subtree root, uint32_t first) {
+    return first + (lattice->block == 2 && first + 2 < root.sites);
+}
+
+/* Draws the steps after site `first` anew, unless the walk would meet itself. */
+static __attribute__((noinline)) bool try_redraw(const lsw_walk *walk, subtree root, uint32_t first,
+                                                 uint64_t word) {
+    if (first + 1 >= root.sites) return false;
+    const lsw_lattice *lattice = walk->lattice;
+    const site_kinds *kinds = lattice->kinds;
+    const uint32_t cut = cut_site(lattice, root, first);
+
+    trial t;
+    level *path_end = t.path;
+    placed_leaf at = {root, frame_identity(), 0};
+    uint32_t within = cut;
+    for (; !is_leaf(at.tree); path_end++) {
+        follow_path(path_end, &at.tree, &within, &at.in_root.turn);
+        const vector offset = vector_turn(path_end->on_path->offset, path_end->in_root);
+        at.in_root.offset = vector_add(at.in_root.offset, offset);
+    }
+    at.first_site = cut - within;
+    const vector old_cut = position_near(root, &at, cut);
+    const vector old_last = position_near(root, &at, cut + 1);
+    const vector head_end = cut == first ? old_cut : position_near(root, &at, first);
+    const anchor start = kinds->count > 1 ? anchor_of(walk, root) : (anchor){vector_zero(), 0};
+
+    uint32_t step = take_step_from(kinds, kind_at(kinds, start, head_end), &word);
+    vector new_cut = head_end;
+    if (cut != first) {
+        new_cut = vector_add(head_end, vector_load(lattice->step_lanes[step]));
+        step = take_step_after(kinds, step, &word);
+    }
+    const uint32_t old_kind = kind_at(kinds, start, old_last);
+    const symmetry turn =
+        symmetry_numbered(lattice, take_carrier(kinds, old_kind, kinds->targets[step], &word));
+    const vector turned_step = vector_turn(vector_subtract(old_last, old_cut), turn);
+    const frame moves[2] = {
+        {vector_subtract(old_cut, new_cut), symmetry_identity()},
+        {vector_subtract(vector_load(lattice->step_lanes[step]), turned_step), turn}};
+
+    t.cut_leaf = at.tree.content;
+    const symmetry in_leaf[2] = {at.in_root.turn, symmetry_then(at.in_root.turn, turn)};
+    leaf_cut(t.cut_leaf, within, in_leaf, t.halves);
+    const contacts possible = contacts_within(lattice);
+    const bool fits =
+        shift_sites(&t.halves[1], within + 1, LEAF_SITES, moves[1].offset) &&
+        (cut == first || shift_sites(&t.halves[0], 0, within, moves[0].offset)) &&
+        begin_sides(&t, possible) &&
+        climb(&t, path_end, vector_subtract(at.in_root.offset, old_cut), moves, possible);
+    if (fits) commit_pivot(&t);
+    return fits;
+}

@@ -1,0 +1,82 @@
+"""From a unit cell to a periodic graph, in the smallest cell that the lattice has."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from latsaw.arrays import Floats, Integers
+from latsaw.lattices.cell import Bond, UnitCell
+from latsaw.lattices.coordinates import reduced_coordinates
+from latsaw.lattices.graph import PeriodicGraph
+from latsaw.lattices.isometries import Isometries
+
+TOLERANCE = 2e-3
+"""For each bond length in the longest vector of a cell: three decimals come that near."""
+WIDEST_TOLERANCE = 0.02
+
+
+def cell_vectors(cell: UnitCell) -> Floats:
+    """In units of the shortest bond."""
+    steps = _fractional_steps(cell, cell.bonds)
+    return np.asarray(np.array(cell.vectors) / np.linalg.norm(steps @ cell.vectors, axis=1).min())
+
+
+def tolerance_of(cell: UnitCell) -> float:
+    """How far a bond may end from where a symmetry would have it."""
+    longest = float(np.linalg.norm(cell_vectors(cell), axis=1).max())
+    return min(TOLERANCE * max(longest, 1), WIDEST_TOLERANCE)
+
+
+@lru_cache(maxsize=32)
+def smallest_graph(cell: UnitCell) -> PeriodicGraph:
+    """Its bonds are sorted by the kinds that they leave, and walks start on every kind."""
+    walkable, bonds = set(cell.bonds), sorted(cell.bonds_both_ways)
+    sources, targets, offsets = (np.array(column) for column in zip(*bonds, strict=True))
+    given = _graph(
+        sources,
+        targets,
+        offsets,
+        _fractional_steps(cell, bonds) @ cell_vectors(cell),
+        np.array([bond in walkable for bond in bonds]),
+    )
+
+    shifts = np.array(list(Isometries(given, tolerance_of(cell)).all_of(np.eye(offsets.shape[1]))))
+    firsts = sources[shifts].min(axis=0)[np.searchsorted(sources, range(given.kinds))]
+    kinds, sites = np.unique(firsts, return_inverse=True)[1], np.array(cell.sites)
+    # A translation, repeated as often as there are translations, is a whole number of cells.
+    from_first = np.rint(len(shifts) * (sites - sites[firsts])).astype(np.int64)
+    kept = firsts[sources] == sources
+    return _graph(
+        kinds[sources[kept]],
+        kinds[targets[kept]],
+        reduced_coordinates(len(shifts) * offsets[kept] + from_first[targets[kept]]),
+        given.vectors[shifts].mean(axis=0)[kept],
+        given.walkable[kept],
+    )
+
+
+@lru_cache(maxsize=32)
+def has_like_sites(cell: UnitCell) -> bool:
+    graph = smallest_graph(cell)
+    return graph.has_like_sites(list(Isometries(graph, tolerance_of(cell)).generators()))
+
+
+def _fractional_steps(cell: UnitCell, bonds: Sequence[Bond]) -> Floats:
+    sources, targets, offsets = (np.array(column) for column in zip(*bonds, strict=True))
+    sites = np.array(cell.sites)
+    return np.asarray(sites[targets] + offsets - sites[sources])
+
+
+def _graph(
+    sources: Integers,
+    targets: Integers,
+    cells: Integers,
+    vectors: Floats,
+    walkable: NDArray[np.bool_],
+) -> PeriodicGraph:
+    """The kind goes into the first coordinate as its lowest digit, which tells all sites apart."""
+    kinds, offsets = int(sources.max()) + 1, cells.copy()
+    offsets[:, 0] = kinds * cells[:, 0] + targets - sources
+    return PeriodicGraph(sources, targets, offsets, vectors, walkable, starts=kinds)

@@ -1,0 +1,29 @@
+"""How a lattice's description is read, where another reading may have been meant."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from latsaw.errors import LatticeError
+from latsaw.lattices.lattice import Lattice
+from latsaw.lattices.steps import has_two_sublattices
+
+
+def remarks_on(lattice: Lattice) -> list[str]:
+    if lattice.cell:
+        return []
+    remarks = []
+    with suppress(LatticeError):
+        if has_two_sublattices(lattice):
+            remarks.append(
+                f"'{lattice.name}' is read as two sublattices, with the steps from every second "
+                "site negated. Its bonds are not one-way."
+            )
+    if lattice.basis is not None:
+        bond = float(np.linalg.norm(np.array(lattice.steps) @ lattice.basis, axis=1).min())
+        if abs(bond - 1) > 1e-3:
+            remarks.append(
+                f"The basis of '{lattice.name}' gives bonds of length {bond:.6g}. It is rescaled: "
+                "sizes and Cartesian coordinates are in units of the bond."
+            )
+    return remarks
