@@ -34,6 +34,13 @@ LATTICES = [
     *(f"hypercubic{dimension}" for dimension in range(4, 9)),
 ]
 
+WITH_BLOCKS = [
+    *("kagome", "4.8.8", "3.12.12", "4.6.12", "3.4.6.4", "3.3.3.3.6", "3.3.3.4.4", "3.3.4.3.4"),
+    *("hcp", "pyrochlore", "laves", "king"),
+]
+"""The bundled lattices on which the tree draws blocks of steps anew."""
+ONE_WAY = ["manhattan", "L"]
+
 SIGMAS = 4.5
 """Every statistical test allows this many standard errors: 7 false alarms in a million."""
 LEAST_P = 1e-5

@@ -10,10 +10,11 @@ from latsaw.arrays import Floats, Integers
 from latsaw.lattices.cell import Bond, UnitCell
 from latsaw.lattices.coordinates import reduced_coordinates
 from latsaw.lattices.graph import PeriodicGraph
-from latsaw.lattices.isometries import Isometries
+from latsaw.lattices.isometries import Isometries, made_symmetric
+from latsaw.lattices.permutations import Permutation, factorise
 
 TOLERANCE = 2e-3
-"""For each bond length in the longest vector of a cell: three decimals come that near."""
+"""For each bond length in the vectors of a cell: sites with three decimals come that near."""
 WIDEST_TOLERANCE = 0.02
 
 
@@ -25,8 +26,8 @@ def cell_vectors(cell: UnitCell) -> Floats:
 
 def tolerance_of(cell: UnitCell) -> float:
     """How far a bond may end from where a symmetry would have it."""
-    longest = float(np.linalg.norm(cell_vectors(cell), axis=1).max())
-    return min(TOLERANCE * max(longest, 1), WIDEST_TOLERANCE)
+    span = float(np.linalg.norm(cell_vectors(cell), axis=1).sum()) if len(cell.sites) > 1 else 1
+    return min(TOLERANCE * span, WIDEST_TOLERANCE)
 
 
 @lru_cache(maxsize=32)
@@ -58,9 +59,20 @@ def smallest_graph(cell: UnitCell) -> PeriodicGraph:
 
 
 @lru_cache(maxsize=32)
+def _symmetries(cell: UnitCell) -> tuple[Permutation, ...]:
+    return tuple(Isometries(smallest_graph(cell), tolerance_of(cell)).generators())
+
+
 def has_like_sites(cell: UnitCell) -> bool:
-    graph = smallest_graph(cell)
-    return graph.has_like_sites(list(Isometries(graph, tolerance_of(cell)).generators()))
+    return smallest_graph(cell).has_like_sites(_symmetries(cell))
+
+
+@lru_cache(maxsize=32)
+def distortion_of(cell: UnitCell) -> float:
+    """How far the end of a bond must move, at most, to make all the symmetries exact."""
+    vectors = smallest_graph(cell).vectors
+    exact = made_symmetric(vectors, factorise(_symmetries(cell), len(vectors)), len(cell.vectors))
+    return float(np.linalg.norm(exact - vectors, axis=1).max())
 
 
 def _fractional_steps(cell: UnitCell, bonds: Sequence[Bond]) -> Floats:

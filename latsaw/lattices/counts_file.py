@@ -193,7 +193,10 @@ def _only_entry(row: Row) -> Entry:
 
 def _in_order(entries: list[Entry]) -> list[int]:
     counts = _counts(entries)
-    for entry, count, before in zip(entries[1:], counts[1:], counts, strict=False):
+    skip = counts[:3] == [1, 2, 4]  # two one-way steps
+    for entry, count, before in zip(
+        entries[1 + skip :], counts[1 + skip :], counts[skip:], strict=False
+    ):
         if count <= before + 1:  # lengths whose counts are missing go up by one
             raise entry.row.refusal(entry.text, f"is too small to follow {before}. {_FORMS}")
     return counts if counts[0] == 1 else [1, *counts]

@@ -62,7 +62,10 @@ class Enumeration:
         self._orbits = orbits_when_fixed(geometry.bond_symmetries, len(graph.sources))
 
         self._starts = [Start((origin,), (), 1)]
-        self._counts = [graph.starts]
+        # A symmetry may take one first site to another, so all are counted. Those of a list of
+        # steps are alike.
+        self._first_kinds = 1 if geometry.alternating else graph.kinds
+        self._counts = [self._first_kinds]
         while len(self._counts) <= steps and len(self._starts) < MANY_STARTS:
             self._starts = [longer for start in self._starts for longer in self._extended(start)]
             self._counts.append(sum(start.copies for start in self._starts))
@@ -78,7 +81,7 @@ class Enumeration:
     def run(self, workers: int = 1, report: Callable[[float], None] | None = None) -> list[Count]:
         """`report` is called with the fraction done. An exception from it ends the count."""
         totals = self._counts if len(self._counts) > self._steps else self._search(workers, report)
-        return [mean_count(total, self._graph.starts) for total in totals]
+        return [mean_count(total, self._first_kinds) for total in totals]
 
     def _search(self, workers: int, report: Callable[[float], None] | None) -> list[int]:
         counts = self._counts + [0] * (self._steps + 1 - len(self._counts))
@@ -122,8 +125,8 @@ class Enumeration:
 
     @property
     def _growth(self) -> float:
-        """Over two steps, since odd and even lengths may differ."""
-        span = min(2, max(len(self._counts) - 2, 1))
+        """Over the later half of the first steps, since the ratios of counts may swing."""
+        span = max(len(self._counts) // 2 - 1, 1)
         return math.pow(self._counts[-1] / self._counts[-1 - span], 1 / span) if self._steps else 1
 
     def _extended(self, start: Start) -> list[Start]:
@@ -131,7 +134,7 @@ class Enumeration:
         if start.bonds:
             onward = self._followers[start.bonds[-1]]
         else:
-            onward = np.flatnonzero(graph.walkable & (graph.sources < graph.starts))
+            onward = np.flatnonzero(graph.walkable & (graph.sources < self._first_kinds))
         longer = []
         for bond in filter(orbit_sizes.__contains__, onward.tolist()):
             site = (start.sites[-1] + self._step_keys[bond]) % 2**64

@@ -5,19 +5,28 @@ from contextlib import suppress
 import numpy as np
 
 from latsaw.errors import LatticeError
+from latsaw.lattices.cell_graph import distortion_of
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.steps import has_two_sublattices
+
+SLIGHT = 1e-4
+"""In bond lengths."""
 
 
 def remarks_on(lattice: Lattice) -> list[str]:
     if lattice.cell:
-        return []
+        if lattice.symmetry != "full" or (moved := distortion_of(lattice.cell)) < SLIGHT:
+            return []
+        return [
+            f"The bonds of '{lattice.name}' are up to {moved:.1g} bond lengths away from having "
+            "its symmetries. That is taken for rounding, and sizes are for the symmetric shape."
+        ]
     remarks = []
     with suppress(LatticeError):
         if has_two_sublattices(lattice):
             remarks.append(
                 f"'{lattice.name}' is read as two sublattices, with the steps from every second "
-                "site negated. Its bonds are not one-way."
+                "site negated. Its bonds are not one-way, unless you add `directed: true`."
             )
     if lattice.basis is not None:
         bond = float(np.linalg.norm(np.array(lattice.steps) @ lattice.basis, axis=1).min())

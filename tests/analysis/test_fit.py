@@ -159,13 +159,18 @@ def test_an_update_is_the_gaussian_posterior():
     assert update.chi_squared(observed) == pytest.approx(observed @ inverse @ observed)
 
 
+def graph_of(lattice):
+    return latsaw.Model(lattice).geometry.periodic_graph
+
+
 def test_only_long_steps_get_a_crossover():
     for lattice in map(find_lattice, LATTICES):
-        assert 0.4 < crowding(lattice) < 0.6
-        assert (latsaw.Model(lattice).scaling.crossover, bonds_cross(lattice)) == (1, False)
+        assert 0.4 < crowding(graph_of(lattice)) < 0.6
+        assert latsaw.Model(lattice).scaling.crossover == 1
+        assert not bonds_cross(graph_of(lattice))
     steps = [(a * x, b * y) for x, y in ((1, 2), (2, 1)) for a in (1, -1) for b in (1, -1)]
     knight = latsaw.Lattice("knight", steps)
     sheared = latsaw.Lattice("sheared", [(3 * x + y, 2 * y, y) for x, y in steps])
-    assert crowding(knight) == pytest.approx(crowding(sheared)) == pytest.approx(0.15)
-    assert bonds_cross(knight)
+    assert [crowding(graph_of(each)) for each in (knight, sheared)] == pytest.approx([0.15, 0.15])
+    assert bonds_cross(graph_of(knight))
     assert latsaw.Model(knight).scaling.crossover == 3

@@ -47,7 +47,7 @@ def test_input_as_people_type_it(tmp_path):
 @pytest.mark.parametrize(
     ("arguments", "advice"),
     [
-        (["lattice=kagome"], "Choose from: cubic, bcc"),
+        (["lattice=penrose"], "Choose from: cubic, bcc"),
         (["N=-3"], "whole number"),
         (["N=1,000"], "commas"),
         (["n=73"], "Did you mean 'N'"),

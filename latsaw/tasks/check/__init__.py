@@ -65,10 +65,11 @@ def check(
     seed: Number | None = None,
     workers: Number | None = None,
     folder: PathLike | None = None,
+    plots: bool = keys.PLOTS.default,
     progress: Monitor | bool = False,
     **others: Any,
 ) -> CheckResult:
-    """Whether a lattice can be sampled correctly, and its exact counts are right."""
+    """How a lattice is understood, which samplers suit it, and whether its counts are right."""
     return CheckTask().perform(**keywords(locals()))
 
 
