@@ -89,6 +89,7 @@ class PivotSampler(Sampler):
             odds = (1 + odds) / (1 - 1 / geometry.coordination) - 1
         pivots = _pivots_a_sample(options)
         correlation = 1 + octaves**2 * {2: 0.08, 3: 0.055, 4: 0.045}.get(dimension, 0.015) / pivots
+        correlation *= 1.3 if geometry.block else 1
         if options.pivot_sites == "uniform":
             correlation += long / 10 / pivots
         seconds = (110e-9 + 6e-9 * octaves**2) * (0.6 + 0.4 * pivots)

@@ -74,6 +74,8 @@ FITS = _by_dimension(
 
 MIDDLE_POOLS = 2.3
 """How many times a round of a golden rung draws the halves."""
+KINDS_POWER = 0.25
+"""Arms are stored once for each kind of site, so they then serve more draws, by this power."""
 MOST_MIDDLE_POOLS = 6
 FEWEST_MIDDLE_PICKS = 2
 ARM_PICKS_POWER = -0.35
@@ -138,6 +140,8 @@ HASHED_SECONDS = (8e-7, 2.45e-7)
 """For K sites to be stored in a table, and for K sites to be probed."""
 HALF_SPEED_WINDOW_SITES = 4e6
 """Dense tables slow down as they outgrow the cache. At this size they take twice as long."""
+SLOWING_BY_BLOCKS = 2
+"""Of a round, where each walker needs a symmetry of its own."""
 START_SECONDS_A_STEP = 3e-5
 START_SECONDS_A_WINDOW_SITE = 8e-9
 """To give the walkers their first states, and to touch fresh pages."""
@@ -182,7 +186,7 @@ def shape_factor(pieces: Pieces) -> float:
 
 def _round_seconds(fit: Fit, geometry: Geometry, pieces: Pieces, window_sites: int) -> float:
     arm, middle, other_arm = _ordered(pieces)
-    pools, middle_picks, arm_picks = _work(fit, pieces)
+    pools, middle_picks, arm_picks = _work(fit, geometry, pieces)
     squares = arm**2 + other_arm**2 + pools * middle**2 / 2
     pivots = fit.pivots * squares * geometry.dimension * (1 if geometry.bipartite else 2)
     stored = (arm + other_arm) * _kinds(geometry) + pools * middle
@@ -190,7 +194,7 @@ def _round_seconds(fit: Fit, geometry: Geometry, pieces: Pieces, window_sites: i
     probed = pools * (1.5 * middle + middle_picks * (middle + arm_picks * arm))
     storing, probing = DENSE_SECONDS if window_sites else HASHED_SECONDS
     slowing = 1 + math.sqrt(window_sites / HALF_SPEED_WINDOW_SITES)
-    return float(
+    return (SLOWING_BY_BLOCKS if geometry.block else 1) * float(
         pools * (SECONDS_A_MIDDLE_POOL + SECONDS_A_MIDDLE_PICK * middle_picks)
         + SECONDS_A_PIVOT * pivots
         + slowing * (storing * stored + probing * probed)
@@ -203,15 +207,15 @@ def settings(geometry: Geometry, pieces: Pieces) -> PoolSettings:
 
 def settings_from(fit: Fit, geometry: Geometry, pieces: Pieces) -> PoolSettings:
     arm, middle, other_arm = _ordered(pieces)
-    work = _work(fit, pieces)
-    arm_picks = _whole(work.arm_picks)
+    work = _work(fit, geometry, pieces)
+    arm_picks, pivots = _whole(work.arm_picks), fit.pivots + 3 * (geometry.block == 2)
     middle_picks = _whole(_middle_picks(fit, arm_picks))
     return PoolSettings(
         steps=(arm, middle // 2, middle - middle // 2, other_arm),
         step_keys=step_keys(geometry, sum(pieces)),
         step_coordinates=geometry.coordinates.T,
         window=_window(fit, geometry, pieces),
-        pivots=(fit.pivots, fit.pivots, fit.pivots, fit.pivots),
+        pivots=(pivots, pivots, pivots, pivots),
         middle_pools=_whole(work.middle_pools),
         middles=_effort(MIDDLE_WEIGHTS, middle_picks, fit, geometry, pieces),
         arms=_effort(ARM_WEIGHTS, arm_picks, fit, geometry, pieces),
@@ -235,9 +239,10 @@ def _orientations(geometry: Geometry) -> dict[str, Any]:
     return {"arm_steps": symmetries[firsts], "turns_back": np.round(turns_back, 3)}
 
 
-def _work(fit: Fit, pieces: Pieces) -> Work:
+def _work(fit: Fit, geometry: Geometry, pieces: Pieces) -> Work:
     """Where the arms seldom meet they add little noise, so they serve more pools of middles."""
-    pools = _within(1, MOST_MIDDLE_POOLS, MIDDLE_POOLS / math.sqrt(relative_overlap(pieces)))
+    pools = MIDDLE_POOLS * _kinds(geometry) ** KINDS_POWER / math.sqrt(relative_overlap(pieces))
+    pools = _within(1, MOST_MIDDLE_POOLS, pools)
     lengthening = max(1, min(pieces[::2]) / REFERENCE_RUNG[0])
     arm_picks = _within(1, POOL_PICKS, fit.arm_picks * lengthening**ARM_PICKS_POWER)
     return Work(pools, _middle_picks(fit, arm_picks), arm_picks)

@@ -25,7 +25,7 @@ def attempt_seconds(geometry: Geometry, steps: int) -> float:
 
 
 def slowing_by_blocks(geometry: Geometry) -> float:
-    return 1.5 if geometry.block else 1
+    return 1.2 if geometry.block else 1
 
 
 @lru_cache(maxsize=1024)  # a planner asks about the same lengths many times over

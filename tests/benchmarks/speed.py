@@ -1,6 +1,6 @@
 """Times attempts, rungs and whole ladders. Run it on an idle machine, and compare within one run.
 
-python tests/benchmarks/speed.py [attempts] [rungs] [ladders] [corners] [resources]
+python tests/benchmarks/speed.py [attempts] [rungs] [ladders] [cells] [corners] [resources]
 """
 
 import argparse
@@ -22,6 +22,7 @@ ATTEMPTS = [
     *((name, length) for name in ("cubic", "square") for length in (36, 1023, 32767, 1048575)),
     *((name, 1023) for name in ("bare cubic", "bcc", "fcc", "triangular", "honeycomb")),
     *((name, 1023) for name in ("hypercubic4", "hypercubic5")),
+    *((name, 1023) for name in ("kagome", "4.8.8", "hcp", "pyrochlore")),
 ]
 RUNGS = [(n, n) for n in (36, 295, 1183, 4735)]
 RUNGS += [(a, m, a) for a, m in ((22, 14), (36, 22), (94, 58), (246, 152))]
@@ -92,6 +93,24 @@ def ladders(options):
             print(f"{name:8} {label:12} {pivot:9.1e} {auto:9.1e} {pivot / auto:7.1f}", flush=True)
 
 
+def cells(options):
+    """Lattices on which moves draw blocks of steps anew. The cost is as for the ladders."""
+    print("log c_73 on       auto     pivot    growth   pivot/auto  growth/auto")
+    for name in ("hcp", "pyrochlore", "laves", "kagome", "4.8.8", "4.6.12", "king"):
+        costs = {"auto": [], "pivot": [], "growth": []}
+        for seed in range(3):
+            for sampler, found in costs.items():
+                result = latsaw.count(
+                    name, 73, budget=options.seconds / 2, sampler=sampler, seed=seed
+                )
+                found.append(result.log_count.error**2 * result.cpu_seconds)
+        auto, pivot, growth = (np.mean(found) for found in costs.values())
+        print(
+            f"{name:12} {auto:9.1e} {pivot:9.1e} {growth:9.1e} {pivot / auto:12.0f} {growth / auto:12.0f}",
+            flush=True,
+        )
+
+
 def corners(options):
     """Where `auto` might lose: just past the table, on long walks, and in very short runs."""
     cases = [(2, 0.05), (2, 1), (300, 0.05), (300, 1), (3000, 0.3), (30_000, 1), (300_000, 4)]
@@ -124,7 +143,7 @@ def resources(options):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (attempts, rungs, ladders, corners, resources)}
+    parts = {part.__name__: part for part in (attempts, rungs, ladders, cells, corners, resources)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=", ".join(parts))
     parser.add_argument("--lattice", default="cubic", help="for the rungs")

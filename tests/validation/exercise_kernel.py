@@ -47,6 +47,14 @@ for instruction_set in instruction_sets():
         while not chain.warm_up():
             pass
         chain.sample(300)
+    # Blocks of steps, in each build of the tree, with several orientations of the pool's arms.
+    honeycombs = np.kron(np.eye(2), [[1, 0], [0.5, 0.75**0.5]])
+    sites = np.array([[a, a, b, b] for a in (1, 2) for b in (1, 2)]) / 3
+    in_4d = latsaw.Lattice.from_cell("in 4D", honeycombs, sites)
+    for known in (find_lattice("kagome"), find_lattice("3.12.12"), in_4d):
+        lattice = latsaw.Lattice(**vars(known))
+        latsaw.count(lattice, 70, sampler="pool", exact_up_to=5, **keys)
+        latsaw.size(lattice, 96, **keys)
     # The square lattice has diagonal lanes, and a long walk is fetched ahead.
     latsaw.size(latsaw.Lattice(**vars(find_lattice("square"))), 17_000, **keys)
 # The bins by contacts are fullest for the densest lattices, and those by visits in a flat slit.
@@ -62,5 +70,7 @@ for name, length in (("honeycomb", 1), ("square", 700), ("cubic", 120), ("hyperc
             latsaw.resume(folder, plots=False)
         latsaw.count(name, length, contact=0.1, **energies, **keys)
 latsaw.scan("diamond", 40, "adsorption", contact=50, **keys)
+latsaw.walks("L", 40, 3, contact=0.2)
+latsaw.enumerate_walks("hcp", 5, adsorption=1)
 latsaw.walks("fcc", 12, 3, contact=0.2, adsorption="-inf")
 print("The sanitizers found nothing.")
