@@ -16,7 +16,7 @@ enum {
     LSW_MAX_LANE_STEP = 4, /* keeps the sites of two touching leaves distinct modulo 256 */
     LSW_MAX_COORDINATION = 128,
     LSW_MAX_FACTORS = 8,
-    LSW_MAX_BLOCK = 2,
+    LSW_MAX_BLOCK = 3,
     LSW_MAX_KIND_TABLE = 1 << 20
 };
 

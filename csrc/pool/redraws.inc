@@ -29,8 +29,9 @@ LSW_INLINE void propose_steps(const lsw_pool_sampler *sampler, const walk_pool *
         uint32_t step = first ? take_step_after(kinds, old[first - 1].of[w], &word)
                               : take_step_from(kinds, 0, &word);
         trial[first].of[w] = (uint8_t)step;
-        if (tail > first + 1) step = take_step_after(kinds, step, &word);
-        trial[tail - 1].of[w] = (uint8_t)step;
+        for (uint32_t i = first + 1; i < tail; i++) {
+            trial[i].of[w] = (uint8_t)(step = take_step_after(kinds, step, &word));
+        }
         const uint32_t from = kinds->targets[old[tail - 1].of[w]], to = kinds->targets[step];
         const uint8_t *images = images_under(lattice, take_carrier(kinds, from, to, &word));
         for (uint32_t i = tail; i < steps; i++) trial[i].of[w] = images[old[i].of[w]];
@@ -39,8 +40,7 @@ LSW_INLINE void propose_steps(const lsw_pool_sampler *sampler, const walk_pool *
 }
 
 LSW_INLINE void attempt_redraws(const lsw_pool_sampler *sampler, walk_pool *pool,
-                                const pivot_move *move, bool has_loose_site, int v,
-                                uint32_t planes) {
+                                const pivot_move *move, uint32_t tail, int v, uint32_t planes) {
     const uint32_t coordination = sampler->lattice->coordination, steps = pool->steps;
     const walker_walks trial = sampler->trial;
     bytes position[MAX_PLANES];
@@ -52,10 +52,11 @@ LSW_INLINE void attempt_redraws(const lsw_pool_sampler *sampler, walk_pool *pool
                   trial.sites + (i + 1) * planes, v, planes);
     }
     bytes failed = find_collisions(sampler, pool, move, v, planes);
-    /* The site within a block of two steps does not move with the tail, and so may meet it. */
-    const walker_bytes *loose = trial.sites + move->moved.first * planes;
-    for (size_t i = move->moved.first + 2; has_loose_site && i <= steps; i++) {
-        failed |= same_site(loose, trial.sites + i * planes, v, planes);
+    /* The sites within the block do not move with the tail, and so may meet it. */
+    for (size_t loose = move->moved.first; loose < tail; loose++) {
+        for (size_t i = loose + 2; i <= steps; i++) {
+            failed |= same_site(trial.sites + loose * planes, trial.sites + i * planes, v, planes);
+        }
     }
     accept_unless(failed, sampler, pool, move, v, planes);
 }
@@ -65,23 +66,24 @@ static void redraw_walkers(lsw_pool_sampler *sampler, int index, lsw_random *ran
     const uint32_t attempts = sampler->tuning.pivots[index], steps = pool->steps;
     for (uint32_t i = 0; i < attempts; i++) {
         const uint32_t first = site_for_attempt(i, attempts, steps, (uint32_t)random_word(random));
-        const bool is_long = sampler->lattice->block == 2 && first + 1 < steps;
+        const uint32_t block = sampler->lattice->block,
+                       tail = first + block < steps ? first + block : steps;
         pivot_move move;
         move.pivot = first;
         move.head = false;
         move.staying = (site_range){0, first + 1};
         move.moved = (site_range){first + 1, steps + 1};
-        propose_steps(sampler, pool, first, first + 1 + is_long, random);
+        propose_steps(sampler, pool, first, tail, random);
         FOR_VECTORS(v) {
             switch (pool->plane_count) {
             case 2:
-                attempt_redraws(sampler, pool, &move, is_long, v, 2);
+                attempt_redraws(sampler, pool, &move, tail, v, 2);
                 break;
             case 3:
-                attempt_redraws(sampler, pool, &move, is_long, v, 3);
+                attempt_redraws(sampler, pool, &move, tail, v, 3);
                 break;
             default:
-                attempt_redraws(sampler, pool, &move, is_long, v, pool->plane_count);
+                attempt_redraws(sampler, pool, &move, tail, v, pool->plane_count);
             }
         }
     }

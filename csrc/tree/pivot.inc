@@ -70,14 +70,12 @@ LSW_INLINE bool climb(trial *t, level *path_end, vector origin, const frame move
     return true;
 }
 
-/* Whether the halves of the cut leaf avoid each other. If so, each begins its side. */
-LSW_INLINE bool begin_sides(trial *t, contacts possible) {
-    if (sides_meet(t->halves, possible)) return false;
+/* Each half of the cut leaf is the first piece of its side. */
+LSW_INLINE void begin_sides(trial *t) {
     LSW_UNROLL for (int side = 0; side < 2; side++) {
         subtree half = {&t->halves[side], LEAF_SITES};
         place(&t->sides[side][0].child[0], half, frame_identity(), leaf_box(&t->halves[side]));
     }
-    return true;
 }
 
 /* Whether the sites up to `site` avoid those after it, once each side has had its own turn. */
@@ -90,8 +88,9 @@ LSW_INLINE bool pivot_fits(trial *t, subtree at, uint32_t site, const symmetry t
     t->cut_leaf = at.content;
     const symmetry in_leaf[2] = {symmetry_then(turn, turns[0]), symmetry_then(turn, turns[1])};
     leaf_cut(at.content, site, in_leaf, t->halves);
-    if (!begin_sides(t, possible)) return false;
+    if (sides_meet(t->halves, possible)) return false;
 
+    begin_sides(t);
     vector origin = vector_subtract(vector_zero(), vector_turn(leaf_site(at.content, site), turn));
     const frame moves[2] = {{vector_zero(), turns[0]}, {vector_zero(), turns[1]}};
     return climb(t, path_end, origin, moves, possible);

@@ -1,8 +1,8 @@
-/* The move of a lattice with kinds: a block of one or two steps is drawn anew, and the tail is
- * carried along by any symmetry that fits it to the block's new end. The way back is as likely.
+/* The move of a lattice with kinds: a block of a few steps is drawn anew, and the tail is carried
+ * along by any symmetry that fits it to the block's new end. The way back is as likely.
  *
- * The walk is cut at the site that the block's last step leaves. No other site of it moves alone,
- * so this is a pivot there in which each side is also shifted. */
+ * The walk is cut at the site that the block's last step leaves, so this is a pivot there in which
+ * each side is also shifted. Any other site within the block is *loose*, and is set by itself. */
 
 /* The first site of a subtree, in the subtree's frame. No move turns it. */
 typedef struct {
@@ -42,14 +42,18 @@ typedef uint32_t site_word;
 typedef uint64_t site_word;
 #endif
 
+LSW_INLINE site_word word_of(vector v) {
+    int32_t lanes[LANES];
+    memcpy(lanes, &v, sizeof lanes);
+    site_word word = 0;
+    for (int axis = 0; axis < AXES; axis++) word |= (site_word)(uint8_t)lanes[2 * axis] << 8 * axis;
+    return word;
+}
+
 /* Shifts the sites from `first` to before `end`. False if one of them lands on the origin. */
 LSW_INLINE bool shift_sites(leaf *half, uint32_t first, uint32_t end, vector by) {
-    int32_t lanes[LANES];
-    memcpy(lanes, &by, sizeof lanes);
-    site_word shift = 0, words[LEAF_SITES], landed = 0;
-    for (int axis = 0; axis < AXES; axis++)
-        shift |= (site_word)(uint8_t)lanes[2 * axis] << 8 * axis;
-    const site_word tops = (site_word)0x8080808080808080;
+    const site_word shift = word_of(by), tops = (site_word)0x8080808080808080;
+    site_word words[LEAF_SITES], landed = 0;
     memcpy(words, half, sizeof words);
     LSW_KEEP_LOOP for (uint32_t i = 0; i < LEAF_SITES; i++) {
         const site_word inside = -(site_word)(i - first < end - first), added = shift & inside;
@@ -59,6 +63,16 @@ LSW_INLINE bool shift_sites(leaf *half, uint32_t first, uint32_t end, vector by)
     }
     memcpy(half, words, sizeof words);
     return !landed;
+}
+
+/* Sets the last site of a leaf's first half but for the origin. False if an earlier one is there.
+ */
+LSW_INLINE bool set_loose_site(leaf *half, uint32_t site, vector position) {
+    const site_word word = word_of(position);
+    bool is_free = true;
+    for (uint32_t i = 0; i < site; i++) is_free &= memcmp(half->site[i], &word, AXES) != 0;
+    memcpy(half->site[site], &word, AXES);
+    return is_free;
 }
 
 /* The leaf that a move cuts. */
@@ -74,9 +88,14 @@ LSW_INLINE vector position_near(subtree root, const placed_leaf *near, uint32_t 
     return frame_apply(near->in_root, leaf_site(near->tree.content, within));
 }
 
-/* The site that `try_redraw` cuts at, which becomes the origin of the root's frame. */
+_Static_assert(LSW_MAX_BLOCK == 3, "a move has one loose site at most");
+
+/* The site that `try_redraw` cuts at, which becomes the origin of the root's frame. A block is cut
+ * short at the walk's end, and where its loose site would be in another leaf. */
 LSW_INLINE uint32_t cut_site(const lsw_lattice *lattice, subtree root, uint32_t first) {
-    return first + (lattice->block == 2 && first + 2 < root.sites);
+    const uint32_t end_of_leaf = (first + 1) | (LEAF_SITES - 1);
+    const uint32_t furthest = end_of_leaf < root.sites - 2 ? end_of_leaf : root.sites - 2;
+    return first + lattice->block - 1 < furthest ? first + lattice->block - 1 : furthest;
 }
 
 /* Draws the steps after site `first` anew, unless the walk would meet itself. */
@@ -103,9 +122,10 @@ static __attribute__((noinline)) bool try_redraw(const lsw_walk *walk, subtree r
     const anchor start = kinds->count > 1 ? anchor_of(walk, root) : (anchor){vector_zero(), 0};
 
     uint32_t step = take_step_from(kinds, kind_at(kinds, start, head_end), &word);
-    vector new_cut = head_end;
-    if (cut != first) {
-        new_cut = vector_add(head_end, vector_load(lattice->step_lanes[step]));
+    vector new_cut = head_end, before_cut = head_end;
+    for (uint32_t site = first; site < cut; site++) {
+        before_cut = new_cut;
+        new_cut = vector_add(new_cut, vector_load(lattice->step_lanes[step]));
         step = take_step_after(kinds, step, &word);
     }
     const uint32_t old_kind = kind_at(kinds, start, old_last);
@@ -119,12 +139,21 @@ static __attribute__((noinline)) bool try_redraw(const lsw_walk *walk, subtree r
     t.cut_leaf = at.tree.content;
     const symmetry in_leaf[2] = {at.in_root.turn, symmetry_then(at.in_root.turn, turn)};
     leaf_cut(t.cut_leaf, within, in_leaf, t.halves);
+    const bool has_loose_site = cut == first + 2;
+    const uint32_t head = within - has_loose_site;
+    if (!shift_sites(&t.halves[1], within + 1, LEAF_SITES, moves[1].offset) ||
+        (cut != first && !shift_sites(&t.halves[0], 0, head, moves[0].offset)) ||
+        (has_loose_site &&
+         !set_loose_site(&t.halves[0], head, vector_subtract(before_cut, new_cut)))) {
+        return false;
+    }
     const contacts possible = contacts_within(lattice);
-    const bool fits =
-        shift_sites(&t.halves[1], within + 1, LEAF_SITES, moves[1].offset) &&
-        (cut == first || shift_sites(&t.halves[0], 0, within, moves[0].offset)) &&
-        begin_sides(&t, possible) &&
-        climb(&t, path_end, vector_subtract(at.in_root.offset, old_cut), moves, possible);
-    if (fits) commit_pivot(&t);
-    return fits;
+    if (sides_meet(t.halves, possible)) return false;
+    /* Like the origin, it goes into both sides, and is then tested against the rest of each. */
+    if (has_loose_site) memcpy(t.halves[1].site[head], t.halves[0].site[head], AXES);
+    begin_sides(&t);
+    const vector origin = vector_subtract(at.in_root.offset, old_cut);
+    if (!climb(&t, path_end, origin, moves, possible)) return false;
+    commit_pivot(&t);
+    return true;
 }

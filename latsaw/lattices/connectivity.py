@@ -5,6 +5,7 @@ steps makes a pivot.
 """
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -16,22 +17,27 @@ LISTED_ORDER = 64
 """For a group up to this order every pivot is tried. Above it, fewer pivots prove the same."""
 BLOCK_WALKS = 8
 """The check of blocks is this much cheaper for each walk than that of pivots."""
+LEAST_IN_BULK = 0.999
+"""With held ends, a few compact walks may be stuck whatever the moves."""
 
 
 def longest_checked(geometry: Geometry, walks: int) -> int:
     """The length at which there are about this many walks with a given first step."""
     walks *= BLOCK_WALKS if geometry.block else 1
-    length = np.log(walks) / np.log(geometry.coordination - 1)
-    return max(round(length), geometry.block + 2) if geometry.block else 1 + int(length)
+    length = math.log(walks) / math.log(geometry.coordination - 1)
+    return max(round(length), 3) if geometry.block else 1 + int(length)
 
 
 def unreachable_length(geometry: Geometry, walks: int) -> int | None:
-    """The least length, up to `longest_checked`, at which some walks cannot be reached."""
+    """The least length, up to `longest_checked`, at which some walks cannot be reached.
+
+    Blocks must also reach them while the ends are held.
+    """
     connects = _blocks_connect if geometry.block else _pivots_connect
     for shapes in itertools.islice(_short_walks(geometry), longest_checked(geometry, walks) - 1):
         if not connects(shapes, geometry):
             return int(shapes.shape[1])
-    return None
+    return int(shapes.shape[1]) if geometry.block and not _mixes_in_bulk(shapes, geometry) else None
 
 
 def _short_walks(geometry: Geometry) -> Iterator[Integers]:
@@ -82,21 +88,47 @@ def _pivots_connect(shapes: Integers, geometry: Geometry) -> bool:
 
 
 def _blocks_connect(shapes: Integers, geometry: Geometry) -> bool:
-    """One move joins any two walks that have the same head, and tails of the same shape."""
+    return not _pieces(shapes, geometry, held=0).any()
+
+
+def _mixes_in_bulk(shapes: Integers, geometry: Geometry) -> bool:
+    """Whether blocks do their work without the help of a walk's ends.
+
+    On 3.12.12, two steps reach every walk, but they change the number of triangles that it passes
+    only at its ends. A long walk would keep whatever number it began with. So this holds both ends
+    as they are, and asks that nearly all the walks between can still be reached.
+    """
+    z, held = geometry.coordination, 1 + (shapes.shape[1] >= 8)
+    last = _shapes_of(shapes[:, -held:], geometry.factors[0], z)
+    ends = np.unique(np.column_stack([shapes[:, :held], last]), return_inverse=True, axis=0)[1]
+    pieces = _pieces(shapes, geometry, held)
+    largest = np.zeros(len(shapes), dtype=np.int64)
+    np.maximum.at(largest, ends.ravel(), np.bincount(pieces)[pieces])
+    return bool(largest.sum() >= LEAST_IN_BULK * len(shapes))
+
+
+def _pieces(shapes: Integers, geometry: Geometry, held: int) -> Integers:
+    """For each walk, the first that it is joined to by moves which keep so many steps at each end.
+
+    One move joins any two walks that have the same head, and tails of the same shape.
+    """
     z, length, (symmetries,) = geometry.coordination, shapes.shape[1], geometry.factors
-    places = z ** np.arange(length - 1, -1, -1)
-    codes, families = (shapes % z) @ places, []
-    for head in range(length):
-        first = min(head + geometry.block, length)
+    codes, families = (shapes % z) @ z ** np.arange(length - 1, -1, -1), []
+    for head in range(held, length - held):
+        first = min(head + geometry.block, length - held)
         tails = _shapes_of(shapes[:, first:], symmetries, z) if first < length else 0
         heads = codes - codes % z ** (length - head)
         families.append(np.unique(heads + tails, return_inverse=True)[1])
 
-    reached, count = np.arange(len(shapes)) == 0, 0
-    while count < (count := int(reached.sum())):
+    pieces = np.arange(len(shapes))
+    while True:
+        before = pieces
         for family in families:
-            reached = np.bincount(family, reached)[family] > 0
-    return bool(reached.all())
+            least = np.full(len(shapes), len(shapes))
+            np.minimum.at(least, family, pieces)
+            pieces = least[family]
+        if np.array_equal(pieces, before):
+            return pieces
 
 
 def _shapes_of(tails: Integers, symmetries: Integers, z: int) -> Integers:

@@ -119,7 +119,9 @@ def _with_isometries(
     generators = subgroup_within(sorted(found), len(steps))
     factors = tuple(factorise(generators, len(steps)))
 
-    vectors = made_symmetric(graph.vectors, factors, lattice.dimension)
+    vectors = graph.vectors
+    for _ in range(2):  # each time squares what is left of the rounding
+        vectors = made_symmetric(vectors, factors, lattice.dimension)
     vectors /= np.linalg.norm(vectors, axis=1).min()
     if not np.allclose(vectors, graph.vectors, rtol=0, atol=1e-12):
         basis = basis @ np.linalg.pinv(graph.cell_of(graph.vectors)) @ graph.cell_of(vectors)

@@ -82,11 +82,11 @@ def _closes_loops(graph: PeriodicGraph, steps: Integers) -> bool:
 
 
 def made_symmetric(vectors: Floats, factors: Sequence[Integers], dimension: int) -> Floats:
-    """The nearest bonds whose lengths and angles a group keeps exactly."""
+    """The nearest bonds whose lengths and angles a group keeps, to second order."""
     products = vectors @ vectors.T
     for factor in factors:
         products = reduce(np.add, (products[np.ix_(row, row)] for row in factor)) / len(factor)
-    # These columns span the same space as the best `dimension` eigenvectors, to second order.
+    # These columns span the same space as the best `dimension` eigenvectors, nearly.
     span = np.linalg.qr(products @ np.linalg.svd(vectors, full_matrices=False)[0][:, :dimension])[0]
     exact = span @ np.linalg.cholesky(span.T @ products @ span)
     return _turned_onto(exact, vectors)

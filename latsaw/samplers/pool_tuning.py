@@ -208,7 +208,7 @@ def settings(geometry: Geometry, pieces: Pieces) -> PoolSettings:
 def settings_from(fit: Fit, geometry: Geometry, pieces: Pieces) -> PoolSettings:
     arm, middle, other_arm = _ordered(pieces)
     work = _work(fit, geometry, pieces)
-    arm_picks, pivots = _whole(work.arm_picks), fit.pivots + 3 * (geometry.block == 2)
+    arm_picks, pivots = _whole(work.arm_picks), fit.pivots + 3 * max(geometry.block - 1, 0)
     middle_picks = _whole(_middle_picks(fit, arm_picks))
     return PoolSettings(
         steps=(arm, middle // 2, middle - middle // 2, other_arm),

@@ -105,10 +105,8 @@ def cells(options):
                 )
                 found.append(result.log_count.error**2 * result.cpu_seconds)
         auto, pivot, growth = (np.mean(found) for found in costs.values())
-        print(
-            f"{name:12} {auto:9.1e} {pivot:9.1e} {growth:9.1e} {pivot / auto:12.0f} {growth / auto:12.0f}",
-            flush=True,
-        )
+        gains = f"{pivot / auto:12.0f} {growth / auto:12.0f}"
+        print(f"{name:12} {auto:9.1e} {pivot:9.1e} {growth:9.1e} {gains}", flush=True)
 
 
 def corners(options):

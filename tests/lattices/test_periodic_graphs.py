@@ -1,5 +1,6 @@
 """What the core derives from a unit cell or from unlike steps, and every task on such lattices."""
 
+import dataclasses
 import itertools
 import math
 from fractions import Fraction
@@ -12,6 +13,7 @@ from support import ONE_WAY, WITH_BLOCKS, add_plugin, agrees, read_json, run_cli
 
 import latsaw
 from latsaw import Lattice
+from latsaw.lattices.connectivity import unreachable_length
 from latsaw.lattices.resolve import find_lattice, resolve
 from latsaw.lattices.rhythm import rhythm_of
 
@@ -97,7 +99,7 @@ def test_the_random_graphs_reach_every_tier():
     [
         *[("kagome", 3, 12, 1), ("3.4.6.4", 6, 12, 1), ("3.3.3.3.6", 6, 6, 1)],
         *[("3.3.3.4.4", 2, 4, 1), ("3.3.4.3.4", 4, 8, 1), ("king", 1, 8, 1)],
-        *[("4.8.8", 4, 8, 2), ("3.12.12", 6, 12, 2), ("4.6.12", 12, 12, 2)],
+        *[("4.8.8", 4, 8, 2), ("3.12.12", 6, 12, 3), ("4.6.12", 12, 12, 2)],
         *[("hcp", 2, 24, 1), ("pyrochlore", 4, 48, 1), ("laves", 4, 24, 1)],
     ],
 )
@@ -113,6 +115,14 @@ def test_three_decimals_in_a_turned_cell_give_the_same_group(name):
     typed = Lattice.from_cell("typed", vectors, sites, bonds=cell.bonds, directed=True)
     found, known = latsaw.Model(typed).geometry, resolve(name)
     assert (found.order, found.block, found.obstacle) == (known.order, known.block, known.obstacle)
+
+
+def test_moves_that_mix_only_through_the_ends_are_found_out(monkeypatch):
+    """Two steps reach every short walk on 3.12.12, and yet give the wrong counts of long ones."""
+    two_steps = dataclasses.replace(resolve("3.12.12"), block=2)
+    assert unreachable_length(two_steps, 2000) == 14
+    monkeypatch.setattr("latsaw.lattices.connectivity.LEAST_IN_BULK", 0)
+    assert unreachable_length(two_steps, 2000) is None
 
 
 def test_rounding_that_symmetry_rules_out_is_taken_away():

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from brute_force import brute_force_in_cell
 from scipy.stats import chisquare
-from support import LEAST_P, ONE_WAY, WITH_BLOCKS, AlteredPool, agrees, random_stream
+from support import LEAST_P, ONE_WAY, SIGMAS, WITH_BLOCKS, AlteredPool, agrees, random_stream
 
 import latsaw
 from latsaw.kernel import Pool, Walk, instruction_sets
@@ -26,8 +26,8 @@ HONEYCOMBS = latsaw.Lattice.from_cell(
     np.kron(np.eye(2), [[ROOT_3, 0], [ROOT_3 / 2, 1.5]]),
     np.array([[a, a, b, b] for a in (1, 2) for b in (1, 2)]) / 3,
 )
-BUILDS = ["kagome", "4.8.8", "4.6.12", "hcp", "laves", BUCKLED, HONEYCOMBS]
-"""They reach each build of the tree, with both blocks, and with and without odd loops."""
+BUILDS = ["kagome", "4.8.8", "3.12.12", "hcp", "laves", BUCKLED, HONEYCOMBS]
+"""They reach each build of the tree, with every block, and with and without odd loops."""
 
 
 def is_a_walk(geometry, steps):
@@ -60,6 +60,11 @@ def test_the_tree_and_the_pool_agree_with_growth_across_leaves(lattice):
         assert agrees(latsaw.count(lattice, sampler=sampler, **keys).log_count - grown, 0)
     by_tree, by_growth = (latsaw.size(lattice, sampler=s, **keys) for s in ("pivot", "growth"))
     assert agrees(by_tree.gyration_squared - by_growth.gyration_squared, 0)
+
+
+def test_mu_of_the_star_lattice_is_the_exact_one():
+    mu = latsaw.count("3.12.12", samples=2e6, seed=1).mu
+    assert abs(mu.value - 1.711041296844848) < SIGMAS * mu.whole_error < 3e-4
 
 
 @pytest.mark.parametrize("lattice", [*WITH_BLOCKS[:-1], BUCKLED, HONEYCOMBS])

@@ -1,7 +1,7 @@
 """Whether the tree and the pool are right on lattices where no theorem says that their moves reach
 every walk. Growth needs no moves, and so is the judge. All work is fixed beforehand, and seeded.
 
-python tests/validation/cells.py [counts] [sizes] [warm_up] [mu]
+python tests/validation/cells.py [counts] [long_counts] [sizes] [warm_up] [mu]
 """
 
 import sys
@@ -33,6 +33,18 @@ def counts():
         print(f"{name:12} {errors} {sigmas}", flush=True)
 
 
+def long_counts():
+    """A move that mixes slowly leaves a bias in proportion to the length."""
+    print("log c_1500: the excess of pivot and of pool over growth")
+    for name in WITH_BLOCKS:
+        grown, *moved = (
+            latsaw.count(name, 1500, sampler=sampler, samples=1e7, seed=1).log_count
+            for sampler in COUNT_SAMPLES
+        )
+        excesses = [each - grown for each in moved]
+        print(f"{name:12}", *(f"{e.value:+8.3f} ± {e.error:.3f}" for e in excesses), flush=True)
+
+
 def sizes():
     print("⟨R_g²⟩ at N = 500: the tree's excess over growth")
     for name in WITH_BLOCKS:
@@ -45,7 +57,7 @@ def sizes():
 
 
 def warm_up():
-    """Short stretches relax last, since few attempts reach each. They show in their squared spans."""
+    """Short stretches relax last, since few attempts reach each. Their squared spans show it."""
     print(f"Spans of 4 and 32 steps within {LONG}: their change over 20 more attempts a site")
     for name in WITH_BLOCKS:
         geometry, random, changes = resolve(name), random_stream(1), []
@@ -75,7 +87,7 @@ def mu():
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (counts, sizes, warm_up, mu)}
+    parts = {part.__name__: part for part in (counts, long_counts, sizes, warm_up, mu)}
     for chosen in sys.argv[1:] or parts:
         parts[chosen]()
         print()

@@ -22,6 +22,8 @@ from latsaw.tasks.count import CountTask
 WALKS_TO_COUNT = 3e8
 WALKS_TO_CONNECT = 200_000
 WALKS_TO_CONNECT_BY_BLOCKS = 30_000
+LONG = 300
+"""Long enough for moves that mix slowly to show a bias."""
 MOST_SIGMAS = 4.5
 
 
@@ -44,6 +46,8 @@ def findings_on(lattice: Lattice, **keys: int) -> Iterator[Finding]:
             yield Finding(f"sampler={sampler}", True, f"does not apply, as {geometry.obstacle}")
         else:
             yield _sampled(geometry, counts, {"sampler": sampler, **keys})
+    if geometry.block:
+        yield _against_growth(geometry, counts, keys)
     doubt = doubt_about_scaling(lattice)
     form = f"μ is fitted with the exponents of {lattice.dimension} dimensions"
     yield Finding("scaling", True, f"μ assumes no γ, since {doubt}" if doubt else form)
@@ -67,7 +71,8 @@ def _counted(lattice: Lattice, counts: list[Count]) -> Finding:
 def _connected(geometry: Geometry) -> Finding:
     if geometry.obstacle:
         return Finding("pivots", True, "none are made, and auto uses growth")
-    moves = ("they", "moves that redraw one step", "moves that redraw two steps")[geometry.block]
+    block = ("", "one step", "two steps", "three steps")[geometry.block]
+    moves = f"moves that redraw {block}" if block else "they"
     walks = WALKS_TO_CONNECT_BY_BLOCKS if geometry.block else WALKS_TO_CONNECT
     if length := unreachable_length(geometry, walks):
         reason = f"{moves} cannot reach every walk of {length} steps. Use sampler=growth."
@@ -76,11 +81,24 @@ def _connected(geometry: Geometry) -> Finding:
     return Finding("pivots", True, f"{moves} connect all walks of up to {longest} steps")
 
 
+def _log_count(geometry: Geometry, length: int, keys: dict[str, Any]) -> Estimate:
+    task = CountTask()
+    run = task.new_run(Model.on(geometry), task.settings(keys | {"N": length, "samples": 1e6}))
+    return task.carry_out(run, None, Monitor()).log_count
+
+
+def _against_growth(geometry: Geometry, counts: list[Count], keys: dict[str, Any]) -> Finding:
+    """No theorem says that blocks reach every long walk. Growth makes no moves."""
+    known = with_table_up_to(geometry, counts, len(counts))
+    moved, grown = (_log_count(known, LONG, keys | {"sampler": s}) for s in ("pool", "growth"))
+    sigmas = abs(moved.deviation_from(grown))
+    detail = f"the pool's c_{LONG} is {sigmas:.1f}σ from growth's, to a relative {grown.error:.0e}"
+    return Finding("long walks", sigmas < MOST_SIGMAS, detail)
+
+
 def _sampled(geometry: Geometry, counts: list[Count], keys: dict[str, Any]) -> Finding:
-    length, task = len(counts) - 1, CountTask()
-    model = Model.on(with_table_up_to(geometry, counts, length // 2 + 1))
-    run = task.new_run(model, task.settings(keys | {"N": length, "samples": 1e6}))
-    found = task.carry_out(run, None, Monitor()).log_count
+    length = len(counts) - 1
+    found = _log_count(with_table_up_to(geometry, counts, length // 2 + 1), length, keys)
     sigmas = abs(found.deviation_from(Estimate(math.log(counts[-1]), 1e-12)))
     detail = f"c_{length} to a relative {found.error:.0e}, {sigmas:.1f}σ from the exact count"
     return Finding(f"sampler={keys['sampler']}", sigmas < MOST_SIGMAS, detail)
