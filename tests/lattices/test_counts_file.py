@@ -171,8 +171,8 @@ def test_fixed_point_beyond_a_double_gives_a_warning(path):
 
 @pytest.mark.parametrize("lattice", LATTICES.items, ids=lambda lattice: lattice.name)
 def test_no_true_table_is_taken_for_something_else(path, lattice):
-    # A file of just 1 and 2 may as well hold lengths.
-    for last in range(1 + (lattice.coordination == 2), len(lattice.exact_counts)):
+    # A file of just 1, 2 and 4 may as well hold lengths.
+    for last in range(3 if lattice.coordination == 2 else 1, len(lattice.exact_counts)):
         counts = list(lattice.exact_counts[: last + 1])
         for row in ("{n} {c}\n", "{c:,}\n", "{c}, ", "{c},{n}\n"):
             path.write_text("".join(row.format(n=n, c=c) for n, c in enumerate(counts)))
