@@ -11,7 +11,14 @@ from support import ROOT
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/usage.md", "docs/plugins.md", "docs/collapse.md", "docs/energies.md"],
+    [
+        "README.md",
+        "docs/usage.md",
+        "docs/plugins.md",
+        "docs/collapse.md",
+        "docs/energies.md",
+        "docs/lattices.md",
+    ],
 )
 def test_examples_run(page, tmp_path):
     examples = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)

@@ -24,6 +24,9 @@ WEIGHTED = {
     "scan": {"over": "contact", "bend": 0.3},
 }
 """By task, the keys of the runs in format-4."""
+LIEB = {"name": "lieb", "cell": [[1, 0], [0, 1]], "sites": [[0, 0], [0.5, 0], [0, 0.5]]}
+CELLS = {"star": ("3.12.12", "pool"), "hcp": ("hcp", "pivot"), "lieb": (LIEB, "growth")}
+"""Counts in format-4. Their steps are stored by number, so bonds must keep their order."""
 
 pytestmark = pytest.mark.usefixtures("with_outside")
 
@@ -85,6 +88,19 @@ def test_a_stored_run_with_energies_loads_resumes_and_merges(task, tmp_path):
             assert agrees(point.log_count, exact.log_sum)
 
 
+@pytest.mark.parametrize("name", CELLS)
+def test_a_stored_run_on_a_cell_loads_resumes_and_merges(name, tmp_path):
+    folder, (lattice, sampler) = DATA / "format-4" / name, CELLS[name]
+    loaded = latsaw.load(folder)
+    assert formats_in(folder) == (3, 4)
+    assert loaded.to_json()["lattice_data"] == read_json(folder)["lattice_data"]
+    assert {each.sampler for each in loaded.measurements} == {sampler}
+    resumed = latsaw.resume(shutil.copytree(folder, tmp_path / "old"), samples=2e5, plots=False)
+    assert resumed.log_count.error < loaded.log_count.error / 2
+    assert agrees(resumed.log_count, latsaw.enumerate_walks(lattice, 8).log_sums[-1])
+    assert latsaw.merge([folder, resumed]).results[0].log_count == resumed.log_count
+
+
 def test_a_file_gets_the_lowest_format_that_holds_it(tmp_path):
     keys = {"N": 9, "exact_up_to": 3, "samples": 1e3, "plots": False}
     for sampler in ("pool", "simple"):
@@ -101,6 +117,9 @@ if __name__ == "__main__":
     runs = {name: (task, COMMON) for name, task in STORED.items()}
     for task, own in WEIGHTED.items():
         runs[f"format-4/{task}"] = task, {**COMMON, "turn": None, "N": 8, **own}
+    for name, (lattice, sampler) in CELLS.items():
+        own = {"lattice": lattice, "sampler": sampler, "exact_up_to": 6, "N": 8, "turn": None}
+        runs[f"format-4/{name}"] = "count", COMMON | own
     for name, (task, keys) in runs.items():
         if not (DATA / name).exists():
             latsaw.run(task, **keys, samples=FIRST, folder=DATA / name)

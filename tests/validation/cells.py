@@ -17,15 +17,17 @@ from latsaw.lattices.resolve import resolve
 from latsaw.report.numbers import with_systematic
 from latsaw.samplers.warm_up import WarmingWalk
 
-COUNT_SAMPLES = {"growth": 4e7, "pivot": 4e7, "pool": 4e6}
+COUNT_SAMPLES = {"growth": 4e7, "pivot": 1.4e8, "pool": 4e6}
+"""In the plane. In space, a quarter gives smaller errors."""
 LONG, FRESH_WALKS = 20_000, 30
 
 
 def counts():
     print("log c_100     errors of growth, pivot and pool; deviations of the last two from growth")
     for name in WITH_BLOCKS:
+        share = 1 if resolve(name).dimension == 2 else 1 / 4
         found = [
-            latsaw.count(name, 100, sampler=sampler, samples=samples, seed=1).log_count
+            latsaw.count(name, 100, sampler=sampler, samples=share * samples, seed=1).log_count
             for sampler, samples in COUNT_SAMPLES.items()
         ]
         errors = " ".join(f"{each.error:8.1e}" for each in found)

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-SITES_SHOWN = {2: 100, 3: 40}
+SITES_SHOWN = {2: 100, 3: 24}
 """About so many, by dimension. In more dimensions, one cell's bonds are all that can be read."""
 
 
