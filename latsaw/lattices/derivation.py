@@ -4,6 +4,7 @@ There are three tiers. Where all steps are alike, the SAW-tree makes pivots. Whe
 are, it draws blocks of steps anew. Any other lattice is left to growth.
 """
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -100,22 +101,7 @@ def _with_isometries(
     if isinstance(group, FullGroup):
         found = list(isometries.generators())
     else:
-        own = steps if lattice.cell else np.array(lattice.steps)
-        matrices = [np.asarray(matrix, dtype=float) for matrix in group.generators(own)]
-        if not lattice.cell and not lattice.directed:
-            matrices.append(-np.eye(len(basis)))  # it is part of what a list of steps means
-        found = []
-        for number, matrix in enumerate(matrices, start=1):
-            fits = matrix.shape == (len(basis),) * 2
-            images = fits and isometries.of(
-                (np.linalg.pinv(steps @ basis) @ steps @ matrix.T @ basis).T
-            )
-            if not images:
-                raise lattice.refusal(
-                    f"generator {number} of the group '{group.name}' is not a symmetry that keeps "
-                    "its bonds, lengths and angles."
-                )
-            found.append(images)
+        found = list(_given_symmetries(lattice, group, steps, basis, isometries))
     generators = subgroup_within(sorted(found), len(steps))
     factors = tuple(factorise(generators, len(steps)))
 
@@ -140,6 +126,28 @@ def _with_isometries(
         lanes=graph.offsets[:, :0],
         periodic_graph=graph,
     )
+
+
+def _given_symmetries(
+    lattice: Lattice,
+    group: SymmetryGroup,
+    steps: NDArray[Any],
+    basis: Floats,
+    isometries: Isometries,
+) -> Iterator[Permutation]:
+    """A group's matrices act on the lattice's own coordinates."""
+    matrices = list(group.generators(steps if lattice.cell else np.array(lattice.steps)))
+    if not lattice.cell and not lattice.directed:
+        matrices.append(-np.eye(len(basis)))  # it is part of what a list of steps means
+    to_own = np.linalg.pinv(steps @ basis) @ steps
+    for number, matrix in enumerate(map(np.asarray, matrices), start=1):
+        is_square = matrix.shape == (len(basis), len(basis))
+        if not is_square or not (images := isometries.of((to_own @ matrix.T @ basis).T)):
+            raise lattice.refusal(
+                f"generator {number} of the group '{group.name}' is not a symmetry that keeps its "
+                "bonds, lengths and angles."
+            )
+        yield images
 
 
 def _with_best_moves(whole: Geometry) -> Geometry:
