@@ -16,21 +16,21 @@ typedef struct {
 
 /* Finds the F arms and the G arms of each pick, by testing its far halves. */
 LSW_INLINE far_losses test_middles(const lsw_pool_sampler *sampler, middle_pool *middles,
-                                   table_layout layout) {
+                                   table_layout layout, bool has_kinds) {
     const walk_pool *pool_a = &sampler->pools[LSW_HALF_A], *pool_b = &sampler->pools[LSW_HALF_B];
     const half_summary *a = &middles->a, *b = &middles->b;
     picked_middle *first = middles->picked, *end = first + middles->picks;
     /* One table at a time, which is kinder to the cache. */
     for (picked_middle *middle = first; middle < end; middle++) {
         const site_key shift = a->end_to_origin[middle->half_a];
-        const site_table *arms = &sampler->arms_a[a->end_kind[middle->half_a]];
+        const site_table *arms = &sampler->arms_a[end_kind_of(a, middle->half_a, has_kinds)];
         const member_set met = table_probe(arms, pool_b, middle->half_b, shift, layout);
         middle->fit_a = a->near_fit[middle->half_a] & ~met;
     }
     far_losses lost = {0};
     for (picked_middle *middle = first; middle < end; middle++) {
         const site_key shift = b->end_to_origin[middle->half_b];
-        const site_table *arms = &sampler->arms_b[b->end_kind[middle->half_b]];
+        const site_table *arms = &sampler->arms_b[end_kind_of(b, middle->half_b, has_kinds)];
         const member_set met = table_probe(arms, pool_a, middle->half_a, shift, layout);
         middle->fit_b = b->near_fit[middle->half_b] & ~met;
         const uint32_t F_prime = a->near_fits[middle->half_a], F = count_members(middle->fit_a);
@@ -77,7 +77,7 @@ static void line_up_arms(const lsw_pool_sampler *sampler, const picked_middle *m
 
 /* The sum over the picks of H / p, by equation (7): each picked arm meets h of the G arms. */
 LSW_INLINE double test_arms(const lsw_pool_sampler *sampler, const middle_pool *middles,
-                            uint64_t phase, table_layout layout) {
+                            uint64_t phase, table_layout layout, bool has_kinds) {
     const walk_pool *arms = &sampler->pools[LSW_ARM_A];
     const picked_middle *middle = middles->picked, *end = middle + middles->picks;
     const uint32_t n = sampler->tuning.arms.picks;
@@ -91,8 +91,9 @@ LSW_INLINE double test_arms(const lsw_pool_sampler *sampler, const middle_pool *
             /* This moves an arm A into the frame of the arms B. */
             const site_key across = key_add(key_negated(middles->a.end_to_origin[middle->half_a]),
                                             middles->b.end_to_origin[middle->half_b]);
-            const site_table *others = &sampler->arms_b[middles->b.end_kind[middle->half_b]];
-            const uint32_t first_arm = K * middles->a.end_kind[middle->half_a];
+            const site_table *others =
+                &sampler->arms_b[end_kind_of(&middles->b, middle->half_b, has_kinds)];
+            const uint32_t first_arm = K * end_kind_of(&middles->a, middle->half_a, has_kinds);
             double h_over_w = 0;
             for (uint32_t i = 0; i < n; i++) {
                 const uint32_t arm = picks.member[i][line];

@@ -43,13 +43,18 @@ typedef struct {
     near_sums weighted_by_pick; /* over the picks, with each term times n w / p */
 } middle_pool;
 
+/* `has_kinds` is a constant wherever it is inlined. */
+LSW_INLINE uint32_t end_kind_of(const half_summary *halves, uint32_t half, bool has_kinds) {
+    return has_kinds ? halves->end_kind[half] : 0;
+}
+
 LSW_INLINE void summarize_halves(const site_kinds *kinds, const walk_pool *halves,
                                  const site_table *arms_by_kind, half_summary *summary,
                                  table_layout layout) {
     for (uint32_t member = 0; member < K; member++) {
         const walker_bytes *last_steps = &halves->drawn[member / WALKERS][halves->steps - 1];
         summary->end_kind[member] = kinds ? kinds->targets[last_steps->of[member % WALKERS]] : 0;
-        const site_table *arms = &arms_by_kind[summary->end_kind[member]];
+        const site_table *arms = &arms_by_kind[end_kind_of(summary, member, kinds)];
         site_key shift = key_negated(key_at(halves, member, halves->steps - 1, layout));
         member_set met = table_row(arms, shift, layout) | /* at the half's root */
                          table_probe(arms, halves, member, shift, layout);
@@ -60,12 +65,14 @@ LSW_INLINE void summarize_halves(const site_kinds *kinds, const walk_pool *halve
 }
 
 /* Finds F' or G' for every half, and which halves avoid each other. */
-LSW_INLINE void join_halves(lsw_pool_sampler *sampler, middle_pool *middles, table_layout layout) {
+LSW_INLINE void join_halves(lsw_pool_sampler *sampler, middle_pool *middles, table_layout layout,
+                            bool has_kinds) {
     const walk_pool *pool_a = &sampler->pools[LSW_HALF_A], *pool_b = &sampler->pools[LSW_HALF_B];
+    const site_kinds *kinds = has_kinds ? sampler->lattice->kinds : NULL;
     trace_members(sampler, LSW_HALF_A, layout);
-    summarize_halves(sampler->lattice->kinds, pool_a, sampler->arms_a, &middles->a, layout);
+    summarize_halves(kinds, pool_a, sampler->arms_a, &middles->a, layout);
     trace_members(sampler, LSW_HALF_B, layout);
-    summarize_halves(sampler->lattice->kinds, pool_b, sampler->arms_b, &middles->b, layout);
+    summarize_halves(kinds, pool_b, sampler->arms_b, &middles->b, layout);
     table_fill(&sampler->halves_a, pool_a, 0, layout);
     for (uint32_t half_b = 0; half_b < K; half_b++) {
         middles->partners[half_b] =

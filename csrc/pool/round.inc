@@ -39,15 +39,15 @@ static double product_of_deviations(const middle_pool *middles, running_means *m
 
 /* Adds a pool of middles to S0 by equation (3), to S1 and S2 by (5), and to S3 by (6). */
 LSW_INLINE void add_middles(lsw_pool_sampler *sampler, lsw_random *random, double *S,
-                            table_layout layout) {
+                            table_layout layout, bool has_kinds) {
     middle_pool middles;
-    join_halves(sampler, &middles, layout);
+    join_halves(sampler, &middles, layout, has_kinds);
     pick_middles(sampler, &middles, random_word(random));
     const double D = product_of_deviations(&middles, &sampler->near_means);
     S[LSW_S3] -= sampler->tuning.s0 * sampler->tuning.s3 * D;
     if (middles.all.one == 0) return;
-    const far_losses lost = test_middles(sampler, &middles, layout);
-    const double H = test_arms(sampler, &middles, random_word(random), layout);
+    const far_losses lost = test_middles(sampler, &middles, layout, has_kinds);
+    const double H = test_arms(sampler, &middles, random_word(random), layout, has_kinds);
     const double C_F = control(&middles, middles.weighted_by_pick.F, middles.weighted.F);
     const double C_FG = control(&middles, middles.weighted_by_pick.FG, middles.weighted.FG);
     S[LSW_S0] += (double)middles.all.one * K * K;
@@ -71,25 +71,26 @@ static void empty_arm_tables(lsw_pool_sampler *sampler, arm_contents arms) {
 }
 
 LSW_INLINE void fill_arm_tables(lsw_pool_sampler *sampler, int index, const site_table *tables,
-                                table_layout layout) {
+                                table_layout layout, bool has_kinds) {
     trace_members(sampler, index, layout);
-    for (uint32_t kind = 0; kind < sampler->pools[index].orientations; kind++) {
+    for (uint32_t kind = 0; kind < (has_kinds ? sampler->pools[index].orientations : 1); kind++) {
         table_fill(&tables[kind], &sampler->pools[index], kind, layout);
     }
 }
 
 LSW_INLINE void add_pool_of_middles(lsw_pool_sampler *sampler, lsw_random *random, double *S,
-                                    arm_contents *arms, table_layout layout) {
+                                    arm_contents *arms, table_layout layout, bool has_kinds) {
     if (!arms->filled || arms->layout != layout) {
         empty_arm_tables(sampler, *arms);
-        fill_arm_tables(sampler, LSW_ARM_A, sampler->arms_a, layout);
-        fill_arm_tables(sampler, LSW_ARM_B, sampler->arms_b, layout);
+        fill_arm_tables(sampler, LSW_ARM_A, sampler->arms_a, layout, has_kinds);
+        fill_arm_tables(sampler, LSW_ARM_B, sampler->arms_b, layout, has_kinds);
         *arms = (arm_contents){.filled = true, .layout = layout};
     }
-    add_middles(sampler, random, S, layout);
+    add_middles(sampler, random, S, layout, has_kinds);
 }
 
-LSW_INLINE void run_round(lsw_pool_sampler *sampler, lsw_random *random, double *S) {
+LSW_INLINE void play_round(lsw_pool_sampler *sampler, lsw_random *random, double *S,
+                           bool has_kinds) {
     memset(S, 0, LSW_POOL_SUMS * sizeof *S);
     draw_members(sampler, LSW_ARM_A, random);
     draw_members(sampler, LSW_ARM_B, random);
@@ -101,16 +102,30 @@ LSW_INLINE void run_round(lsw_pool_sampler *sampler, lsw_random *random, double 
         /* Each branch is compiled for its own constant layout. */
         const table_layout layout = layout_for_members(sampler);
         if (layout == DENSE) {
-            add_pool_of_middles(sampler, random, S, &arms, DENSE);
+            add_pool_of_middles(sampler, random, S, &arms, DENSE, has_kinds);
         } else if (layout == HASHED_1) {
-            add_pool_of_middles(sampler, random, S, &arms, HASHED_1);
+            add_pool_of_middles(sampler, random, S, &arms, HASHED_1, has_kinds);
         } else if (layout == HASHED_2) {
-            add_pool_of_middles(sampler, random, S, &arms, HASHED_2);
+            add_pool_of_middles(sampler, random, S, &arms, HASHED_2, has_kinds);
         } else {
-            add_pool_of_middles(sampler, random, S, &arms, HASHED_3);
+            add_pool_of_middles(sampler, random, S, &arms, HASHED_3, has_kinds);
         }
     }
     empty_arm_tables(sampler, arms);
+}
+
+/* A function of its own, so that other lattices lose no time to it. */
+static __attribute__((noinline)) void round_with_kinds(lsw_pool_sampler *sampler,
+                                                       lsw_random *random, double *S) {
+    play_round(sampler, random, S, true);
+}
+
+LSW_INLINE void run_round(lsw_pool_sampler *sampler, lsw_random *random, double *S) {
+    if (sampler->lattice->kinds) {
+        round_with_kinds(sampler, random, S);
+    } else {
+        play_round(sampler, random, S, false);
+    }
 }
 
 #endif

@@ -43,8 +43,12 @@ def smallest_graph(cell: UnitCell) -> PeriodicGraph:
         np.array([bond in walkable for bond in bonds]),
     )
 
-    shifts = np.array(list(Isometries(given, tolerance_of(cell)).all_of(np.eye(offsets.shape[1]))))
-    firsts = sources[shifts].min(axis=0)[np.searchsorted(sources, range(given.kinds))]
+    # Where rounding is near the tolerance, only some translations are seen. They imply the others.
+    seen = Isometries(given, tolerance_of(cell)).all_of(np.eye(offsets.shape[1]))
+    (shifts,) = factorise(seen, len(bonds))
+    # Each site stands for the first that a translation takes it to.
+    a_bond_from_each = np.searchsorted(sources, range(given.kinds))
+    firsts = sources[shifts[:, a_bond_from_each]].min(axis=0)
     kinds, sites = np.unique(firsts, return_inverse=True)[1], np.array(cell.sites)
     # A translation, repeated as often as there are translations, is a whole number of cells.
     from_first = np.rint(len(shifts) * (sites - sites[firsts])).astype(np.int64)

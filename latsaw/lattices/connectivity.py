@@ -25,7 +25,7 @@ def longest_checked(geometry: Geometry, walks: int) -> int:
     """The length at which there are about this many walks with a given first step."""
     walks *= BLOCK_WALKS if geometry.block else 1
     length = math.log(walks) / math.log(geometry.coordination - 1)
-    return max(round(length), 3) if geometry.block else 1 + int(length)
+    return max(round(length), 2) if geometry.block else 1 + int(length)
 
 
 def unreachable_length(geometry: Geometry, walks: int) -> int | None:
@@ -38,6 +38,20 @@ def unreachable_length(geometry: Geometry, walks: int) -> int | None:
         if not connects(shapes, geometry):
             return int(shapes.shape[1])
     return int(shapes.shape[1]) if geometry.block and not _mixes_in_bulk(shapes, geometry) else None
+
+
+def turns_every_direction(geometry: Geometry) -> bool:
+    """Whether the symmetries that can carry a tail leave no direction as it is.
+
+    Where steps lead to and fro between two sets of kinds, a new block ends in the same set as the
+    old one. On wurtzite, the symmetries that keep those sets all keep the c axis. A walk's extent
+    along it would then change only step by step, and a long walk would never reach equilibrium.
+    """
+    graph, (symmetries,) = geometry.periodic_graph, geometry.factors
+    sets = graph.at_kinds(np.ones(len(graph.sources), dtype=np.int64)) % 2
+    if (sets[graph.sources] != sets[graph.targets]).all():
+        symmetries = symmetries[sets[graph.sources[symmetries[:, 0]]] == 0]
+    return not geometry.coordinates[symmetries].sum(axis=0).any()
 
 
 def _short_walks(geometry: Geometry) -> Iterator[Integers]:
@@ -98,6 +112,8 @@ def _mixes_in_bulk(shapes: Integers, geometry: Geometry) -> bool:
     only at its ends. A long walk would keep whatever number it began with. So this holds both ends
     as they are, and asks that nearly all the walks between can still be reached.
     """
+    if shapes.shape[1] < 3:  # with some fifty neighbours, there is room for any move
+        return True
     z, held = geometry.coordination, 1 + (shapes.shape[1] >= 8)
     last = _shapes_of(shapes[:, -held:], geometry.factors[0], z)
     ends = np.unique(np.column_stack([shapes[:, :held], last]), return_inverse=True, axis=0)[1]

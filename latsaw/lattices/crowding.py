@@ -44,4 +44,4 @@ def bonds_cross(graph: PeriodicGraph) -> bool:
 
 def _straddle(line: Points, start: Points, step: Points) -> NDArray[np.bool_]:
     """Whether steps lead from one side of a line through the origin to the other."""
-    return np.asarray((start / line).imag * ((start + step) / line).imag < -1e-12)
+    return np.asarray((start * line.conj()).imag * ((start + step) * line.conj()).imag < -1e-13)

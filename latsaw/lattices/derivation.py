@@ -15,7 +15,7 @@ from latsaw import kernel
 from latsaw.arrays import Floats, Integers
 from latsaw.lattices import steps as step_lists
 from latsaw.lattices.cell_graph import cell_vectors, smallest_graph, tolerance_of
-from latsaw.lattices.connectivity import unreachable_length
+from latsaw.lattices.connectivity import turns_every_direction, unreachable_length
 from latsaw.lattices.coordinates import find_lanes, subgroup_for_lanes
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.graph import PeriodicGraph
@@ -37,24 +37,25 @@ Group = tuple[Permutation, ...]
 
 
 def derive_geometry(lattice: Lattice, group: SymmetryGroup) -> Geometry:
-    if lattice.cell:
-        graph, basis = smallest_graph(lattice.cell), cell_vectors(lattice.cell)
-        steps = graph.vectors @ np.linalg.inv(basis)
-        whole = _with_isometries(lattice, steps, basis, graph, group, tolerance_of(lattice.cell))
-        return _with_best_moves(whole)
+    if (cell := lattice.cell) is None:
+        return _from_steps(lattice, group)
+    graph, basis = smallest_graph(cell), cell_vectors(cell)
+    steps = graph.vectors @ np.linalg.inv(basis)
+    return _with_best_moves(
+        _with_isometries(lattice, steps, basis, graph, group, tolerance_of(cell))
+    )
 
-    steps = step_lists.bond_steps(lattice)
-    if step_lists.has_two_sublattices(lattice):
-        steps = steps[: len(lattice.steps)]
-    if len(steps) > kernel.MAX_COORDINATION:
+
+def _from_steps(lattice: Lattice, group: SymmetryGroup) -> Geometry:
+    neighbours = step_lists.bond_steps(lattice) if lattice.directed else lattice.steps
+    if len(neighbours) > kernel.MAX_COORDINATION:
         raise lattice.refusal(f"a site may have at most {kernel.MAX_COORDINATION} neighbours.")
-    generators = step_lists.step_permutations(lattice, group)
-    are_alike = not lattice.directed and _is_transitive(generators, len(steps))
-    own = np.array(lattice.steps)
+    own, generators = np.array(lattice.steps), step_lists.step_permutations(lattice, group)
+    are_alike = not lattice.directed and _is_transitive(generators, len(own))
     is_cartesian = not are_alike and step_lists.keep_lengths(generators, own.astype(float))
     basis = step_lists.cartesian_basis(lattice, keep_coordinates=is_cartesian)
     graph = step_lists.graph_of_steps(lattice, basis)
-    if are_alike and (pivoting := _with_pivots(lattice, steps, basis, graph, generators)):
+    if are_alike and (pivoting := _with_pivots(lattice, own, basis, graph, generators)):
         return pivoting
     steps, tolerance = step_lists.bond_steps(lattice), 2 * step_lists.TOLERANCE
     return _with_best_moves(_with_isometries(lattice, steps, basis, graph, group, tolerance))
@@ -67,7 +68,7 @@ def _with_pivots(
     if not step_lists.keep_lengths(generators, steps @ basis):
         raise lattice.refusal(
             "its symmetries do not keep lengths and angles in its basis. Correct the basis, or "
-            "leave it out. If it is meant to be stretched, give it as a cell with bonds."
+            "leave it out. For sizes on a stretched lattice, give it as a cell with bonds."
         )
     coordinates = graph.offsets[: len(steps)]
     generators, lanes = _group_with_lanes(coordinates, generators)
@@ -145,7 +146,7 @@ def _given_symmetries(
         if not is_square or not (images := isometries.of((to_own @ matrix.T @ basis).T)):
             raise lattice.refusal(
                 f"generator {number} of the group '{group.name}' is not a symmetry that keeps its "
-                "bonds, lengths and angles."
+                "bonds, lengths and angles. Matrices act on the lattice's own coordinates."
             )
         yield images
 
@@ -160,9 +161,11 @@ def _with_best_moves(whole: Geometry) -> Geometry:
         reason = f"its smallest cell has more than {kernel.MAX_COORDINATION // 2} bonds"
         return replace(whole, obstacle=reason)
 
-    listed = subgroup_within(whole.generators, bonds, LARGEST_FACTOR)
-    for coordinates in symmetric_placements(graph, listed):
-        generators, lanes = _group_with_lanes(coordinates, listed)
+    # With one kind the inversion is a symmetry. It comes first, so that any subgroup has it.
+    inversion = [tuple(graph.reverses.tolist())] * (graph.kinds == 1)
+    for coordinates in symmetric_placements(graph, whole.generators):
+        generators, lanes = _group_with_lanes(coordinates, whole.generators)
+        generators = subgroup_within([*inversion, *generators], bonds, LARGEST_FACTOR)
         if lanes is None or not generators or not graph.has_like_sites(generators):
             continue
         placed = replace(graph, offsets=coordinates)
@@ -176,6 +179,9 @@ def _with_best_moves(whole: Geometry) -> Geometry:
             lanes=lanes,
             periodic_graph=placed,
         )
+        if not turns_every_direction(tree):
+            reason = "no move could turn a walk's tail along one of its directions"
+            return replace(whole, obstacle=reason)
         may_pivot = graph.kinds == 1 and _is_transitive(generators, bonds)
         for block in range(0 if may_pivot else 1, kernel.MAX_BLOCK + 1):
             if not unreachable_length(moving := replace(tree, block=block), WALKS_FOR_CONNECTIVITY):

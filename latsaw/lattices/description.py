@@ -52,6 +52,9 @@ def describe_symmetry(geometry: Geometry) -> object:
         return "full"
     to_steps = np.linalg.pinv(geometry.steps)
     maps = [(to_steps @ geometry.steps[list(images)]).T for images in geometry.generators]
+    if not geometry.lattice.cell:  # with two sublattices, the inversion that swaps them is implied
+        swaps = [geometry.periodic_graph.sources[images[0]] for images in geometry.generators]
+        maps = [-each if swap else each for each, swap in zip(maps, swaps, strict=True)]
     return (np.round(maps, 12) + 0.0).tolist()
 
 

@@ -1,6 +1,5 @@
 """Permutation groups too large to list, as products of a few small tables."""
 
-import copy
 import itertools
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
@@ -27,10 +26,12 @@ def _inverse(permutation: Permutation) -> Permutation:
 class _StabiliserChain:
     """The Schreier–Sims algorithm. Level k holds elements that fix the points below k."""
 
-    def __init__(self, points: int) -> None:
+    def __init__(self, points: int, generators: Iterable[Permutation] = ()) -> None:
         identity = tuple(range(points))
         self.generators: list[list[Permutation]] = [[] for _ in identity]
         self.cosets: list[dict[int, Permutation]] = [{point: identity} for point in identity]
+        for generator in generators:
+            self.add(0, generator)
 
     def contains(self, level: int, element: Permutation) -> bool:
         for point in range(level, len(element)):
@@ -61,10 +62,7 @@ def factorise(generators: Iterable[Permutation], points: int) -> list[Integers]:
     The last table acts first, and row 0 of each is the identity. The tables depend on the group
     alone, not on its generators, so a stored run goes on with the same moves.
     """
-    chain = _StabiliserChain(points)
-    for generator in generators:
-        chain.add(0, generator)
-
+    chain = _StabiliserChain(points, generators)
     factors = [np.arange(points, dtype=np.int64)[None]]
     for level, cosets in enumerate(chain.cosets):
         if len(cosets) == 1:
@@ -85,10 +83,11 @@ def subgroup_within(
     chain = _StabiliserChain(points)
     for generator in generators:
         if not chain.contains(0, generator):
-            larger = copy.deepcopy(chain)
-            larger.add(0, generator)
-            if math.prod(map(len, larger.cosets)) <= order:
-                kept, chain = [*kept, generator], larger
+            chain.add(0, generator)
+            if math.prod(map(len, chain.cosets)) <= order:
+                kept.append(generator)
+            else:
+                chain = _StabiliserChain(points, kept)
     return tuple(kept)
 
 
@@ -117,9 +116,9 @@ def orbits(generators: Iterable[Permutation], points: int, fixed: Iterable[int])
     held = sorted(fixed)
     # Renumber the points so that the fixed ones come first in the chain.
     order = (*held, *(point for point in range(points) if point not in held))
-    chain = _StabiliserChain(points)
-    for generator in generators:
-        chain.add(0, _after(_inverse(order), _after(generator, order)))
+    chain = _StabiliserChain(
+        points, (_after(_inverse(order), _after(g, order)) for g in generators)
+    )
     subgroup = chain.generators[len(held)] if len(held) < points else []
 
     sizes: dict[int, int] = {}
@@ -137,18 +136,19 @@ def orbits(generators: Iterable[Permutation], points: int, fixed: Iterable[int])
 def orbits_when_fixed(
     generators: Sequence[Permutation], points: int
 ) -> Callable[[frozenset[int]], dict[int, int]]:
-    """`orbits` for any fixed points. It remembers, and knows when no symmetry is left."""
+    """`orbits` for any fixed points. It remembers, and is quick for a group that can be listed."""
+    elements, *further = factorise(generators, points)
     alone = dict.fromkeys(range(points), 1)
-    rigid: list[frozenset[int]] = []
 
     @cache
     def given(fixed: frozenset[int]) -> dict[int, int]:
-        if any(known <= fixed for known in rigid):
+        if further:
+            return orbits(generators, points, fixed)
+        held = np.array(list(fixed), dtype=np.int64)
+        if len(kept := elements[(elements[:, held] == held).all(axis=1)]) == 1:
             return alone
-        if len(found := orbits(generators, points, fixed)) == points:
-            rigid.append(fixed)
-            return alone
-        return found
+        firsts, sizes = np.unique(kept.min(axis=0), return_counts=True)
+        return dict(zip(firsts.tolist(), sizes.tolist(), strict=True))
 
     return given
 

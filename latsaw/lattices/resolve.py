@@ -16,7 +16,7 @@ from latsaw.lattices.description import SUFFIXES, lattice_from, read_lattice
 from latsaw.lattices.enumeration import Enumeration, first_counts, length_within
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import LATTICES, Count, Lattice
-from latsaw.lattices.symmetry import SYMMETRY_GROUPS, SymmetryGroup
+from latsaw.lattices.symmetry import SYMMETRY_GROUPS, FullGroup, SymmetryGroup
 
 PathLike = str | os.PathLike[str]
 LatticeLike = Lattice | PathLike | Mapping[str, Any] | Sequence[Sequence[int]]
@@ -46,7 +46,18 @@ def geometry_of(lattice: Lattice) -> Geometry:
     group = lattice.symmetry
     if not isinstance(group, SymmetryGroup):
         group = SYMMETRY_GROUPS.find(str(group))
-    return derive_geometry(lattice, group)
+    if not isinstance(group, FullGroup):
+        return derive_geometry(lattice, group)
+    shape = _shape_of(
+        lattice.name, tuple(lattice.steps), lattice.basis, lattice.directed, lattice.cell
+    )
+    return dataclasses.replace(shape, lattice=lattice)
+
+
+@lru_cache(maxsize=32)
+def _shape_of(name: str, steps: Any, basis: Any, directed: bool, cell: Any) -> Geometry:
+    """Results, checkpoints and tables make many copies of one lattice."""
+    return derive_geometry(Lattice(name, steps, basis, directed=directed, cell=cell), FullGroup())
 
 
 def resolve(

@@ -71,7 +71,13 @@ def generating_maps(
     """
     from_base = np.linalg.pinv(steps[base])
 
+    def outlook(chosen: list[int]) -> Floats:
+        """How all the steps lie towards some of them, which a symmetry cannot change."""
+        return np.sort(products[:, chosen] @ (np.sqrt(np.arange(2, len(chosen) + 2)) / 20))
+
     def completions(images: list[int]) -> Iterator[Found]:
+        if not np.allclose(outlook(images), outlook(base[: len(images)]), rtol=0, atol=tolerance):
+            return
         if len(images) < len(base):
             for image in candidates(images):
                 yield from completions([*images, image])

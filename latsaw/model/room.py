@@ -20,9 +20,14 @@ def refuse_if_no_walks(model: Model, length: int) -> None:
         if (most := max(most, _sites_within_reach(model, kind, enough))) >= enough:
             return
     sites = "one site" if most == 1 else f"{most} sites"
+    place = (
+        "between the walls. Give a higher slit"
+        if model.energies.slit < math.inf
+        else "above the wall"
+    )
     raise LatsawError(
         f"There are no walks of N={length} on {model.name}: their count is 0. A walk can "
-        f"reach only {sites} between the walls. Give a higher slit."
+        f"reach only {sites} {place}."
     )
 
 

@@ -3,8 +3,8 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from latsaw.arrays import Bytes
 from latsaw.kernel import Random, Walk
 from latsaw.lattices.geometry import Geometry
 from latsaw.samplers.interface import (
@@ -68,8 +68,11 @@ class PivotDrawing(Drawing):
             self._warming.walk.pivot(0, self._random.below(self._geometry.order))
         return self._warming.warm
 
-    def steps(self) -> Bytes:
-        return self._warming.walk.save()[0]
+    def steps(self) -> NDArray[np.integer]:
+        steps, geometry = self._warming.walk.save()[0], self._geometry
+        if geometry.periodic_graph.starts > 1:  # the tree's walks all start on one kind of site
+            return np.asarray(geometry.symmetry(self._random.below(geometry.order))[steps])
+        return steps
 
 
 class SizeSampler(WalkSampler):

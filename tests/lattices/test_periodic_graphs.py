@@ -3,13 +3,14 @@
 import dataclasses
 import itertools
 import math
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
 import pytest
 from brute_force import EVERY_KEY, brute_force_in_cell, walks_in_cell
-from scipy.stats import special_ortho_group
-from support import ONE_WAY, WITH_BLOCKS, add_plugin, agrees, read_json, run_cli
+from scipy.stats import chisquare, special_ortho_group
+from support import LEAST_P, ONE_WAY, WITH_BLOCKS, add_plugin, agrees, read_json, run_cli
 
 import latsaw
 from latsaw import Lattice
@@ -125,6 +126,38 @@ def test_moves_that_mix_only_through_the_ends_are_found_out(monkeypatch):
     assert unreachable_length(two_steps, 2000) is None
 
 
+def test_a_lattice_on_which_no_move_turns_the_tail_is_left_to_growth():
+    """Its moves do reach every walk, and yet give sizes at N = 1e5 that are far off."""
+    thirds = [
+        [1 / 3, 1 / 3, 0],
+        [1 / 3, 1 / 3, 3 / 8],
+        [2 / 3, 2 / 3, 1 / 2],
+        [2 / 3, 2 / 3, 7 / 8],
+    ]
+    wurtzite = Lattice.from_cell("w", find_lattice("hcp").cell.vectors, thirds)
+    bonds = [[0, 1, [0, 0]], [0, 1, [-1, 0]], [0, 1, [0, -1]]]
+    strained = Lattice.from_cell("s", [[1, 0], [0.45, 0.9]], [[0, 0], [0.3, 0.3]], bonds=bonds)
+    for lattice in (wurtzite, strained):
+        model = latsaw.Model(lattice)
+        assert "could turn a walk's tail" in model.geometry.obstacle and model.scaling
+
+
+@pytest.mark.parametrize("copies", [(6, 6), (7, 9)])
+def test_a_large_cell_with_three_decimals_is_reduced(copies):
+    kagome = find_lattice("kagome").cell
+    sites = [np.add(site, at) / copies for at in np.ndindex(copies) for site in kagome.sites]
+    vectors = np.array(copies)[:, None] * kagome.vectors
+    large = Lattice.from_cell("large", vectors.round(3), np.round(sites, 3))
+    assert latsaw.Model(large).geometry.periodic_graph.kinds == 3
+    assert latsaw.enumerate_walks(large, 8).counts[-1] == 4616
+
+
+def test_a_given_group_on_two_sublattices_survives_a_checkpoint(tmp_path):
+    alone = latsaw.GeneratedGroup("alone", [np.eye(2)])
+    latsaw.count("honeycomb", 50, symmetry=alone, samples=1e3, folder=tmp_path, plots=False)
+    assert latsaw.resume(tmp_path, samples=1e5, plots=False).log_count.known
+
+
 def test_rounding_that_symmetry_rules_out_is_taken_away():
     typed = Lattice.from_cell("typed", [[1, 0], [0.5, 0.866]], [[0.333, 0.333], [0.667, 0.667]])
     cosines = resolve(typed).periodic_graph.cosines
@@ -152,7 +185,8 @@ def test_enumeration_matches_the_bundled_counts(name):
         ({"steps": [(1, 0), (-1, 0), (0, 1)], "directed": True}, "one-way", 0),
         ({"steps": [(1, 0), (-1, 0), (0, 1), (0, -1), (3, 0), (-3, 0)]}, None, 1),
         ({"steps": [(1, 0), (-1, 0), (0, 1), (0, -1), (31, 7), (-31, -7)]}, "no small", 0),
-        ({"steps": [(1, 0), (0, 1), (-1, 2), (2, 1), (-3, 0)]}, None, 1),
+        ({"steps": [(1, 0), (0, 1), (-1, 2), (2, 1), (-3, 0)]}, "no move", 0),
+        ({"steps": [(1, 0), (-1, 1), (0, -1), (-2, 0), (2, -2), (0, 2)]}, None, 1),
         ({"steps": [(1, 0), (-1, 0), (0, 1), (0, -1)], "symmetry": [[[1, 0], [0, -1]]]}, None, 1),
     ],
 )
@@ -215,7 +249,18 @@ def test_walks_follow_the_bonds_in_the_given_geometry(lattice, tmp_path):
         assert {tuple(each.round(6).ravel()) for each in stretches} <= short
     saved = np.loadtxt(tmp_path / "walk_cartesian.csv", delimiter=",", skiprows=1)[:71, 1:]
     assert np.linalg.norm(np.diff(saved, axis=0), axis=1) == pytest.approx(1)
-    assert len({tuple(sites[1]) for sites in result.sites}) > 2
+
+
+@pytest.mark.parametrize("sampler", ["pivot", "growth"])
+def test_walks_start_on_every_site_of_the_cell(sampler):
+    exact = Counter(
+        map(tuple, brute_force_in_cell(find_lattice("hcp").cell, 1).sites[:, 1].round(6))
+    )
+    drawn = latsaw.walks("hcp", 1, 480, sampler=sampler, seed=1).sites[:, 1].round(6)
+    seen = Counter(map(tuple, drawn))
+    assert (
+        chisquare([seen[step] for step in exact], [20 * n for n in exact.values()]).pvalue > LEAST_P
+    )
 
 
 def test_counts_are_means_over_sites_that_differ(tmp_path):

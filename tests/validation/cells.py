@@ -1,7 +1,7 @@
 """Whether the tree and the pool are right on lattices where no theorem says that their moves reach
 every walk. Growth needs no moves, and so is the judge. All work is fixed beforehand, and seeded.
 
-python tests/validation/cells.py [counts] [long_counts] [sizes] [warm_up] [mu]
+python tests/validation/cells.py [counts] [long_counts] [sizes] [warm_up] [mu] [LATTICE ...]
 """
 
 import sys
@@ -18,14 +18,24 @@ from latsaw.report.numbers import with_systematic
 from latsaw.samplers.warm_up import WarmingWalk
 
 COUNT_SAMPLES = {"growth": 4e7, "pivot": 1.4e8, "pool": 4e6}
-"""In the plane. In space, a quarter gives smaller errors."""
+SHARES = {
+    "3.3.3.3.6": 1.3,
+    "3.3.3.4.4": 1.2,
+    "3.3.4.3.4": 1.2,
+    "hcp": 0.4,
+    "pyrochlore": 0.3,
+    "laves": 0.25,
+}
+"""Of those samples, where it is not 1. Each difference then has an error below 1e-3."""
+NAMED = [name for name in WITH_BLOCKS + ONE_WAY if name in sys.argv]
+LATTICES = NAMED or WITH_BLOCKS
 LONG, FRESH_WALKS = 20_000, 30
 
 
 def counts():
     print("log c_100     errors of growth, pivot and pool; deviations of the last two from growth")
-    for name in WITH_BLOCKS:
-        share = 1 if resolve(name).dimension == 2 else 1 / 4
+    for name in LATTICES:
+        share = SHARES.get(name, 1)
         found = [
             latsaw.count(name, 100, sampler=sampler, samples=share * samples, seed=1).log_count
             for sampler, samples in COUNT_SAMPLES.items()
@@ -38,7 +48,7 @@ def counts():
 def long_counts():
     """A move that mixes slowly leaves a bias in proportion to the length."""
     print("log c_1500: the excess of pivot and of pool over growth")
-    for name in WITH_BLOCKS:
+    for name in LATTICES:
         grown, *moved = (
             latsaw.count(name, 1500, sampler=sampler, samples=1e7, seed=1).log_count
             for sampler in COUNT_SAMPLES
@@ -49,7 +59,7 @@ def long_counts():
 
 def sizes():
     print("⟨R_g²⟩ at N = 500: the tree's excess over growth")
-    for name in WITH_BLOCKS:
+    for name in LATTICES:
         tree, grown = (
             latsaw.size(name, 500, sampler=sampler, samples=1e7, seed=1).gyration_squared
             for sampler in ("pivot", "growth")
@@ -61,7 +71,7 @@ def sizes():
 def warm_up():
     """Short stretches relax last, since few attempts reach each. Their squared spans show it."""
     print(f"Spans of 4 and 32 steps within {LONG}: their change over 20 more attempts a site")
-    for name in WITH_BLOCKS:
+    for name in LATTICES:
         geometry, random, changes = resolve(name), random_stream(1), []
         for _ in range(FRESH_WALKS):
             walk = WarmingWalk(geometry, LONG, "auto").finish(random)
@@ -80,7 +90,7 @@ def _spans(geometry, walk):
 
 def mu():
     print("μ, and its deviation from the published value")
-    for name in WITH_BLOCKS + ONE_WAY:
+    for name in NAMED or WITH_BLOCKS + ONE_WAY:
         result = latsaw.count(name, samples=3e7, seed=1)
         published, found = result.lattice.mu, result.mu
         spread = np.hypot(found.whole_error, published.error) if published else None
@@ -90,6 +100,6 @@ def mu():
 
 if __name__ == "__main__":
     parts = {part.__name__: part for part in (counts, long_counts, sizes, warm_up, mu)}
-    for chosen in sys.argv[1:] or parts:
+    for chosen in [word for word in sys.argv if word in parts] or parts:
         parts[chosen]()
         print()

@@ -38,9 +38,9 @@ def rules_for(
     traits = np.broadcast_arrays(
         graph.targets, rises * energies.wall, graph.walkable, turns + energies.step_energies(graph)
     )
-    _, examples, kinds = np.unique(
-        np.round(traits, 12).reshape(len(traits), -1), True, True, axis=1
-    )
+    ranks = [np.unique(np.round(1.0 * each.ravel(), 12), return_inverse=True)[1] for each in traits]
+    codes = np.ravel_multi_index(ranks, [each.max() + 1 for each in ranks])
+    _, examples, kinds = np.unique(codes, True, True)
 
     floors = _zone_floors(rises, top, energies.slit < math.inf) if energies.wall else rises[:0]
     levels = floors[:, None] + traits[1].ravel()[examples] if energies.wall else np.ones((1, 1))
