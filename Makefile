@@ -20,6 +20,7 @@ test: $(VENV)/installed-dev
 benchmark: $(VENV)/installed
 	$(BIN)/python tests/benchmarks/speed.py
 	$(BIN)/python tests/benchmarks/growth.py
+	$(BIN)/python tests/benchmarks/observables.py
 
 results: $(VENV)/installed
 	$(BIN)/python docs/rebuild.py

@@ -18,6 +18,7 @@ HEADERS = [
     "pool/pool.h",
     "pool/tuning.h",
     "growth/growth.h",
+    "paths/paths.h",
 ]
 # Fused multiply-adds would round differently from one processor to the next.
 FLAGS = ["-std=c11", "-O3", "-g0", "-ffp-contract=off", "-Wno-psabi"]

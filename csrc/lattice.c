@@ -104,6 +104,36 @@ static void add_diagonals(lsw_lattice *lattice, size_t rows) {
     }
 }
 
+static bool fills_finder(lsw_lattice *lattice) {
+    step_finder *finder = &lattice->finder;
+    const uint32_t count = lattice->coordination, signs = 1u + lattice->alternating;
+    memset(finder->indices, UINT8_MAX, sizeof finder->indices);
+    for (uint32_t i = 0; i < signs * count; i++) {
+        const uint32_t step = i % count,
+                       kind = i / (lattice->kinds ? lattice->kinds->neighbours : count);
+        const uint64_t key = key_of_lanes(lattice->step_lanes[step], MAX_LANE_AXES);
+        uint8_t *index =
+            &finder->indices[finder_slot(finder->multiplier, i < count ? key : -key, kind)];
+        if (*index != UINT8_MAX) return false;
+        *index = (uint8_t)step;
+    }
+    /* So that any key gives a step. */
+    for (size_t slot = 0; slot < sizeof finder->indices; slot++) {
+        if (finder->indices[slot] == UINT8_MAX) finder->indices[slot] = 0;
+    }
+    return true;
+}
+
+/* More than one multiplier in ten serves, unless two steps are the same. */
+static lsw_status add_finder(lsw_lattice *lattice) {
+    lsw_random random = {{1, 2, 3, 0x9e3779b97f4a7c15}};
+    for (int trial = 0; trial < 1000; trial++) {
+        lattice->finder.multiplier = random_word(&random) | 1;
+        if (fills_finder(lattice)) return LSW_OK;
+    }
+    return LSW_BAD_ARGUMENT;
+}
+
 lsw_status lsw_lattice_create(const lsw_lattice_data *data, lsw_isa isa, lsw_lattice **lattice) {
     *lattice = NULL;
     if (!lsw_isa_available(isa) || !sizes_are_valid(data) || !steps_are_valid(data)) {
@@ -145,7 +175,8 @@ lsw_status lsw_lattice_create(const lsw_lattice_data *data, lsw_isa isa, lsw_lat
     memcpy(made->step_images, data->step_images, rows * data->coordination);
     made->planar = is_planar(made);
     if (made->planar && made->lanes == 4) add_diagonals(made, rows);
-    const lsw_status status = data->kinds ? lsw_lattice_add_kinds(made, data->kinds) : LSW_OK;
+    lsw_status status = data->kinds ? lsw_lattice_add_kinds(made, data->kinds) : LSW_OK;
+    if (status == LSW_OK) status = add_finder(made);
     if (status != LSW_OK) {
         lsw_lattice_free(made);
         return status;

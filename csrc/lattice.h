@@ -2,6 +2,8 @@
 #ifndef LSW_LATTICE_H
 #define LSW_LATTICE_H
 
+#include <stddef.h>
+
 #include "latsaw.h"
 #include "random.h"
 
@@ -23,6 +25,25 @@ typedef struct {
     uint8_t table[];
 } site_kinds;
 
+enum { FINDER_BITS = 14 };
+
+/* A perfect hash, from a step's key and the kind of site that it leaves to its index. The key has
+ * the step's axes as digits in base 256. Two sublattices count as two kinds here. */
+typedef struct {
+    uint64_t multiplier;
+    uint8_t indices[1 << FINDER_BITS];
+} step_finder;
+
+LSW_INLINE size_t finder_slot(uint64_t multiplier, uint64_t key, uint32_t kind) {
+    return (key * multiplier >> (64 - FINDER_BITS)) ^ kind;
+}
+
+LSW_INLINE uint64_t key_of_lanes(const int32_t *lanes, uint32_t axes) {
+    uint64_t key = 0;
+    for (uint32_t axis = 0; axis < axes; axis++) key += (uint64_t)lanes[2 * axis] << 8 * axis;
+    return key;
+}
+
 struct lsw_lattice {
     lsw_isa isa;
     uint32_t lanes;
@@ -42,6 +63,7 @@ struct lsw_lattice {
 
     uint32_t block;    /* 0 where moves are pivots */
     site_kinds *kinds; /* NULL there */
+    step_finder finder;
 };
 
 /* kinds.c checks the data against a lattice that has all its other fields, and adds a copy. */

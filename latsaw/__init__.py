@@ -3,9 +3,11 @@
 from latsaw import built_in, keys, moved  # noqa: F401
 from latsaw.api import (
     check,
+    conformations,
     count,
     enumerate_walks,
     load,
+    measure,
     merge,
     resume,
     run,
@@ -14,14 +16,22 @@ from latsaw.api import (
     walk,
     walks,
 )
-from latsaw.errors import CorrelationWarning, InputWarning, LatsawError, LatticeError
-from latsaw.estimate import ArrayEstimate, Estimate, Published
+from latsaw.errors import (
+    CorrelationWarning,
+    InputWarning,
+    LatsawError,
+    LatticeError,
+    ObservableError,
+)
+from latsaw.estimate import ArrayEstimate, CurveEstimate, Estimate, Published
 from latsaw.hooks import hookimpl
 from latsaw.keys import Key
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.symmetry import GeneratedGroup, SymmetryGroup
 from latsaw.model.model import Model
+from latsaw.observables.batch import Batch
+from latsaw.observables.interface import WalkObservable
 from latsaw.planning.allocation import Allocation
 from latsaw.registry import PluginWarning, register
 from latsaw.rung import Rung, RungFamily, ThreePieces, TwoPieces, WholeWalks
@@ -31,6 +41,7 @@ from latsaw.statistics.tours import TourSums
 from latsaw.tasks.count import CountTask
 from latsaw.tasks.count.result import CountResult
 from latsaw.tasks.interface import Job, Task
+from latsaw.tasks.measure.result import MeasureResult
 from latsaw.tasks.merge.result import MergeResult
 from latsaw.tasks.result import Result, SampledResult
 from latsaw.tasks.sampling import SampledTask
@@ -42,10 +53,12 @@ __version__ = VERSION
 __all__ = [
     "Allocation",
     "ArrayEstimate",
+    "Batch",
     "Chain",
     "CorrelationWarning",
     "CountResult",
     "CountTask",
+    "CurveEstimate",
     "Estimate",
     "Forecast",
     "GeneratedGroup",
@@ -56,10 +69,12 @@ __all__ = [
     "LatsawError",
     "Lattice",
     "LatticeError",
+    "MeasureResult",
     "MergeResult",
     "Model",
     "Monitor",
     "Observable",
+    "ObservableError",
     "Options",
     "PluginWarning",
     "Progress",
@@ -78,13 +93,16 @@ __all__ = [
     "ThreePieces",
     "TourSums",
     "TwoPieces",
+    "WalkObservable",
     "WholeWalks",
     "check",
+    "conformations",
     "count",
     "enumerate_walks",
     "hookimpl",
     "keys",
     "load",
+    "measure",
     "merge",
     "register",
     "resume",

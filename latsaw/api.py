@@ -13,6 +13,8 @@ from latsaw.tasks.check import check
 from latsaw.tasks.count import count
 from latsaw.tasks.enumeration import enumerate_walks
 from latsaw.tasks.interface import TASKS
+from latsaw.tasks.measure import measure
+from latsaw.tasks.measure.stream import conformations
 from latsaw.tasks.merge import merge
 from latsaw.tasks.resuming import resume
 from latsaw.tasks.scan import scan
@@ -22,9 +24,11 @@ from latsaw.tasks.walk import walk, walks
 
 __all__ = [
     "check",
+    "conformations",
     "count",
     "enumerate_walks",
     "load",
+    "measure",
     "merge",
     "resume",
     "run",

@@ -5,5 +5,6 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
+Bonds = NDArray[np.uint16]
 Bytes = NDArray[np.uint8]
 Words = NDArray[np.uint64]

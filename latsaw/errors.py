@@ -6,7 +6,14 @@ class LatsawError(ValueError):
 
 
 class LatticeError(LatsawError):
-    """A lattice that is malformed, or that the pivot algorithm cannot sample."""
+    """A lattice that is malformed, or that cannot be sampled."""
+
+
+class ObservableError(LatsawError):
+    """An observable that raised, or gave what cannot be averaged."""
+
+    result: object = None
+    """The run up to that point, if it had begun."""
 
 
 class InputWarning(UserWarning):

@@ -23,6 +23,8 @@ class Cause(NamedTuple):
     label: Hashable
     streams: frozenset[str] = frozenset()
     is_systematic: bool = False
+    family: Hashable = None
+    """Causes of one family are independent of each other, whatever their streams."""
 
 
 Causes = Mapping[Cause, float]
@@ -198,6 +200,13 @@ class ArrayEstimate:
     error: Floats
 
 
+@dataclass(frozen=True, eq=False)
+class CurveEstimate(ArrayEstimate):
+    """An array with one axis, and the x of each entry."""
+
+    x: Floats
+
+
 UNKNOWN = Estimate(math.nan, math.nan)
 
 
@@ -245,8 +254,12 @@ def _of_two(
 def _propagated(value: float, terms: Iterable[tuple[float, Estimate]]) -> Estimate:
     """To first order. Errors whose correlation is not known add up, as at their worst."""
     causes = causes_of(terms)
-    groups: list[tuple[frozenset[str], float]] = []
+    families: dict[Cause, float] = {}
     for cause, size in causes.items():
+        head = cause._replace(label=None) if cause.family else cause
+        families[head] = math.hypot(families.get(head, 0), size)
+    groups: list[tuple[frozenset[str], float]] = []
+    for cause, size in families.items():
         if size and not cause.is_systematic:
             linked = [group for group in groups if not cause.streams.isdisjoint(group[0])]
             groups = [group for group in groups if group not in linked]

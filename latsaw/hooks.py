@@ -33,6 +33,12 @@ def latsaw_allocations() -> Iterable[object]:
 
 
 @hookspec
+def latsaw_observables() -> Iterable[object]:
+    """Functions of walks, or instances of `latsaw.WalkObservable`, for `observables=[NAME]`."""
+    raise NotImplementedError
+
+
+@hookspec
 def latsaw_tasks() -> Iterable[object]:
     """Instances of `latsaw.Task`, for `task=NAME`."""
     raise NotImplementedError

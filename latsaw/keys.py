@@ -49,6 +49,8 @@ class Key(Generic[Value]):
     """The catalogue whose names the key takes. Hydra then has a config group for the key."""
     former: Any = None
     """What holds for runs that were stored before the key existed, if not its default."""
+    holds_code: bool = False
+    """Whether its value may have functions, which no run stores. See `SampledTask.recalled`."""
     is_term: bool = False
     """Whether the key changes what is counted, as an energy does. See `Model.terms`.
 

@@ -4,10 +4,11 @@ Each hook's catalogue stands beside the class that it lists, so this file import
 """
 
 import warnings
+from collections.abc import Callable
 from functools import cache
 from importlib.metadata import entry_points
 from types import ModuleType, SimpleNamespace
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 import pluggy
 
@@ -34,7 +35,15 @@ Item = TypeVar("Item", bound=Named)
 class Catalogue(Generic[Item]):
     """What one hook offers. Names ignore case, and the first plugin to claim one keeps it."""
 
-    def __init__(self, kind: str, hook: str, item_type: type) -> None:
+    def __init__(
+        self,
+        kind: str,
+        hook: str,
+        item_type: type,
+        adapt: Callable[[Any], Any] = lambda item: item,
+    ) -> None:
+        """`adapt` turns a simpler thing that a hook may return into an item."""
+        self._adapt = adapt
         self.kind = kind
         self._hook = hook
         self._item_type = item_type
@@ -69,7 +78,7 @@ class Catalogue(Generic[Item]):
         # One plugin at a time, so that a broken one loses only its own items.
         for plugin in getattr(_manager().hook, self._hook).get_hookimpls():
             try:
-                offered = list(plugin.function())
+                offered = list(map(self._adapt, plugin.function()))
                 for item in offered:
                     if not isinstance(item, self._item_type) or not hasattr(item, "name"):
                         kind = self._item_type.__name__

@@ -67,6 +67,7 @@ void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, double weight, i
     const int32_t own = exponent_for(weight, exponent);
     if (own > end->exponent) {
         data->progress->held_weight = converted(data->progress->held_weight, end->exponent, own);
+        growth->stretch_weight = converted(growth->stretch_weight, end->exponent, own);
         raise_exponent(end, own);
     }
     weight = converted(weight, exponent, end->exponent);
@@ -77,7 +78,10 @@ void lsw_growth_add_end(lsw_growth *growth, lsw_random *random, double weight, i
     if (growth->first_sort > sort) growth->first_sort = sort;
     if (growth->last_sort < sort) growth->last_sort = sort;
 
-    if (data->picked && random_fraction(random) * end->in_tour[LSW_END_WEIGHT] < weight) {
+    if (growth->picks_by_stretch) growth->stretch_weight += weight;
+    const double rivals =
+        growth->picks_by_stretch ? growth->stretch_weight : end->in_tour[LSW_END_WEIGHT];
+    if (data->picked && random_fraction(random) * rivals < weight) {
         lsw_growth_write_path(growth, data->length, data->picked);
     }
 }
@@ -95,7 +99,7 @@ static void offer_picked_walk(const lsw_growth_data *data, lsw_random *random) {
 
 void lsw_growth_end_tour(lsw_growth *growth, lsw_random *random) {
     const lsw_growth_data *data = &growth->data;
-    if (data->picked) offer_picked_walk(data, random);
+    if (data->picked && !growth->picks_by_stretch) offer_picked_walk(data, random);
     for (uint32_t length = 0; data->sorting == LSW_UNSORTED && length <= data->progress->longest;
          length++) {
         lsw_length *row = data->lengths + length;

@@ -115,3 +115,25 @@ void lsw_growth_run(lsw_growth *growth, lsw_random *random, uint64_t steps, uint
     }
     lsw_growth_write_path(growth, progress->length, data->path);
 }
+
+uint32_t lsw_growth_pick(lsw_growth *growth, lsw_random *random, uint64_t steps, uint64_t spacing,
+                         uint32_t most, lsw_pick *picks, uint16_t *bonds) {
+    const lsw_growth_data *data = &growth->data;
+    const lsw_progress *progress = data->progress;
+    if (!data->picked || data->sorting != LSW_UNSORTED || !spacing) return 0;
+    growth->picks_by_stretch = true;
+    uint32_t count = 0;
+    for (const uint64_t last = progress->steps + steps; count < most && progress->steps < last;) {
+        const uint64_t tour = progress->tours;
+        lsw_growth_run(growth, random, spacing, 1);
+        if (growth->stretch_weight == 0) continue;
+        picks[count++] = (lsw_pick){growth->stretch_weight, data->ends->exponent, tour};
+        growth->stretch_weight = 0;
+        const move *along = growth->sites->arrival;
+        for (uint32_t k = 0; k < data->length; k++) {
+            along = along->onward + data->picked[k];
+            *bonds++ = along->bond;
+        }
+    }
+    return count;
+}

@@ -140,4 +140,17 @@ void lsw_growth_free(lsw_growth *growth);
 /* Grows until it has made so many steps, or ended so many tours. A tour may be left paused. */
 void lsw_growth_run(lsw_growth *growth, lsw_random *random, uint64_t steps, uint64_t tours);
 
+/* One walk that stands for all those of full length in a stretch of one tour. */
+typedef struct {
+    double weight;    /* their sum */
+    int32_t exponent; /* as a cell's */
+    uint64_t tour;    /* how many had ended before it */
+} lsw_pick;
+
+/* Grows whole stretches until it has made so many steps or picked `most` walks, which it counts. A
+ * stretch ends with its tour, or after `spacing` steps. `bonds` is [pick][step]. It needs the array
+ * `picked`, and a sequence of tours that picks in this way has no `held` walk. */
+uint32_t lsw_growth_pick(lsw_growth *growth, lsw_random *random, uint64_t steps, uint64_t spacing,
+                         uint32_t most, lsw_pick *picks, uint16_t *bonds);
+
 #endif

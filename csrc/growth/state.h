@@ -61,6 +61,9 @@ struct lsw_growth {
     uint32_t measured; /* those two are current up to this site */
     /* This tour has added to no ends beyond these. */
     uint32_t first_sort, last_sort;
+
+    bool picks_by_stretch;
+    double stretch_weight; /* with the exponent of the first end; 0 between calls */
 };
 
 /* Known at compile time, so that each common kind of model gets a loop of its own. */

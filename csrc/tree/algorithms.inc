@@ -5,6 +5,7 @@
 #include "redraw.inc"
 #include "attempts.inc"
 #include "storage.inc"
+#include "listing.inc"
 #include "dimerize.inc"
 #include "pair.inc"
 #include "size.inc"
@@ -21,6 +22,7 @@ const lsw_tree_build BUILD = {
     .notes_bytes = sizeof(notes),
     .load = walk_load,
     .save = walk_save,
+    .list = walk_list,
     .dimerize_next = walk_dimerize_next,
     .pivot = walk_pivot,
     .attempt = walk_attempt,

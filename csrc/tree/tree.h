@@ -62,6 +62,14 @@ enum { LSW_LEVEL = LSW_SIZE_SUMS, LSW_VISITS, LSW_VISITS_SQUARED, LSW_METROPOLIS
 lsw_status lsw_walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
                                uint64_t first_round, uint64_t rounds, double *products);
 
+/* Lists the walk after every `spacing` attempts, or with `rules` after so many rounds, as
+ * [walk][step]. On two sublattices, the steps from odd sites are numbered on from the others.
+ * Unless a wall or a force tells directions apart, each list is turned by a random symmetry, which
+ * only with `any_start` may change the kind of its first site. */
+lsw_status lsw_walk_stream(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
+                           uint64_t first_round, uint64_t spacing, uint64_t walks, bool any_start,
+                           uint16_t *bonds);
+
 /* Whether two walks avoid each other, each turned about its root. The first is rooted at the
  * origin. The second is inverted, and rooted one step (step 0) away. The lattice must have no
  * kinds. */

@@ -146,6 +146,25 @@ lsw_status lsw_walk_metropolis(lsw_walk *walk, const lsw_metropolis *rules, lsw_
     return within_walls ? LSW_OK : LSW_BAD_ARGUMENT;
 }
 
+lsw_status lsw_walk_stream(lsw_walk *walk, const lsw_metropolis *rules, lsw_random *random,
+                           uint64_t first_round, uint64_t spacing, uint64_t walks, bool any_start,
+                           uint16_t *bonds) {
+    const bool is_turned = !rules || (!rules->wall && rules->force == 0);
+    for (uint64_t i = 0; i < walks; i++, bonds += walk->root.sites - 1) {
+        uint64_t accepted;
+        const lsw_status status =
+            rules
+                ? lsw_walk_metropolis(walk, rules, random, first_round + i * spacing, spacing, NULL)
+                : lsw_walk_attempt(walk, random, spacing, &accepted);
+        if (status != LSW_OK) return status;
+        uint32_t number = is_turned ? random_symmetry(walk->lattice, random) : 0;
+        const site_kinds *kinds = walk->lattice->kinds;
+        if (kinds && !any_start) number = carriers_between(kinds, 0, 0)[number % kinds->site_order];
+        walk->build->list(walk, number, bonds);
+    }
+    return LSW_OK;
+}
+
 static bool is_pair(const lsw_walk *first, const lsw_walk *second) {
     return first != second && first->lattice == second->lattice && is_whole(first) &&
            is_whole(second) && first->root.sites + second->root.sites <= LSW_MAX_STEPS + 1;

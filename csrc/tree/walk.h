@@ -65,6 +65,7 @@ struct lsw_tree_build {
     size_t notes_bytes;
     bool (*load)(lsw_walk *walk, const uint8_t *steps);
     void (*save)(const lsw_walk *walk, uint8_t *steps);
+    void (*list)(const lsw_walk *walk, uint32_t symmetry, uint16_t *bonds);
     void (*dimerize_next)(lsw_walk *walk, lsw_random *random);
     bool (*pivot)(lsw_walk *walk, uint32_t site, uint32_t symmetry);
     uint64_t (*attempt)(lsw_walk *walk, lsw_random *random, uint64_t attempts);

@@ -35,6 +35,7 @@ def combine(
                 each.rung,
                 tuple(o.powers for o in each.observables.values()),
                 tuple(each.means.items()),
+                tuple((name, tuple(x)) for name, x in each.axes.items()),
             )
             kinds.setdefault(kind, each)
             held = streams.setdefault(kind, {})

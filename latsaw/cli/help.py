@@ -28,11 +28,13 @@ Results go to a new folder under outputs/, or to hydra.run.dir=FOLDER.
 def help_text() -> str:
     found, common = registry(), common_keys()
     keys = [_key_line(key) for key in common]
+    users: dict[Key[Any], list[str]] = {}
     for task in TASKS.items:
-        keys += [
-            _key_line(key, f"for task={task.name}: ") for key in task.keys if key not in common
-        ]
+        for key in (key for key in task.keys if key not in common):
+            users.setdefault(key, []).append(task.name)
+    keys += [_key_line(key, f"for task={' or '.join(tasks)}: ") for key, tasks in users.items()]
     names = {
+        "Observables": found.observables.names,
         "Samplers": [AUTO, *found.samplers.names],
         "Allocations": found.allocations.names,
         "Symmetries": found.symmetry_groups.names,

@@ -13,7 +13,8 @@ from latsaw.kernel.binding import (
     instruction_sets,
 )
 from latsaw.kernel.enumeration import MAX_ENUMERATED, PlainSearch
-from latsaw.kernel.growth import END_SUMS, KEY_BITS, Box, Growth, GrowthRules, Pull, sorts_at
+from latsaw.kernel.growth import END_SUMS, KEY_BITS, Box, Growth, GrowthRules, Picks, Pull, sorts_at
+from latsaw.kernel.paths import Paths
 from latsaw.kernel.pool import POOL_CHAINS, POOL_KEY_WORDS, POOL_PICKS, Effort, Pool, PoolSettings
 from latsaw.kernel.tally import WeightedSearch
 from latsaw.kernel.tree import MetropolisRules, Walk
@@ -37,6 +38,8 @@ __all__ = [
     "Kinds",
     "LatticeTables",
     "MetropolisRules",
+    "Paths",
+    "Picks",
     "PlainSearch",
     "Pool",
     "PoolSettings",

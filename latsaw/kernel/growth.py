@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from latsaw.arrays import Floats, Integers, Words
+from latsaw.arrays import Bonds, Floats, Integers, Words
 from latsaw.kernel.binding import Random, check, ffi, lib
 
 KEY_BITS: int = 63 - lib.LSW_COUNT_BITS
@@ -55,6 +55,17 @@ class Harvest(NamedTuple):
     """Of 2, by which the sums are to be multiplied."""
     arrivals: Floats
     """How many of the tours got that far."""
+
+
+class Picks(NamedTuple):
+    """Each of these walks stands for a stretch of one tour."""
+
+    bonds: Bonds
+    weights: Floats
+    power: int
+    """Of 2, by which the weights are to be multiplied."""
+    tours: Integers
+    """How many had ended before each."""
 
 
 def sorts_at(steps: Any, degree: int, sort_by: str | None) -> Any:
@@ -198,6 +209,21 @@ class Growth:
         before = self.tours
         lib.lsw_growth_run(self._handle, random.handle, steps, tours)
         return self.tours - before
+
+    def pick(self, random: Random, steps: int, spacing: int, most: int) -> Picks:
+        """For one that `draws`. It stops after so many steps, or at `most` walks."""
+        picks = np.empty(most, _dtype("lsw_pick"))
+        bonds = np.empty((most, self.rules.length), np.uint16)
+        targets = ffi.from_buffer("lsw_pick[]", picks), ffi.from_buffer("uint16_t[]", bonds)
+        picks = picks[
+            : lib.lsw_growth_pick(self._handle, random.handle, steps, spacing, most, *targets)
+        ]
+        highest = int(self._arrays["ends"]["exponent"][0])
+        lower = np.maximum(picks["exponent"].astype(np.int64) - highest, -8)
+        weights = np.ldexp(picks["weight"], (lower * lib.LSW_EXPONENT_UNIT).astype(np.int32))
+        power = highest * lib.LSW_EXPONENT_UNIT + int(self._pull_power)
+        tours = picks["tour"].astype(np.int64)
+        return Picks(bonds[: len(picks)], weights * 2**self._pull_rest, power, tours)
 
     @property
     def tours(self) -> int:

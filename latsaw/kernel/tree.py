@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from latsaw.arrays import Bytes, Floats
+from latsaw.arrays import Bonds, Bytes, Floats
 from latsaw.kernel.binding import LatticeTables, Random, c_array, check, ffi, lib
 
 
@@ -86,6 +86,26 @@ class Walk:
                 self._handle, fields, random.handle, rounds.start, len(rounds), sums
             )
         )
+
+    def stream(
+        self,
+        random: Random,
+        walks: int,
+        spacing: int,
+        rules: MetropolisRules | None = None,
+        first_round: int = 0,
+        any_start: bool = False,
+    ) -> Bonds:
+        """Its bonds after every so many attempts or, with rules, rounds. See `lsw_walk_stream`."""
+        bonds = np.empty((walks, self.steps), dtype=np.uint16)
+        fields = ffi.new("lsw_metropolis *", rules._asdict()) if rules else ffi.NULL
+        target = ffi.from_buffer("uint16_t[]", bonds)
+        check(
+            lib.lsw_walk_stream(
+                self._handle, fields, random.handle, first_round, spacing, walks, any_start, target
+            )
+        )
+        return bonds
 
     def fits(self, symmetry: int, other: "Walk", other_symmetry: int) -> bool:
         """Whether the turned walks avoid each other, with `other` inverted and one step away."""

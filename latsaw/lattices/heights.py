@@ -25,6 +25,11 @@ class Heights(NamedTuple):
     """The change of level along each bond."""
     unit: float
 
+    @property
+    def are_layers(self) -> bool:
+        """Whether levels are evenly spaced layers of sites, and not a fine grid."""
+        return self.unit > TOLERANCE
+
     def level_at(self, height: float) -> int:
         """The highest level that is not above a height, which may be infinite."""
         return math.floor(min((height + TOLERANCE) / self.unit, HIGHEST_LEVEL))

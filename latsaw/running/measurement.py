@@ -10,8 +10,10 @@ from latsaw.estimate import Estimate
 from latsaw.rung import Pieces, Rung
 from latsaw.samplers.interface import WEIGHT
 from latsaw.statistics.chains import RATIO, Chains
-from latsaw.statistics.functions import FunctionOfMeans
+from latsaw.statistics.functions import FunctionOfMeans, OneMean, width_of
 from latsaw.statistics.tours import Jackknife, TourRecord, Tours
+
+MOST_LEADING = 64
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,11 +29,16 @@ class Measurement(Chains):
 
     @property
     def leading(self) -> str | FunctionOfMeans:
-        """What stands for the whole: the rung's ratio, the first observable, or all the means."""
+        """What stands for the whole: the rung's ratio, the first observable, or all the means.
+
+        Of very many means, it is the first.
+        """
         if self.rung.numerator:
             return RATIO
         if self.observables:
             return next(iter(self.observables))
+        if width_of(self.means) > MOST_LEADING:
+            return OneMean(next(iter(self.means)))
         return lambda means: np.concatenate([np.ravel(mean) for mean in means.values()])
 
     def leading_estimates(self) -> list[Estimate]:
@@ -39,7 +46,7 @@ class Measurement(Chains):
         if isinstance(leading := self.leading, str):
             return [self.log_estimate(leading)]
         found = self.estimate(leading)
-        return list(map(Estimate, found.value.tolist(), found.error.tolist()))
+        return list(map(Estimate, np.ravel(found.value).tolist(), np.ravel(found.error).tolist()))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -59,6 +59,7 @@ class Run:
                 rung=each.rung,
                 observables=group[0].observables,
                 means=group[0].means,
+                axes=group[0].axes,
                 chains=tuple(track.record() for track in group),
             )
             for each, group in zip(self.plan.assignments, self._groups, strict=True)

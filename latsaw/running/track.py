@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from latsaw.errors import LatsawError
 from latsaw.keys import JOB, SAMPLES, SEED
 from latsaw.model.model import Model
 from latsaw.planning.plan import Assignment
@@ -17,6 +18,8 @@ from latsaw.statistics.tours import TourBatches, TourRecord
 
 SLICE_SECONDS = 0.1
 """A worker stays this long with one chain, so that its tables stay in the cache."""
+NUMBERS_KEPT = 2**15
+"""Wide samples have fewer batches in a result, which keeps its file small."""
 
 
 class Track:
@@ -33,6 +36,7 @@ class Track:
         self._sampler = sampler
         self.observables = sampler.observables(geometry, pieces)
         self.means = sampler.named_means(geometry, pieces)
+        self.axes = sampler.axes(geometry, pieces)
         if assignment.rung.numerator and RATIO not in self.observables:
             raise sampler.refusal(f'it has no observable called "{RATIO}".')
         widths = {len(observable.powers) for observable in self.observables.values()}
@@ -52,7 +56,9 @@ class Track:
         self._stream = f"{self._random.state[0]:016x}{self._random.state[1]:016x}"
         width = widths.pop()
         self._batches = (
-            TourBatches(width, assignment.chains) if sampler.in_tours else Batches(width)
+            TourBatches(width, assignment.chains)
+            if sampler.in_tours
+            else Batches(width, sampler.keeps_products)
         )
         # A long walk takes a while to set up, so the worker that first runs it does that.
         self._chain: Chain | None = None
@@ -105,6 +111,7 @@ class Track:
         if isinstance(self._batches, TourBatches):
             return TourRecord.of(self._batches.rows, self._batches.powers.copy(), **common)
         batches, sums = self._batches.finished, self._batches.sums
+        kept = self._batches.finished_within(NUMBERS_KEPT)
         return ChainRecord(
             **common,
             sums=tuple(sums.totals.tolist()),
@@ -112,11 +119,11 @@ class Track:
                 name: spread_of(observable, batches, sums)
                 for name, observable in self.observables.items()
             },
-            batches=tuple(map(tuple, batches.tolist())) if self.means else (),
+            batches=tuple(map(tuple, kept.tolist())) if self.means else (),
         )
 
     def save(self) -> tuple[dict[str, Any], State]:
-        numbers = {
+        numbers: dict[str, Any] = {
             "stream": self._stream,
             "started": self._chain is not None,
             "warm": self.warm,
@@ -125,11 +132,19 @@ class Track:
             "target": self.target,
             "blocks": self._batches.blocks,
         }
+        if not self._sampler.keeps_products:
+            numbers["means"] = list(self.means.items())
         chain = self._chain.save() if self._chain else {}
         arrays = {f"chain.{name}": array for name, array in chain.items()}
         return numbers, {"random": self._random.state.copy(), **self._batches.save(), **arrays}
 
     def restore(self, numbers: Mapping[str, Any], arrays: State) -> None:
+        for name, shape in numbers.get("means", ()):
+            if self.means.get(name) != tuple(shape):
+                raise LatsawError(
+                    f"'{name}' now has another shape than the {tuple(shape)} of the stored run. "
+                    "Give the function that the run began with."
+                )
         self._stream = str(numbers["stream"])
         self.warm = bool(numbers["warm"])
         self.warm_up_seconds = float(numbers["warm_up_seconds"])

@@ -8,8 +8,9 @@ from typing import Any, Literal, NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from latsaw.arrays import Bonds
 from latsaw.errors import LatsawError
-from latsaw.kernel import Random
+from latsaw.kernel import Picks, Random
 from latsaw.keys import PIVOT_SITES, SAMPLER, WARM_UP
 from latsaw.lattices.geometry import Geometry
 from latsaw.model.model import Model
@@ -104,6 +105,8 @@ class Sampler(ABC):
     needs_alike: Literal["steps", "sites", None] = "steps"
     """The lattices that it can sample: those where the SAW-tree pivots, all that the tree holds, or
     with None any periodic graph."""
+    keeps_products: bool = True
+    """False for wide samples with no `observables`. Its `Sums` then have None as products."""
     warm_ups_needed: float = 0
     """How many times as long as its warm-up a chain must sample, to see its slowest changes."""
 
@@ -152,6 +155,10 @@ class Sampler(ABC):
         """
         return {}
 
+    def axes(self, geometry: Geometry, pieces: Pieces) -> dict[str, tuple[float, ...]]:
+        """For each of those means that is a curve, the x of its entries. Results keep them."""
+        return {}
+
     @abstractmethod
     def start(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random) -> Chain:
         """A new chain, which draws on `random` alone."""
@@ -179,16 +186,58 @@ class Drawing(ABC):
         """Those of that walk, as `Geometry.sites` takes them."""
 
 
+class Source(ABC):
+    """The walks of one chain, as bonds of the periodic graph. It is one of the two kinds below."""
+
+    @abstractmethod
+    def warm_up(self) -> bool:
+        """These three are as a `Chain`'s."""
+
+    @abstractmethod
+    def save(self) -> State: ...
+
+    @abstractmethod
+    def restore(self, state: State) -> None: ...
+
+
+class MovingSource(Source):
+    """Successive states of a Markov chain, which all have the same weight."""
+
+    @abstractmethod
+    def take(self, walks: int, spacing: int) -> Bonds:
+        """As [walk][step]. Before each walk, it does the work of `spacing` samples."""
+
+
+class GrowingSource(Source):
+    """Walks with weights, from independent tours."""
+
+    @abstractmethod
+    def take(self, steps: int, spacing: int, most: int) -> Picks:
+        """At most one from every `spacing` steps of a tour. It stops at either limit."""
+
+    @property
+    @abstractmethod
+    def progress(self) -> tuple[int, int]:
+        """The steps that it has made, and the tours that have ended."""
+
+
 class WalkSampler(Sampler):
     """One whose chains measure the sizes of single walks, and which can draw such walks."""
 
     walks_a_drawing = 1
     """More, where a drawing is slow to start."""
+    moving_share = 1.0
+    """The part of a sample's time that is left when sizes are not measured."""
 
     @abstractmethod
     def drawing(
         self, geometry: Geometry, steps: int, options: Options, random: Random
     ) -> Drawing: ...
+
+    @abstractmethod
+    def source(
+        self, geometry: Geometry, steps: int, options: Options, random: Random
+    ) -> MovingSource | GrowingSource: ...
 
     def drawing_seconds(
         self, geometry: Geometry, steps: int, options: Options, walks: int

@@ -5,12 +5,14 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from latsaw.arrays import Bonds
 from latsaw.kernel import Random, Walk
 from latsaw.lattices.geometry import Geometry
 from latsaw.samplers.interface import (
     Chain,
     Drawing,
     Forecast,
+    MovingSource,
     Observable,
     Options,
     Pieces,
@@ -33,9 +35,9 @@ def step_squared_in_lanes(geometry: Geometry) -> float:
     return step_squared
 
 
-class SizeChain(Chain):
+class SizeChain(Chain, MovingSource):
     def __init__(self, geometry: Geometry, steps: int, options: Options, random: Random) -> None:
-        self._random = random
+        self._random, self._any_start = random, geometry.periodic_graph.starts > 1
         self._warming = WarmingWalk(geometry, steps, options.warm_up)
 
     def warm_up(self) -> bool:
@@ -45,6 +47,9 @@ class SizeChain(Chain):
     def sample(self, samples: int) -> Sums:
         products = self._warming.walk.sample_size(self._random, samples)
         return Sums(products[0], products)
+
+    def take(self, walks: int, spacing: int) -> Bonds:
+        return self._warming.walk.stream(self._random, walks, spacing, any_start=self._any_start)
 
     def save(self) -> State:
         return self._warming.save("walk")
@@ -81,6 +86,7 @@ class SizeSampler(WalkSampler):
     name = "size"
     piece_count = 1
     needs_alike = "sites"
+    moving_share = 0.5
 
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
         step_squared = step_squared_in_lanes(geometry)
@@ -101,6 +107,9 @@ class SizeSampler(WalkSampler):
 
     def start(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random) -> Chain:
         return SizeChain(geometry, pieces[0], options, random)
+
+    def source(self, geometry: Geometry, steps: int, options: Options, random: Random) -> SizeChain:
+        return SizeChain(geometry, steps, options, random)
 
     def drawing(self, geometry: Geometry, steps: int, options: Options, random: Random) -> Drawing:
         return PivotDrawing(geometry, steps, options, random)

@@ -1,7 +1,10 @@
 """The error of a mean over correlated data, by Wolff's Γ method (hep-lat/0306017)."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
+
+import numpy as np
 
 from latsaw.arrays import Floats
 
@@ -14,6 +17,8 @@ class Correlation(NamedTuple):
     """Of one term, with its correlations: the variance of the mean, times the length."""
     tau_int: float
     """½ + Σ ρ(t), in terms."""
+    window: int = 0
+    """The last lag in that sum, or 0 where it showed only noise."""
 
 
 def correlation_of(series: Floats) -> Correlation:
@@ -37,5 +42,25 @@ def correlation_of(series: Floats) -> Correlation:
         if math.exp(-window / slowest) < slowest / math.sqrt(window * length):
             break
     # The factor makes up for the estimated mean. A negative correlation here can only be noise.
-    total = max(total * (1 + (2 * window + 1) / length), plain * length / (length - 1))
-    return Correlation(total, total / (2 * plain))
+    summed, least = total * (1 + (2 * window + 1) / length), plain * length / (length - 1)
+    total = max(summed, least)
+    return Correlation(total, total / (2 * plain), window if summed > least else 0)
+
+
+def covariance_of(series: Sequence[Floats]) -> Floats:
+    """As `variance`, for each pair. All get the widest window that any needs, so that a sum in
+    which their noise cancels gets its own small error."""
+    window, length = max(correlation_of(each).window for each in series), len(series[0])
+    deviations = np.array(series) - np.mean(series, axis=1, keepdims=True)
+
+    def lagged(lag: int) -> Floats:
+        rows = [(one[lag:] * deviations[:, : length - lag]).sum(axis=1) for one in deviations]
+        return np.asarray(np.array(rows) / (length - lag))
+
+    total = lagged(0) * length / (length - 1)
+    further = sum((each + each.T for each in map(lagged, range(1, window + 1))), 0 * total)
+    summed = (total + further) * (1 + 2 * window / length)
+    # In a short series, noise may take a sum far below what independent terms would give.
+    return np.asarray(
+        summed if (summed.diagonal() >= total.diagonal() / 2).all() else total * (1 + 2 * window)
+    )

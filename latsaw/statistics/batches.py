@@ -9,22 +9,24 @@ import numpy as np
 from latsaw.arrays import Floats
 
 MOST_BATCHES = 512
+FEWEST_KEPT = 128
 
 
 class Sums(NamedTuple):
     """Over some samples, each a vector x whose first entry is its weight: Σ x and Σ x xᵀ."""
 
     totals: Floats
-    products: Floats
+    products: Floats | None
+    """Only a sampler that has no `observables` may leave them out."""
 
 
 class Batches:
     """Equal blocks of samples go in. When the store is full, neighbours merge in pairs."""
 
-    def __init__(self, width: int) -> None:
+    def __init__(self, width: int, keeps_products: bool = True) -> None:
         self.blocks = 0
         self._rows = np.zeros((MOST_BATCHES, width))
-        self._products = np.zeros((width, width))
+        self._products = np.zeros((width, width) if keeps_products else (0, 0))
 
     @property
     def _blocks_a_batch(self) -> int:
@@ -32,15 +34,16 @@ class Batches:
 
     def add(self, block: Sums) -> None:
         """Raises ValueError for sums that would spoil all the others."""
-        width, size = len(self._products), self._blocks_a_batch
-        if (np.shape(block.totals), np.shape(block.products)) != ((width,), (width, width)):
+        width, size = self._rows.shape[1], self._blocks_a_batch
+        products = np.asarray(block.products) if self._products.size else self._products
+        if (np.shape(block.totals), products.shape) != ((width,), self._products.shape):
             raise ValueError(
                 f"a sample must have {width} entries, of which its weight is the first"
             )
         if not math.isfinite(np.sum(block.totals)):
             raise ValueError("a sample is infinite or not a number")
         self._rows[self.blocks // size] += block.totals
-        self._products += block.products
+        self._products += products
         self.blocks += 1
         if self._blocks_a_batch > size:
             merged = self._rows[0::2] + self._rows[1::2]
@@ -50,6 +53,13 @@ class Batches:
     @property
     def finished(self) -> Floats:
         return self._rows[: self.blocks // self._blocks_a_batch]
+
+    def finished_within(self, numbers: int) -> Floats:
+        """Merged in pairs until there are no more than so many numbers in all, or few batches."""
+        rows = self.finished
+        while rows.size > numbers and len(rows) > FEWEST_KEPT:
+            rows = rows[0:-1:2] + rows[1::2]
+        return rows
 
     @property
     def sums(self) -> Sums:

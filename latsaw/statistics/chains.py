@@ -1,7 +1,6 @@
 """What chains found, in the small form that files hold, and the estimates that follow from it."""
 
 import math
-import operator
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,9 +11,9 @@ import numpy as np
 from latsaw.arrays import Floats
 from latsaw.errors import LatsawError
 from latsaw.estimate import UNKNOWN, ArrayEstimate, Cause, Estimate, causes_of
-from latsaw.statistics.autocorrelation import correlation_of
+from latsaw.statistics.autocorrelation import correlation_of, covariance_of
 from latsaw.statistics.batches import Sums
-from latsaw.statistics.functions import FunctionOfMeans, Linearised, Observable, Shapes
+from latsaw.statistics.functions import FunctionOfMeans, Linearised, Observable, OneMean, Shapes
 
 FEW_BATCHES = 10
 """With fewer independent batches than this, an error is itself uncertain by over 20%."""
@@ -41,7 +40,7 @@ def spread_of(observable: Observable, batches: Floats, sums: Sums) -> Spread:
     totals = sums.totals
     if any(power and not total for power, total in zip(observable.powers, totals, strict=True)):
         return NO_SPREAD
-    halfway = observable.influence(sums.products, totals)
+    halfway = observable.influence(np.asarray(sums.products), totals)
     uncorrelated = max(0, float(observable.influence(halfway[None], totals)[0]))
     return _spread(observable.influence(batches, totals), batches, float(totals[0]), uncorrelated)
 
@@ -83,6 +82,8 @@ class Chains:
     observables: Mapping[str, Observable]
     chains: tuple[ChainRecord, ...]
     means: Shapes = field(default_factory=dict)
+    axes: Mapping[str, Sequence[float]] = field(default_factory=dict)
+    """For a mean that is a curve, the x of each entry."""
 
     @property
     def samples(self) -> int:
@@ -161,17 +162,10 @@ class Chains:
         """Its value, and for each entry of that, its spread in each chain."""
         if not self.means:
             raise LatsawError("The sampler names no means, so no batches were kept for a function.")
-        if isinstance(function, str):
-            function = operator.itemgetter(function)
-        weight, *totals = self._totals
-        series = [np.reshape(chain.batches, (-1, 1 + len(totals))) for chain in self.chains]
-        rows = np.concatenate(series)
-        means = np.array(totals) / (weight or math.nan)
-        errors = np.sqrt(np.sum((rows[:, 1:] - means * rows[:, :1]) ** 2, axis=0)) / (weight or 1)
         try:
-            linear = Linearised(function, self.means, means, errors)
+            linear = self._linearised(function)
         except (ValueError, ArithmeticError):
-            if weight:
+            if self._totals[0]:
                 raise
             return np.array(math.nan), [[NO_SPREAD] * len(self.chains)]  # it cannot take NaN
         return linear.value, [
@@ -179,9 +173,57 @@ class Chains:
                 _spread(
                     linear.influence(entry, own, chain.sums[0] or 1), own, chain.sums[0], math.nan
                 )
-                for chain, own in zip(self.chains, series, strict=True)
+                for chain, own in zip(self.chains, self._series, strict=True)
             ]
             for entry in range(linear.value.size)
+        ]
+
+    @cached_property
+    def _series(self) -> list[Floats]:
+        return [np.reshape(chain.batches, (-1, len(chain.sums))) for chain in self.chains]
+
+    def _linearised(self, function: str | FunctionOfMeans) -> Linearised:
+        weight, *totals = self._totals
+        rows, means = np.concatenate(self._series), np.array(totals) / (weight or math.nan)
+        errors = np.sqrt(np.sum((rows[:, 1:] - means * rows[:, :1]) ** 2, axis=0)) / (weight or 1)
+        return Linearised(
+            OneMean(function) if isinstance(function, str) else function, self.means, means, errors
+        )
+
+    def covariance(self, function: FunctionOfMeans) -> tuple[Floats, Floats]:
+        """The value of a function that gives a vector, and the covariance of its entries."""
+        linear = self._linearised(function)
+        found, whole = np.zeros((linear.value.size,) * 2), 0.0
+        for chain, own in zip(self.chains, self._series, strict=True):
+            if len(own) > 1 and own[:, 0].any():
+                entries = [linear.influence(entry, own, 1) for entry in range(len(found))]
+                found += covariance_of(entries) * len(own) * chain.sums[0] / own[:, 0].sum()
+                whole += chain.sums[0]
+        return linear.value, found / (whole or math.nan) ** 2
+
+    def jointly(self, function: FunctionOfMeans) -> list[Estimate]:
+        """For a function that gives a vector. Arithmetic on these allows for their correlations."""
+        with np.errstate(all="ignore"):
+            values, covariance = self.covariance(function)
+        errors = np.sqrt(covariance.diagonal().clip(0))
+        varying = np.flatnonzero(np.isfinite(errors) & (errors > 0))
+        scales = errors[varying]
+        sizes, axes = np.linalg.eigh(
+            covariance[np.ix_(varying, varying)] / np.outer(scales, scales)
+        )
+        family, moves = (
+            repr((values.tolist(), errors.tolist())),
+            np.zeros((len(values), len(sizes))),
+        )
+        moves[varying] = scales[:, None] * axes * np.sqrt(sizes.clip(0))
+        causes = [Cause(k, self._streams, family=family) for k in range(len(sizes))]
+        return [
+            Estimate(value, error).caused_by(dict(zip(causes, own, strict=True)))
+            if math.isfinite(value + error)
+            else UNKNOWN
+            for value, error, own in zip(
+                values.tolist(), errors.tolist(), moves.tolist(), strict=True
+            )
         ]
 
     def _pooled(self, spreads: Sequence[Spread], variance: str = "variance") -> float:

@@ -53,6 +53,16 @@ class Observable:
         return result
 
 
+@dataclass(frozen=True)
+class OneMean:
+    """The function that picks a mean by its name. Its slopes need not be sought."""
+
+    name: str
+
+    def __call__(self, means: Mapping[str, Any]) -> Any:
+        return means[self.name]
+
+
 class Linearised:
     """Any smooth function, to first order about the means. `errors` are theirs, roughly."""
 
@@ -64,21 +74,26 @@ class Linearised:
 
         self.value = at(means)
         self._means = means
-        self._slopes = np.zeros((self.value.size, len(means)))
-        for column in np.flatnonzero(errors):
+        self._slopes: list[dict[int, float]] = [{} for _ in range(self.value.size)]
+        if isinstance(function, OneMean):
+            columns = at(np.arange(len(means), dtype=float)).ravel().astype(int)
+            self._slopes = [{column: 1.0} if errors[column] else {} for column in columns]
+            return
+        for column in np.flatnonzero(errors).tolist():
             above, below = means.copy(), means.copy()
             step = max(STEP_IN_ERRORS * errors[column], 1e-9 * abs(means[column]))
             above[column] += step
             below[column] -= step
             rise = (at(above) - at(below)).ravel()
-            self._slopes[:, column] = rise / (above[column] - below[column])
+            for entry in np.flatnonzero(rise):
+                self._slopes[entry][column] = rise[entry] / (above[column] - below[column])
 
     def influence(self, entry: int, batches: Floats, weight: float) -> Floats:
         """What each row adds to one entry of the flattened value, in a chain of that weight."""
         result = np.zeros(len(batches))
-        for column in np.flatnonzero(self._slopes[entry]):
+        for column, slope in self._slopes[entry].items():
             excess = batches[:, column + 1] - self._means[column] * batches[:, 0]
-            result += self._slopes[entry, column] * excess
+            result += slope * excess
         return result / weight
 
 

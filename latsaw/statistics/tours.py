@@ -194,6 +194,10 @@ class Tours(Chains):
             return ArrayEstimate(found.value, found.error)
         return self.from_these(float(found.value), float(found.error))
 
+    def covariance(self, function: FunctionOfMeans) -> tuple[Floats, Floats]:
+        found = self.jackknife(function)
+        return found.value, (found.shifts[:, :, None] * found.shifts[:, None, :]).sum(axis=0)
+
     def log_estimate(self, name: str = RATIO) -> Estimate:
         found = self.jackknife(name)
         return self.from_these(float(found.value), float(found.error))

@@ -4,7 +4,7 @@ A file gets the lowest number that can hold it, so that earlier releases still r
 Results of format 2 and checkpoints of format 3 may have the fields in `EXTENSIONS`. The formats
 before them have none, and leave a rung's relation to be told from its pieces. Rungs that form no
 ladder need format 2 as well. Results of format 3 and checkpoints of format 4 may also have
-energies, walls and tours, and lattices with a cell or with one-way steps.
+energies, walls, tours and observables of walks, and lattices with a cell or with one-way steps.
 """
 
 import base64
@@ -27,7 +27,8 @@ RESULT_FORMAT = 3
 CHECKPOINT_FORMAT = 4
 LOOSE_RUNGS_FORMAT = 2
 EXTENSIONS = frozenset({"terms", "relation", "means", "total_budget"})
-WEIGHING_SAMPLERS = ("growth", "flat_growth", "metropolis")
+NEWEST_SAMPLERS = ("growth", "flat_growth", "metropolis", "measured")
+"""The first words of their names."""
 
 Data = Mapping[str, Any]
 
@@ -39,8 +40,9 @@ def lowest_format(newest: int, records: Iterable[Data]) -> int:
 def _age(record: Data) -> int:
     """How many formats before the newest one could hold it too."""
     has_energies = any(key.name in record.get("terms", ()) for key in ENERGIES)
-    has_tours = "observables" in record and any("packed" in each for each in record["chains"])
-    if has_energies or has_tours or record.get("sampler") in WEIGHING_SAMPLERS:
+    chains = record.get("chains", ()) if "observables" in record else ()
+    has_tours = any("packed" in each for each in chains)
+    if has_energies or has_tours or str(record.get("sampler")).split(" ")[0] in NEWEST_SAMPLERS:
         return 0
     if _has_new_lattice(record):
         return 0
@@ -114,6 +116,7 @@ def measurement_data(measurement: Measurement) -> dict[str, Any]:
         "observables": measurement.observables,
         # A list, since the order of the means is that of the sums.
         **({"means": list(measurement.means.items())} if measurement.means else {}),
+        **({"axes": measurement.axes} if measurement.axes else {}),
         "chains": [_chain_data(chain) for chain in chains],
     }
 
@@ -140,6 +143,7 @@ def measurement_from(data: Data) -> Measurement:
             for name, each in data["observables"].items()
         },
         means={str(name): tuple(map(int, shape)) for name, shape in data.get("means", ())},
+        axes={str(name): tuple(map(float, x)) for name, x in data.get("axes", {}).items()},
         chains=tuple(map(_chain_from, data["chains"])),
     )
     widths = {len(row) for chain in made.chains for row in (chain.sums, *chain.batches)}

@@ -32,6 +32,11 @@ if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
+TOO_SHORT = (
+    "Too short to trust: the run is not long beside the autocorrelation time. "
+    "The errors may be too small; give it more time."
+)
+
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Result(ABC):
@@ -216,10 +221,7 @@ class SampledResult(Result):
         if found := self.doubts_of_tours():
             return found
         if any(each.is_too_short(self.slowest or each.leading) for each in self.measurements):
-            return [
-                "Too short to trust: the run is not long beside the autocorrelation time. "
-                "The errors may be too small; give it more time."
-            ]
+            return [TOO_SHORT]
         return []
 
     def doubts_of_tours(self) -> list[str]:

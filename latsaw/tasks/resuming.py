@@ -34,7 +34,10 @@ def resume(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> SampledResult:
-    """Goes on with the run in a folder. A new budget is the total, with what is spent already."""
+    """Goes on with the run in a folder. A new budget is the total, with what is spent already.
+
+    A run that measures your own functions needs them again, as `observables`.
+    """
     return resume_with(**keywords(locals()))
 
 
@@ -46,7 +49,7 @@ def resume_with(folder: PathLike, progress: Monitor | bool, **given: Any) -> Sam
             f"There is no {CHECKPOINT_FILE} in {path}. Give the folder of one run that sampled."
         )
     with watching(progress) as monitor, claimed(path):
-        run = reopen(path)
+        run = reopen(path, given)
         task, changes = sampled_task(run.settings.task), adjustable(given)
         _refuse_changes(run, {name: given[name] for name in given if name not in changes})
         task.refuse_unused(changes)
@@ -78,4 +81,6 @@ def _is_as_stored(run: Run, name: str, value: Any) -> bool:
             return geometry_of(amended(model.lattice, value, None)).order == model.geometry.order
         case keys.EXACT_COUNTS.name:
             return amended(model.lattice, None, str(value)) is model.lattice  # it adds nothing
+    if name in settings.keys and settings.keys[name].holds_code:
+        return set(settings.keys[name].read(value)) <= set(settings.values[name])
     return name in settings.keys and settings.keys[name].read(value) == settings.values[name]

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from rich.console import Console
 
 from latsaw import keys
-from latsaw.errors import LatsawError
+from latsaw.errors import LatsawError, ObservableError
 from latsaw.lattices.description import stored_lattice
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.resolve import ENUMERATED
@@ -140,7 +140,7 @@ class SampledTask(Task[Sampled]):
     def run(self, job: Job) -> Sampled:
         """Where the folder holds this same run, as after a requeue, it goes on from there."""
         if job.folder and (job.folder / CHECKPOINT_FILE).exists():
-            run = reopen(job.folder)
+            run = reopen(job.folder, job.settings.values)
             if difference := _difference(run, job):
                 raise LatsawError(
                     f"{job.folder} holds another run, with {difference}. Choose an empty folder, "
@@ -154,6 +154,10 @@ class SampledTask(Task[Sampled]):
 
     def new_run(self, model: Model, settings: Settings) -> Run:
         return self._run_of(model, self._recorded(settings.values), self.plan(model, settings))
+
+    def recalled(self, stored: Mapping[str, Any], given: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A stored run's settings, with the code that is given again for keys that hold code."""
+        return stored
 
     def stored_run(self, stored: Mapping[str, Any], lattice: Lattice, plan: Plan) -> Run:
         # A run from before a key existed stays without it, and is read as it was then.
@@ -181,6 +185,12 @@ class SampledTask(Task[Sampled]):
             )
         except KeyboardInterrupt:
             save()
+            raise
+        except ObservableError as error:
+            save()
+            error.result = self._result_of(run)
+            kept = f"is kept in {folder}" if folder else "is this error's `result`"
+            error.args = (f"{error} The run so far {kept}.",)
             raise
         save()
         return self._result_of(run)
@@ -210,9 +220,12 @@ def sampled_task(name: str) -> SampledTask[Any]:
     return task
 
 
-def reopen(folder: Path) -> Run:
+def reopen(folder: Path, given: Mapping[str, Any] | None = None) -> Run:
+    """`given` may have code that the run needs."""
+
     def make_run(stored: Mapping[str, Any], lattice: Lattice, plan: Plan) -> Run:
-        return sampled_task(stored["task"]).stored_run(stored, lattice, plan)
+        task = sampled_task(stored["task"])
+        return task.stored_run(task.recalled(stored, given or {}), lattice, plan)
 
     return read_checkpoint(folder / CHECKPOINT_FILE, make_run)
 

@@ -27,6 +27,8 @@ WEIGHTED = {
 LIEB = {"name": "lieb", "cell": [[1, 0], [0, 1]], "sites": [[0, 0], [0.5, 0], [0, 0.5]]}
 CELLS = {"star": ("3.12.12", "pool"), "hcp": ("hcp", "pivot"), "lieb": (LIEB, "growth")}
 """Counts in format-4. Their steps are stored by number, so bonds must keep their order."""
+SHAPES = {"observables": ["asphericity", "internal_distances"]}
+MEASURED = {"measure": SHAPES, "measure-tours": SHAPES | {"contact": 0.3}}
 
 pytestmark = pytest.mark.usefixtures("with_outside")
 
@@ -101,6 +103,21 @@ def test_a_stored_run_on_a_cell_loads_resumes_and_merges(name, tmp_path):
     assert latsaw.merge([folder, resumed]).results[0].log_count == resumed.log_count
 
 
+@pytest.mark.parametrize("name", MEASURED)
+def test_a_stored_measurement_loads_resumes_and_merges(name, tmp_path):
+    folder, keys = DATA / "format-4" / name, MEASURED[name]
+    loaded = latsaw.load(folder)
+    assert formats_in(folder) == (3, 4)
+    assert (
+        loaded.to_json()["measurements"][0]["axes"] == read_json(folder)["measurements"][0]["axes"]
+    )
+    resumed = latsaw.resume(shutil.copytree(folder, tmp_path / "old"), samples=2e5, plots=False)
+    exact = latsaw.enumerate_walks("square", 8, **keys).observables["asphericity"]
+    assert resumed.aim[1] < loaded.aim[1] / 2
+    assert all(agrees(run.observables["asphericity"], exact.value) for run in (loaded, resumed))
+    assert latsaw.merge([folder, resumed]).results[0].aim == resumed.aim
+
+
 def test_a_file_gets_the_lowest_format_that_holds_it(tmp_path):
     keys = {"N": 9, "exact_up_to": 3, "samples": 1e3, "plots": False}
     for sampler in ("pool", "simple"):
@@ -120,6 +137,8 @@ if __name__ == "__main__":
     for name, (lattice, sampler) in CELLS.items():
         own = {"lattice": lattice, "sampler": sampler, "exact_up_to": 6, "N": 8, "turn": None}
         runs[f"format-4/{name}"] = "count", COMMON | own
+    for name, own in MEASURED.items():
+        runs[f"format-4/{name}"] = "measure", {**COMMON, "turn": None, "N": 8, **own}
     for name, (task, keys) in runs.items():
         if not (DATA / name).exists():
             latsaw.run(task, **keys, samples=FIRST, folder=DATA / name)

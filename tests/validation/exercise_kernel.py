@@ -33,6 +33,7 @@ for instruction_set in instruction_sets():
         latsaw.count(lattice, 1, exact_up_to=2, **keys)
         latsaw.count(lattice, length + 70, sampler="pivot", **keys)
         latsaw.size(lattice, 70, **keys)
+        latsaw.measure(lattice, 64, "contacts", **keys)
         # Long pieces have the most planes and the widest keys.
         random = Random(np.random.SeedSequence(1))
         chain = PoolSampler().start(resolve(lattice), (1, 3, 300), Options(), random)
@@ -55,6 +56,7 @@ for instruction_set in instruction_sets():
         lattice = latsaw.Lattice(**vars(known))
         latsaw.count(lattice, 70, sampler="pool", exact_up_to=5, **keys)
         latsaw.size(lattice, 96, **keys)
+        latsaw.measure(lattice, 96, "contacts", **keys)
     # The square lattice has diagonal lanes, and a long walk is fetched ahead.
     latsaw.size(latsaw.Lattice(**vars(find_lattice("square"))), 17_000, **keys)
 # The bins by contacts are fullest for the densest lattices, and those by visits in a flat slit.
@@ -70,6 +72,8 @@ for name, length in (("honeycomb", 1), ("square", 700), ("cubic", 120), ("hyperc
             latsaw.resume(folder, plots=False)
         latsaw.count(name, length, contact=0.1, **energies, **keys)
 latsaw.scan("diamond", 40, "adsorption", contact=50, **keys)
+latsaw.measure("manhattan", 50, "contacts", contact=0.2, **keys)
+latsaw.measure("cubic", 50, "height_profile", wall=True, sampler="pivot", **keys)
 latsaw.walks("L", 40, 3, contact=0.2)
 latsaw.enumerate_walks("hcp", 5, adsorption=1)
 latsaw.walks("fcc", 12, 3, contact=0.2, adsorption="-inf")

@@ -24,6 +24,7 @@ from latsaw.rung import ON_THE_WAY, RungFamily, WholeWalks, lengths_on_the_way
 from latsaw.samplers.growth.drawing import REPLACEMENTS_A_WALK, TRIAL_REPLACEMENTS, GrowthDrawing
 from latsaw.samplers.growth.hazards import force_acts_at_end, may_hide_walks
 from latsaw.samplers.growth.rules import rules_for
+from latsaw.samplers.growth.source import GrowthSource
 from latsaw.samplers.growth.warm_up import warm_up, warm_up_steps
 from latsaw.samplers.interface import (
     WEIGHT,
@@ -176,6 +177,11 @@ class GrowthSizes(Grower, WalkSampler):
     def drawing(self, geometry: Geometry, steps: int, options: Options, random: Random) -> Drawing:
         is_blind = partial(may_hide_walks, geometry.periodic_graph, self.energies, steps)
         return GrowthDrawing(self.rules(geometry, steps), len(geometry.steps), is_blind, random)
+
+    def source(
+        self, geometry: Geometry, steps: int, options: Options, random: Random
+    ) -> GrowthSource:
+        return GrowthSource(self.rules(geometry, steps), random)
 
     def drawing_seconds(
         self, geometry: Geometry, steps: int, options: Options, walks: int

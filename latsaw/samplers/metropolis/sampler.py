@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from latsaw.arrays import Bytes
+from latsaw.arrays import Bonds, Bytes
 from latsaw.errors import LatsawError
 from latsaw.kernel import MetropolisRules, Random, Walk
 from latsaw.lattices.geometry import Geometry
@@ -20,6 +20,7 @@ from latsaw.samplers.interface import (
     Chain,
     Drawing,
     Forecast,
+    MovingSource,
     Observable,
     Options,
     Pieces,
@@ -120,7 +121,7 @@ def round_seconds(geometry: Geometry, steps: int, moves: Moves) -> float:
     return (moves.pivots + moves.end_moves) * scattered + (moves.stretches + moves.lifts) * in_turn
 
 
-class MetropolisChain(Chain):
+class MetropolisChain(Chain, MovingSource):
     def __init__(
         self,
         geometry: Geometry,
@@ -182,6 +183,11 @@ class MetropolisChain(Chain):
             products += found[np.ix_(entries, entries)] * np.outer(scales, scales)
             self._round = rounds.stop
         return Sums(products[0], products)
+
+    def take(self, walks: int, spacing: int) -> Bonds:
+        bonds = self.walk.stream(self._random, walks, spacing, self._rules, self._round)
+        self._round = self._next_count = self._round + walks * spacing
+        return bonds
 
     def _count_contacts(self) -> None:
         """A count stands in every sample until the next, so that the batches show how counts are
@@ -278,6 +284,11 @@ class MetropolisSampler(WalkSampler):
     ) -> MetropolisChain:
         regime = self.regime(geometry)
         return MetropolisChain(geometry, pieces[0], self.energies, regime, options, random)
+
+    def source(
+        self, geometry: Geometry, steps: int, options: Options, random: Random
+    ) -> MetropolisChain:
+        return self.start(geometry, (steps,), options, random)
 
     def drawing(self, geometry: Geometry, steps: int, options: Options, random: Random) -> Drawing:
         return MetropolisDrawing(self.start(geometry, (steps,), options, random))

@@ -4,6 +4,7 @@ import itertools
 import math
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,16 +20,19 @@ from latsaw.lattices.lattice import Count
 from latsaw.lattices.resolve import LatticeLike, PathLike
 from latsaw.lattices.symmetry import SymmetryGroup
 from latsaw.model.energies import COUNTED, counted_coupling, with_wall_for
+from latsaw.observables.interface import OBSERVABLES_KEY
 from latsaw.quantities import YEAR, format_duration
-from latsaw.report.figures import plot_columns
+from latsaw.report.figures import Figures, plot_columns
 from latsaw.running.monitor import Monitor, Progress
 from latsaw.settings import Settings, keywords
 from latsaw.storage.results import write_table
 from latsaw.tasks.enumeration.result import EnumerationResult
 from latsaw.tasks.enumeration.tally import Tally, is_soft
 from latsaw.tasks.enumeration.text import print_enumeration
+from latsaw.tasks.enumeration.walks import LIST_WALKS, list_of, means_over, panel_for, write_walks
 from latsaw.tasks.enumeration.weighted import WALKS_FOR_A_TRIAL, WeightedEnumeration
 from latsaw.tasks.interface import Job, Task
+from latsaw.tasks.measured import curve_figures, export_arrays
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -53,27 +57,38 @@ class EnumerationTask(Task[EnumerationResult]):
         keys.LENGTH,
         *keys.ENERGIES,
         OVER,
+        OBSERVABLES_KEY,
+        LIST_WALKS,
         keys.BUDGET,
         keys.WORKERS,
+        keys.PLOTS,
     )
     description = "the exact c_0 to c_N, or sums of weights, for short walks"
 
     def settings(self, given: Mapping[str, Any]) -> Settings:
         return super().settings(with_wall_for(OVER.read(given.get(OVER.name)), given))
 
+    def check_input(self, job: Job) -> None:
+        super().check_input(job)
+        panel_for(job)
+
     def run(self, job: Job) -> EnumerationResult:
-        model, start = job.model, time.process_time()
+        model, start, panel = job.model, time.process_time(), panel_for(job)
         in_use = [name for name in COUNTED if is_soft(getattr(model.energies, name))]
         sorted_by = tuple(dict.fromkeys(filter(None, [job.settings[OVER], *in_use])))
         tally = _tally(job, sorted_by) if sorted_by or model.terms else None
-        return EnumerationResult(
+        result = EnumerationResult(
             lattice=model.lattice,
             counts=[total.walks for total in tally.by_length()] if tally else _plain_counts(job),
             terms=model.terms,
             sorted_by=sorted_by,
             tally=tally,
-            cpu_seconds=time.process_time() - start,
+            cpu_seconds=0.0,
         )
+        walks = int(result.counts[-1] * model.geometry.periodic_graph.starts)
+        listed = list_of(job, walks, result.log_sums[-1]) if job.settings[LIST_WALKS] else None
+        means = means_over(job, panel, walks, result.log_sums[-1]) if panel else None
+        return replace(result, walks=listed, means=means, cpu_seconds=time.process_time() - start)
 
     def show(self, result: EnumerationResult, console: Console) -> None:
         print_enumeration(result, console)
@@ -81,6 +96,14 @@ class EnumerationTask(Task[EnumerationResult]):
     def export(self, result: EnumerationResult, folder: Path) -> None:
         for over in result.sorted_by:
             write_table(result.state_rows(over), folder / f"{result.name_of_states(over)}.csv")
+        export_arrays(result.observables, folder)
+        if result.walks:
+            write_walks(result.walks, folder / "walks.csv")
+
+    def figures(self, result: EnumerationResult) -> Figures:
+        return curve_figures(
+            result.observables, f"{result.model.name}, N = {len(result.counts) - 1}"
+        )
 
     def sketch(self, result: EnumerationResult) -> "Figure":
         if result.terms:
@@ -154,16 +177,20 @@ def enumerate_walks(
     adsorption: Number | None = None,
     force: Number = 0.0,
     over: str | None = None,
+    observables: Any = None,
+    list_walks: bool = False,
     budget: Number | None = None,
     symmetry: SymmetryGroup | str | None = None,
     workers: Number | None = None,
     folder: PathLike | None = None,
+    plots: bool = keys.PLOTS.default,
     progress: Monitor | bool = False,
     **others: Any,
 ) -> EnumerationResult:
     """The exact c_0 to c_N or, with energies or walls, the exact sums of the weights.
 
     `over="contact"` or `"adsorption"` also sorts the walks by their contacts or their visits.
+    `observables` gives their exact means at N, and `list_walks` every walk of N steps.
     It is refused at once if it would not fit a given budget.
     """
     return EnumerationTask().perform(**keywords(locals()))

@@ -12,8 +12,13 @@ from latsaw.estimate import Estimate
 from latsaw.lattices.lattice import Count, Lattice
 from latsaw.model.energies import COUNTED
 from latsaw.model.model import Model
+from latsaw.observables.panel import SQUARED
 from latsaw.settings import storable
+from latsaw.statistics.functions import FunctionOfMeans
+from latsaw.tasks.enumeration.listing import ExactMeans, exactly
 from latsaw.tasks.enumeration.tally import Tally, Total
+from latsaw.tasks.enumeration.walks import AllWalks
+from latsaw.tasks.measured import Means
 from latsaw.tasks.result import Result
 
 LARGEST_LOG = 700
@@ -36,6 +41,21 @@ class EnumerationResult(Result):
     """The couplings by whose numbers there are tables, with `over` first."""
     tally: Tally | None = None
     """None for plain walks that are not sorted."""
+    means: ExactMeans | None = None
+    walks: AllWalks | None = None
+    """Every walk of N steps, if they were listed."""
+
+    @property
+    def observables(self) -> Means:
+        """Their exact means at N, by name, with errors of 0."""
+        return self.means.observables if self.means else {}
+
+    def estimate(self, function: FunctionOfMeans) -> Any:
+        """These two are as for the result of `measure`."""
+        return exactly(function(self.means.means if self.means else {}))
+
+    def variance(self, name: str) -> Any:
+        return self.estimate(lambda mean: mean[name + SQUARED] - mean[name] ** 2)
 
     @cached_property
     def model(self) -> Model:
@@ -125,7 +145,7 @@ class EnumerationResult(Result):
         return "states" if over == self.over else f"states_by_{COUNTED[over]}"
 
     def contents(self) -> dict[str, Any]:
-        found = {
+        found: dict[str, Any] = {
             "lattice": self.lattice.name,
             "N": len(self.counts) - 1,
             "cpu_seconds": self.cpu_seconds,
@@ -134,6 +154,7 @@ class EnumerationResult(Result):
             "log_count": self.log_count,
             "log_sums": self.log_sums,
             "over": self.over,
+            **({"observables": self.observables} if self.means else {}),
         }
         for over in self.sorted_by:
             name = self.name_of_states(over)

@@ -4,8 +4,9 @@ from rich.console import Console
 
 from latsaw.model.energies import COUNTED
 from latsaw.quantities import format_duration
-from latsaw.report.text import print_table
+from latsaw.report.text import print_lines, print_table
 from latsaw.tasks.enumeration.result import EnumerationResult
+from latsaw.tasks.measured import lines_of
 
 
 def print_enumeration(result: EnumerationResult, console: Console) -> None:
@@ -18,6 +19,11 @@ def print_enumeration(result: EnumerationResult, console: Console) -> None:
     if result.counts[-1]:
         for over in result.sorted_by:
             _print_states(result, over, console)
+    if result.observables:
+        console.print(f"Exact means over the walks of length {len(result.counts) - 1}:")
+        print_lines(console, lines_of(result.observables))
+    if result.walks:
+        console.print(f"All {len(result.walks.sites):,} are listed in walks.csv, or in `walks`.")
 
 
 def _print_sums(result: EnumerationResult, console: Console) -> None:

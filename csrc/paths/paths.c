@@ -1,0 +1,81 @@
+#include "paths.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+#include "../compiler.h"
+
+static bool bonds_are_valid(const lsw_paths_graph *graph, const uint16_t *bonds, uint64_t count) {
+    uint16_t highest = 0;
+    for (uint64_t i = 0; i < count; i++) highest = bonds[i] > highest ? bonds[i] : highest;
+    return highest < graph->bonds;
+}
+
+/* Several axes at once, since each sum must wait for the one before. */
+LSW_INLINE void trace_axes(const double *vectors, size_t bond_count, const uint16_t *bonds,
+                           size_t steps, double *sites, size_t axes) {
+    double position[3] = {0};
+    for (size_t axis = 0; axis < axes; axis++) sites[axis * (steps + 1)] = 0;
+    for (size_t i = 0; i < steps; i++) {
+        for (size_t axis = 0; axis < axes; axis++) {
+            position[axis] += vectors[axis * bond_count + bonds[i]];
+            sites[axis * (steps + 1) + i + 1] = position[axis];
+        }
+    }
+}
+
+lsw_status lsw_paths_trace(const lsw_paths_graph *graph, const uint16_t *bonds, uint64_t walks,
+                           uint32_t steps, double *sites) {
+    if (graph->dimension < 2 || !bonds_are_valid(graph, bonds, walks * steps))
+        return LSW_BAD_ARGUMENT;
+    for (uint64_t walk = 0; walk < walks; walk++, bonds += steps) {
+        for (size_t axis = 0, axes; axis < graph->dimension; axis += axes) {
+            const double *vectors = graph->vectors + axis * graph->bonds;
+            axes = (graph->dimension - axis) % 2 ? 3 : 2;
+            if (axes == 3) trace_axes(vectors, graph->bonds, bonds, steps, sites, 3);
+            if (axes == 2) trace_axes(vectors, graph->bonds, bonds, steps, sites, 2);
+            sites += axes * (steps + (size_t)1);
+        }
+    }
+    return LSW_OK;
+}
+
+/* By linear probing, with 0 for an empty slot. */
+typedef struct {
+    uint64_t *slots;
+    uint32_t shift;
+} key_set;
+
+LSW_INLINE uint64_t *slot_for(key_set set, uint64_t key) {
+    size_t slot = key >> set.shift;
+    while ((set.slots[slot] != 0) & (set.slots[slot] != key)) {
+        slot = (slot + 1) & (UINT64_MAX >> set.shift);
+    }
+    return &set.slots[slot];
+}
+
+lsw_status lsw_paths_contacts(const lsw_paths_graph *graph, const uint16_t *bonds, uint64_t walks,
+                              uint32_t steps, int64_t *contacts) {
+    if (!bonds_are_valid(graph, bonds, walks * steps)) return LSW_BAD_ARGUMENT;
+    /* A small table is kept sparse, since a collision costs more than its clearing. */
+    const uint32_t bits = (uint32_t)(32 - __builtin_clz(steps + 1) + (steps > 10000 ? 1 : 3));
+    const key_set set = {malloc(sizeof(uint64_t) << bits), 64 - bits};
+    if (!set.slots) return LSW_NO_MEMORY;
+    for (uint64_t walk = 0; walk < walks; walk++) {
+        memset(set.slots, 0, sizeof(uint64_t) << bits);
+        uint64_t site = 0x9e3779b97f4a7c15;
+        int64_t neighbours = 0;
+        *slot_for(set, site) = site;
+        for (uint32_t i = 0; i < steps; i++, bonds++) {
+            site += graph->keys[*bonds];
+            const uint32_t *onward = graph->onward + 2 * (size_t)*bonds;
+            for (uint32_t bond = onward[0]; bond < onward[1]; bond++) {
+                neighbours += *slot_for(set, site + graph->keys[bond]) != 0;
+            }
+            *slot_for(set, site) = site;
+        }
+        contacts[walk] = neighbours - steps;
+    }
+    free(set.slots);
+    return LSW_OK;
+}

@@ -1,0 +1,36 @@
+"""Walks as lists of bonds."""
+
+import numpy as np
+
+from latsaw.arrays import Bonds, Floats, Integers, Words
+from latsaw.kernel.binding import c_array, check, ffi, lib
+
+
+class Paths:
+    """A periodic graph as `lsw_paths_graph` takes it. Threads may share one."""
+
+    def __init__(self, vectors: Floats, keys: Words, onward: Integers) -> None:
+        self._dimension = vectors.shape[1]
+        self._fields = {
+            "bonds": len(vectors),
+            "dimension": self._dimension,
+            "vectors": c_array("double", vectors.T, np.float64),
+            "keys": c_array("uint64_t", keys, np.uint64),
+            "onward": c_array("uint32_t", onward, np.uint32),
+        }
+        self._graph = ffi.new("lsw_paths_graph *", self._fields)
+
+    def trace(self, bonds: Bonds) -> Floats:
+        """From [walk][step] to [walk][axis][site]."""
+        walks, steps = bonds.shape
+        sites = np.empty((walks, self._dimension, steps + 1))
+        listed, target = c_array("uint16_t", bonds, np.uint16), ffi.from_buffer("double[]", sites)
+        check(lib.lsw_paths_trace(self._graph, listed, walks, steps, target))
+        return sites
+
+    def contacts(self, bonds: Bonds) -> Integers:
+        walks, steps = bonds.shape
+        found = np.empty(walks, dtype=np.int64)
+        listed, target = c_array("uint16_t", bonds, np.uint16), ffi.from_buffer("int64_t[]", found)
+        check(lib.lsw_paths_contacts(self._graph, listed, walks, steps, target))
+        return found

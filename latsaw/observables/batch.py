@@ -1,0 +1,83 @@
+"""Batches of conformations, which are walks as Cartesian sites."""
+
+import math
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from latsaw.arrays import Bonds, Floats, Integers
+from latsaw.kernel import Paths
+from latsaw.lattices.graph import PeriodicGraph
+from latsaw.lattices.heights import TOLERANCE
+
+NUMBERS_A_BATCH = 50_000
+"""Such a batch stays in the cache, along with the copies that NumPy makes of it."""
+
+
+class Tracer:
+    """Makes batches of walks of one length."""
+
+    def __init__(self, graph: PeriodicGraph, steps: int, has_heights: bool) -> None:
+        vectors = _exactly_summed(graph, steps, has_heights)
+        self.walks_a_batch = max(1, NUMBERS_A_BATCH // ((steps + 1) * vectors.shape[1]))
+        # Two sites share a key by a chance of about 2^-60, which is far below any error in reach.
+        mixers = np.random.SeedSequence(0).generate_state(graph.offsets.shape[1], np.uint64)
+        keys = graph.offsets.astype(np.uint64) @ mixers
+        onward = np.searchsorted(graph.sources, graph.targets[:, None] + [0, 1])
+        self.paths = Paths(vectors, keys, onward)
+
+    def batch(self, bonds: Bonds, weights: Floats | None = None) -> "Batch":
+        by_axis = self.paths.trace(bonds)
+        weights = np.ones(len(bonds)) if weights is None else weights
+        for array in (by_axis, weights, bonds):
+            array.flags.writeable = False
+        return Batch(by_axis.transpose(0, 2, 1), weights[:], bonds[:], self.paths)
+
+
+@dataclass(frozen=True, eq=False)
+class Batch:
+    """Some walks of N steps. Its arrays cannot be written to."""
+
+    sites: Floats
+    """Cartesian, of shape (walks, N + 1, d), from the origin. The shortest bond has length 1.
+
+    In memory the sites of one axis are together, so sums along a walk are fast.
+    """
+    weights: Floats
+    """A mean over walks must be weighted by these. They are all 1 unless growth made the walks."""
+    bonds: Bonds
+    """Of shape (walks, N), by their numbers in `geometry.periodic_graph`."""
+    _paths: Paths = field(repr=False)
+
+    def __len__(self) -> int:
+        return len(self.sites)
+
+    @cached_property
+    def contacts(self) -> Integers:
+        """Pairs of neighbouring sites that no step joins."""
+        return self._paths.contacts(self.bonds)
+
+
+def _exactly_summed(graph: PeriodicGraph, steps: int, has_heights: bool) -> Floats:
+    """The bonds, rounded so that their sums are exact. A site is then the same by any path, and one
+    in a wall has a height of exactly 0."""
+    quantum = 2.0 ** (
+        math.ceil(math.log2((steps + 8 * graph.kinds) * abs(graph.vectors).max())) - 52
+    )
+
+    def cleaned(lengths: Floats | float) -> Floats:
+        whole = np.rint(lengths)
+        tidy = np.where(abs(lengths - whole) < 1e-13, whole, lengths)
+        return np.asarray(np.rint(tidy / quantum) * quantum)
+
+    sites, cell = cleaned(graph.at_kinds(graph.vectors)), cleaned(graph.cell_of(graph.vectors))
+    vectors = graph.periods @ cell + sites[graph.targets] - sites[graph.sources]
+    rises, unit = graph.heights
+    repeat = int(np.gcd.reduce(graph.translations(rises)))
+    if has_heights and repeat * unit > TOLERANCE:  # or the lattice is tilted against the wall
+        repeats, rests = np.divmod(graph.at_kinds(rises), repeat)
+        heights = repeats * cleaned(repeat * unit) + cleaned(rests * unit)
+        between = graph.translations(rises) // repeat * cleaned(repeat * unit)
+        vectors[:, -1] = between + heights[graph.targets] - heights[graph.sources]
+    return np.asarray(vectors)

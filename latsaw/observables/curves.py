@@ -1,0 +1,169 @@
+"""The built-in observables that are curves. Their x depend only on the lattice, the walls and N."""
+
+import math
+from typing import Self
+
+import numpy as np
+
+from latsaw.arrays import Floats, Integers
+from latsaw.errors import LatsawError
+from latsaw.hooks import hookimpl
+from latsaw.model.model import Model
+from latsaw.observables.batch import Batch
+from latsaw.observables.interface import WalkObservable
+from latsaw.observables.pairs import OverPairs, squared_distances
+
+WIDENING = 1.08
+"""Far out, each bin is this much wider than the last, so that one set serves walks of any size."""
+
+
+def widening_counts(last: int) -> Integers:
+    """0, 1, 2 and so on, in ever longer strides from about 25, up to the last."""
+    counts = [0]
+    while counts[-1] < last:
+        counts.append(min(max(counts[-1] + 1, int(counts[-1] * WIDENING)), last))
+    return np.array(counts)
+
+
+def histograms(values: Floats, edges: Floats) -> Integers:
+    """From [walk][value] to [walk][bin]. The outer bins have no end."""
+    walks, bins = len(values), len(edges) - 1
+    places = np.searchsorted(edges[1:-1], values) + bins * np.arange(walks)[:, None]
+    return np.bincount(places.ravel(), minlength=walks * bins).reshape(walks, bins)
+
+
+def _longest_bond(model: Model) -> float:
+    return float(np.linalg.norm(model.geometry.periodic_graph.vectors, axis=1).max())
+
+
+class EndToEndDistribution(WalkObservable):
+    """The probability density of the distance between the ends."""
+
+    x_label = "r"
+    _edges: Floats
+
+    def __init__(self) -> None:
+        self.name = "end_to_end_distribution"
+
+    def for_walks(self, model: Model, steps: int) -> Self:
+        made = super().for_walks(model, steps)
+        edges = widening_counts(math.floor(steps * _longest_bond(model) + 1.5)) - 0.5
+        made._edges = np.maximum(edges, 0)
+        made.x = (made._edges[1:] + made._edges[:-1]) / 2
+        return made
+
+    def values(self, batch: Batch, random: np.random.Generator | None) -> Floats:
+        # A distance that lies on an edge goes up, however it was rounded.
+        distances = np.linalg.norm(batch.sites[:, -1:], axis=2) + 1e-9
+        return np.asarray(histograms(distances, self._edges) / np.diff(self._edges))
+
+    def seconds(self, steps: int) -> float:
+        return 100e-9 + 8e-9 * len(self._edges)
+
+
+class InternalDistances(WalkObservable):
+    """The mean squared distance of sites that are x steps apart, over all such pairs."""
+
+    x_label = "steps apart"
+    _apart: Integers
+    PLACES = 8
+    """Along a walk, where pairs are sampled."""
+
+    def __init__(self) -> None:
+        self.name = "internal_distances"
+
+    def for_walks(self, model: Model, steps: int) -> Self:
+        made = super().for_walks(model, steps)
+        made.x = made._apart = widening_counts(steps)[1:]
+        return made
+
+    def values(self, batch: Batch, random: np.random.Generator | None) -> Floats:
+        sites, apart = batch.sites, self._apart[:, None]
+        if random is None:
+            spans = (sites[:, k:] - sites[:, :-k] for k in self._apart)
+            return np.column_stack([(each**2).sum(axis=2).mean(axis=1) for each in spans])
+        parts = (np.arange(self.PLACES) + random.random((len(apart), self.PLACES))) / self.PLACES
+        firsts = np.minimum(parts * (sites.shape[1] - apart), sites.shape[1] - apart - 1).astype(
+            np.int64
+        )
+        squares = squared_distances(sites, firsts.ravel(), (firsts + apart).ravel())
+        return np.asarray(squares.reshape(len(sites), len(apart), -1).mean(axis=2))
+
+    def seconds(self, steps: int) -> float:
+        return 15e-9 * self.PLACES * len(self._apart)
+
+
+class FormFactor(OverPairs):
+    """⟨|Σ exp(i q·r)|²⟩ / (N + 1)², over the sites and over all directions of q."""
+
+    x_label = "q"
+    falling_power = 1
+    WAVES = 32
+    _dimension: int
+    _own_terms: float
+    _waves: Floats
+
+    def __init__(self) -> None:
+        self.name = "form_factor"
+
+    def for_walks(self, model: Model, steps: int) -> Self:
+        made = super().for_walks(model, steps)
+        made._dimension, made._own_terms = model.lattice.dimension, 1 / (steps + 1)
+        # Rounded, since the last bits differ from one mathematical library to the next.
+        waves = np.geomspace(1 / (steps + 1), math.pi, self.WAVES)
+        made.x = made._waves = np.array([float(f"{q:.4g}") for q in waves])
+        return made
+
+    def sum_over(self, distances: Floats, weights: Floats) -> Floats:
+        sums = [(self._over_directions(q * distances) * weights).sum(axis=1) for q in self._waves]
+        return np.asarray(np.column_stack(sums) + self._own_terms)
+
+    def _over_directions(self, phases: Floats) -> Floats:
+        """The mean of cos(phase × cos θ)."""
+        if self._dimension == 3:
+            return np.asarray(np.sin(phases) / phases)
+        from scipy import special  # slow to load, and seldom needed
+
+        if self._dimension == 2:
+            return np.asarray(special.j0(phases))
+        order = self._dimension / 2 - 1
+        return np.asarray(math.gamma(order + 1) * (2 / phases) ** order * special.jv(order, phases))
+
+    def seconds(self, steps: int) -> float:
+        return (15e-9 if self._dimension <= 3 else 300e-9) * self.WAVES * self.pairs
+
+
+class HeightProfile(WalkObservable):
+    """The share of the sites that lie in one layer at that height."""
+
+    x_label = "height"
+    _edges: Floats
+    _layers: Integers
+
+    def __init__(self) -> None:
+        self.name = "height_profile"
+
+    def for_walks(self, model: Model, steps: int) -> Self:
+        if not model.energies.wall:
+            raise LatsawError("height_profile needs a wall. Add wall=true, or leave it out.")
+        made, graph = super().for_walks(model, steps), model.geometry.periodic_graph
+        layer = round(graph.heights.unit, 12) if graph.heights.are_layers else 1.0
+        top = min(steps * graph.vectors[:, -1].max(), model.energies.slit + 1e-3)
+        layers = widening_counts(
+            math.floor(top / layer + (1.001 if graph.heights.are_layers else 1.5))
+        )
+        made._edges, made._layers = (layers - 0.5 - 1e-9) * layer, np.diff(layers)
+        made.x = (layers[1:] + layers[:-1] - 1) / 2 * layer
+        return made
+
+    def values(self, batch: Batch, random: np.random.Generator | None) -> Floats:
+        heights = batch.sites[:, :, -1]
+        return np.asarray(histograms(heights, self._edges) / (self._layers * heights.shape[1]))
+
+    def seconds(self, steps: int) -> float:
+        return 300e-9 + 20e-9 * steps
+
+
+@hookimpl
+def latsaw_observables() -> list[WalkObservable]:
+    return [EndToEndDistribution(), InternalDistances(), FormFactor(), HeightProfile()]

@@ -1,0 +1,149 @@
+"""What an observable is, and how users name one."""
+
+import copy
+import re
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from latsaw.arrays import Floats
+from latsaw.errors import LatsawError
+from latsaw.keys import Key
+from latsaw.model.model import Model
+from latsaw.observables.batch import Batch
+from latsaw.registry import Catalogue
+from latsaw.statistics.tours import ARRIVALS
+
+WalkFunction = Callable[[Floats], ArrayLike]
+"""From sites of shape (walks, N + 1, d), to a number or an array for each walk."""
+
+
+class WalkObservable:
+    """A quantity whose mean over walks is wanted. A plain function serves for most.
+
+    This class adds a name, and an x for each entry of a curve. A subclass may override the methods.
+    """
+
+    name: str
+    x: ArrayLike | None = None
+    x_label: str = "x"
+    is_ratio: bool = False
+    """If so, `values` has a last axis of two, and the result is the ratio of their means."""
+
+    def __init__(self, name: str, function: WalkFunction, x: ArrayLike | None = None) -> None:
+        self.name, self._function, self.x = name, function, x
+
+    def for_walks(self, model: Model, steps: int) -> Self:
+        """A copy that is ready for such walks, or a `LatsawError` that says why there is none."""
+        return copy.copy(self)
+
+    def values(self, batch: Batch, random: np.random.Generator | None) -> ArrayLike:
+        """For each walk. With `random` they may be noisy, if their mean is right. Else exact."""
+        return self._function(batch.sites)
+
+    def seconds(self, steps: int) -> float:
+        """The nominal time for one walk. It stands in for the clock under `samples=`."""
+        return 50e-9 + 8e-9 * steps
+
+    def check_definition(self) -> None:
+        # Names become those of files and of columns, and a full stop marks the parts of one.
+        if not isinstance(self.name, str) or not re.fullmatch(r"\w[\w+-]{0,99}", self.name):
+            raise LatsawError(
+                f"An observable cannot be called {self.name!r}. Use letters, digits and "
+                "underscores, as in observables={'span': function}."
+            )
+        if self.name in (ARRIVALS, "N"):
+            raise LatsawError(f"The name '{self.name}' is taken. Give the observable another.")
+
+
+def as_observable(item: Any) -> Any:
+    """A function is known by its own name."""
+    if isinstance(item, WalkObservable) or not callable(item):
+        return item
+    named = getattr(item, "func", item)  # of a partial
+    return WalkObservable(getattr(named, "__name__", type(named).__name__).strip("<>"), item)
+
+
+OBSERVABLES = Catalogue[WalkObservable](
+    "observable", "latsaw_observables", WalkObservable, as_observable
+)
+GIVEN = "()"
+"""Ends the stored name of an observable that was given as code, and is in no plugin."""
+
+
+class Given(str):
+    """The stored name of a user's own observable. Within this process, it has the code too."""
+
+    observable: WalkObservable
+
+    @classmethod
+    def of(cls, observable: WalkObservable) -> Self:
+        observable.check_definition()
+        made = cls(observable.name + GIVEN)
+        made.observable = observable
+        return made
+
+    def __reduce__(self) -> tuple[type[str], tuple[str]]:
+        return str, (str.__str__(self)[:],)
+
+
+def _stored_name(item: Any, name: Any = None) -> str:
+    if isinstance(item, Given) or (isinstance(item, str) and item.endswith(GIVEN)):
+        return item
+    if isinstance(item, str):
+        item = OBSERVABLES.find(item)
+        if name in (None, item.name):
+            return str(item.name)
+    if not isinstance(observable := as_observable(item), WalkObservable):
+        raise LatsawError(
+            f"{item!r} is not an observable. Give a name, or a function of the sites."
+        )
+    if name is not None:
+        observable = copy.copy(observable)
+        observable.name = name
+    return Given.of(observable)
+
+
+def _stored_names(given: Any) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        found = [_stored_name(item, name) for name, item in given.items()]
+    elif isinstance(given, str) and not isinstance(given, Given):
+        found = [_stored_name(name) for name in re.findall(r"[^\s,\[\]]+", given)]
+    else:
+        found = list(map(_stored_name, given if isinstance(given, Iterable) else [given]))
+    names = [name_of(each).casefold() for each in found]
+    if repeated := [name for name in names if names.count(name) > 1]:
+        raise LatsawError(
+            f"Two observables are called '{repeated[0]}'. Give each once, or name them, as in "
+            "observables={'first': f, 'second': g}."
+        )
+    return tuple(found)
+
+
+def name_of(stored: str) -> str:
+    return stored.removesuffix(GIVEN)
+
+
+def observable_for(stored: str) -> WalkObservable:
+    if isinstance(stored, Given):
+        return stored.observable
+    if stored.endswith(GIVEN):
+        name = name_of(stored)
+        raise LatsawError(
+            f"The observable '{name}' is a function, and stored runs hold no code. Give it again, "
+            f"from Python: latsaw.resume(folder, observables=[{name}])."
+        )
+    return OBSERVABLES.find(stored)
+
+
+OBSERVABLES_KEY: Key[tuple[str, ...] | None] = Key(
+    "observables",
+    _stored_names,
+    None,
+    "names from the list below, as [asphericity,form_factor]",
+    example="[gyration_squared,asphericity]",
+    form="list",
+    holds_code=True,
+)

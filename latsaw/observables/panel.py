@@ -1,0 +1,126 @@
+"""Some observables together, as the columns of one table with a row for each walk."""
+
+import math
+import time
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from latsaw.arrays import Floats
+from latsaw.errors import LatsawError, ObservableError
+from latsaw.model.model import Model
+from latsaw.observables.batch import Batch
+from latsaw.observables.interface import WalkObservable, observable_for
+from latsaw.statistics.functions import Shapes
+
+MOST_COLUMNS = 4096
+SQUARED, BELOW = ".squared", ".below"
+"""The endings of the names of further means: a number's square, and a ratio's denominator."""
+LARGEST = 1e100
+"""So that sums of squares, times growth's weights, stay within the range of a double."""
+
+
+class Panel:
+    """The first batch that it sees fixes the shapes. It need not be in equilibrium."""
+
+    def __init__(self, stored: Sequence[str], model: Model, steps: int) -> None:
+        self.observables = [observable_for(each).for_walks(model, steps) for each in stored]
+        self.nominal_seconds = sum(each.seconds(steps) for each in self.observables)
+        self._shapes: dict[str, tuple[int, ...]] = {}
+        self.means: Shapes = {}
+        self.axes: dict[str, tuple[float, ...]] = {}
+
+    def learn_shapes(self, batch: Batch) -> None:
+        """Its number of walks should differ from N + 1 and from d, so that no slip goes unseen."""
+        means: dict[str, tuple[int, ...]] = {}
+        for each in self.observables:
+            with np.errstate(all="ignore"):
+                shape = self._shapes[each.name] = _called(
+                    each, batch, np.random.default_rng(0)
+                ).shape[1:]
+            if each.is_ratio and shape[-1:] != (2,):
+                raise _fault(each, "is a ratio, and so needs a last axis of two.")
+            own = means[each.name] = shape[:-1] if each.is_ratio else shape
+            if each.is_ratio or not own:
+                means[each.name + (BELOW if each.is_ratio else SQUARED)] = own
+            if each.x is not None:
+                if np.shape(each.x) != own or len(own) != 1:
+                    raise _fault(
+                        each, f"has an x of shape {np.shape(each.x)}, and values of {own}."
+                    )
+                self.axes[each.name] = tuple(np.asarray(each.x, dtype=float).tolist())
+        if (columns := sum(map(math.prod, means.values()))) > MOST_COLUMNS:
+            raise LatsawError(
+                f"The observables give {columns} numbers for each walk, and there may be "
+                f"{MOST_COLUMNS}. Take every k-th entry, or put them in bins."
+            )
+        self.means = means
+
+    def table(self, batch: Batch, random: np.random.Generator | None) -> Floats:
+        """As [column][walk], in the order of `means`."""
+        columns = []
+        for each in self.observables:
+            values = _called(each, batch, random)
+            if values.shape[1:] != self._shapes[each.name]:
+                shapes = f"{values.shape[1:]} for each walk, after {self._shapes[each.name]}"
+                raise _fault(each, f"gave the shape {shapes}. It must always be the same.")
+            if not abs(values).max() < LARGEST:
+                found = values.flat[np.argmax(~(abs(values) < LARGEST))]
+                raise _fault(
+                    each,
+                    f"gave {found} for a walk. Every value must be a number below {LARGEST:g}.",
+                )
+            if each.is_ratio:
+                values = np.moveaxis(values, -1, 1)
+            columns.append(values.reshape(len(batch), -1).T)
+            if values.ndim == 1:
+                columns.append(columns[-1] ** 2)
+        return np.concatenate(columns)
+
+    def timed(self, batch: Batch) -> float:
+        """The CPU seconds for one walk."""
+        best, random = math.inf, np.random.default_rng(0)
+        for _ in range(3):
+            start = time.thread_time()
+            with np.errstate(all="ignore"):
+                for each in self.observables:
+                    _called(each, batch, random)
+            if (best := min(best, time.thread_time() - start)) > 0.02:
+                break
+        return max(best / len(batch), 1e-9)
+
+
+def finished(means: Mapping[str, Any]) -> dict[str, Any]:
+    """The observables' values, and the numbers' mean squares, from the means of the columns."""
+    return {
+        name: mean / means[name + BELOW] if name + BELOW in means else mean
+        for name, mean in means.items()
+        if not name.endswith(BELOW)
+    }
+
+
+def _called(observable: WalkObservable, batch: Batch, random: np.random.Generator | None) -> Floats:
+    try:
+        values = np.asarray(observable.values(batch, random))
+    except MemoryError:
+        raise
+    except Exception as error:
+        advice = " The sites are shared, so change a copy." if "read-only" in str(error) else ""
+        reason = f"raised {type(error).__name__}: {str(error).rstrip('.')}.{advice}"
+        raise _fault(observable, reason) from error
+    if values.dtype.kind not in "biuf":
+        raise _fault(
+            observable, f"must give real numbers, and gave {values.dtype}: {values!s:.40}."
+        )
+    if values.shape[:1] != (len(batch),) or not values.size:
+        raise _fault(
+            observable,
+            f"gave the shape {values.shape} for sites of shape {batch.sites.shape}. It must give a "
+            "number or an array for each walk, and so keep the first axis.",
+        )
+    return values.astype(float, copy=False)
+
+
+def _fault(observable: WalkObservable, reason: str) -> ObservableError:
+    return ObservableError(f"The observable '{observable.name}' {reason}")

@@ -1,0 +1,86 @@
+"""The built-in observables that are one number for each walk."""
+
+import itertools
+from typing import Self
+
+import numpy as np
+
+from latsaw.arrays import Floats
+from latsaw.hooks import hookimpl
+from latsaw.model.model import Model
+from latsaw.observables.batch import Batch
+from latsaw.observables.interface import WalkObservable
+from latsaw.observables.pairs import OverPairs
+
+
+def end_to_end_squared(sites: Floats) -> Floats:
+    return np.asarray((sites[:, -1] ** 2).sum(axis=1))
+
+
+def gyration_squared(sites: Floats) -> Floats:
+    return np.asarray(sites.var(axis=1).sum(axis=1))
+
+
+class Contacts(WalkObservable):
+    def __init__(self) -> None:
+        self.name = "contacts"
+
+    def values(self, batch: Batch, random: np.random.Generator | None) -> Floats:
+        return batch.contacts.astype(float)
+
+    def seconds(self, steps: int) -> float:
+        return 25e-9 * steps
+
+
+class Asphericity(WalkObservable):
+    """(d ⟨Tr Q²⟩ / ⟨(Tr Q)²⟩ − 1) / (d − 1), for the gyration tensor Q."""
+
+    is_ratio = True
+    _dimension: int
+
+    def __init__(self) -> None:
+        self.name = "asphericity"
+
+    def for_walks(self, model: Model, steps: int) -> Self:
+        made = super().for_walks(model, steps)
+        made._dimension = model.lattice.dimension
+        return made
+
+    def values(self, batch: Batch, random: np.random.Generator | None) -> Floats:
+        centred = batch.sites - batch.sites.mean(axis=1, keepdims=True)
+        axes, sites, d = centred.shape[2], centred.shape[1], self._dimension
+        trace, squares = np.zeros((2, len(batch)))
+        for a, b in itertools.combinations_with_replacement(range(axes), 2):
+            entry = (centred[:, :, a] * centred[:, :, b]).sum(axis=1) / sites
+            trace += entry * (a == b)
+            squares += entry**2 * (1 if a == b else 2)
+        return np.column_stack([d * squares - trace**2, (d - 1) * trace**2])
+
+    def seconds(self, steps: int) -> float:
+        return 200e-9 + 10e-9 * steps
+
+
+class InverseHydrodynamicRadius(OverPairs):
+    """⟨Σ 1/r over ordered pairs of distinct sites⟩ / (N + 1)²."""
+
+    falling_power = 0.6
+
+    def __init__(self) -> None:
+        self.name = "inverse_hydrodynamic_radius"
+
+    def sum_over(self, distances: Floats, weights: Floats) -> Floats:
+        return np.asarray((weights / distances).sum(axis=1))
+
+    def seconds(self, steps: int) -> float:
+        return 25e-9 * self.pairs
+
+
+@hookimpl
+def latsaw_observables() -> list[object]:
+    return [
+        end_to_end_squared,
+        gyration_squared,
+        Contacts(),
+        InverseHydrodynamicRadius(),
+        Asphericity(),
+    ]

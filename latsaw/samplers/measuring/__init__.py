@@ -1,0 +1,1 @@
+"""Observables of walks as a sampler, on top of any that gives single walks."""

@@ -1,0 +1,133 @@
+"""Chains that take walks from a source, and sum a panel of observables over them."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from latsaw.arrays import Bonds, Floats
+from latsaw.kernel import Random
+from latsaw.observables.batch import Tracer
+from latsaw.observables.panel import Panel
+from latsaw.samplers.interface import Chain, GrowingSource, MovingSource, State, Sums
+from latsaw.samplers.measuring.thinning import best_spacing, neighbours_correlation, trial_spacing
+from latsaw.statistics.functions import width_of
+from latsaw.statistics.tours import NO_POWER, TourSums, rescaled
+
+
+@dataclass(frozen=True)
+class Bench:
+    """What all chains of a run share."""
+
+    tracer: Tracer
+    panel: Panel
+    steps: int
+    spacing: int
+    """The `even_spacing`."""
+    trial_walks: int
+    """That a Markov chain looks at, to choose a better spacing. With 0 it keeps that one."""
+
+    def table(self, bonds: Bonds, noise: np.random.Generator) -> Floats:
+        return self.panel.table(self.tracer.batch(bonds), noise)
+
+
+def _noise_from(random: Random) -> np.random.Generator:
+    """For the observables. It lasts one call, and so needs no place in a checkpoint."""
+    return np.random.Generator(np.random.PCG64([random.below(2**32 - 1) for _ in range(4)]))
+
+
+class MovingChain(Chain):
+    """A sample is one walk."""
+
+    def __init__(self, source: MovingSource, bench: Bench, random: Random) -> None:
+        self._source, self._bench, self._random = source, bench, random
+        self._spacing, self._is_source_warm = bench.spacing, False
+
+    def warm_up(self) -> bool:
+        if not self._is_source_warm:
+            self._is_source_warm = self._source.warm_up()
+            return False
+        if walks := self._bench.trial_walks:
+            tried = trial_spacing(self._spacing, self._bench.steps)
+            table = np.hstack(list(self._tables(walks, tried)))
+            ends = np.cumsum([math.prod(shape) for shape in self._bench.panel.means.values()])
+            by_mean = np.split(neighbours_correlation(table), ends[:-1])
+            # The slowest observable decides, and a curve counts by its entries that vary.
+            slowest = max(float(each.sum() / max(np.count_nonzero(each), 1)) for each in by_mean)
+            self._spacing = best_spacing(self._spacing, tried, slowest)
+        return True
+
+    def _tables(self, walks: int, spacing: int) -> Iterator[Floats]:
+        noise, most = _noise_from(self._random), self._bench.tracer.walks_a_batch
+        for done in range(0, walks, most):
+            yield self._bench.table(self._source.take(min(most, walks - done), spacing), noise)
+
+    def sample(self, samples: int) -> Sums:
+        sums = sum(table.sum(axis=1) for table in self._tables(samples, self._spacing))
+        return Sums(np.append(float(samples), sums), None)
+
+    def save(self) -> State:
+        return {**self._source.save(), "thinning": np.array([self._spacing, self._is_source_warm])}
+
+    def restore(self, state: State) -> None:
+        self._source.restore(state)
+        spacing, is_warm = map(int, state["thinning"])
+        if spacing < 1:
+            raise ValueError("a stored chain's spacing is malformed")
+        self._spacing, self._is_source_warm = spacing, bool(is_warm)
+
+
+class GrowingChain(Chain):
+    """A sample is one step of growth. The sums are the weight, the weighted columns, and the
+    tours that added to them."""
+
+    def __init__(self, source: GrowingSource, bench: Bench, random: Random) -> None:
+        self._source, self._bench, self._random = source, bench, random
+        self._spacing = max(bench.spacing, bench.steps)
+        self._in_tour, self._power = np.zeros(width_of(bench.panel.means)), NO_POWER
+        """The sums of the tour that is under way."""
+
+    def warm_up(self) -> bool:
+        return self._source.warm_up()
+
+    def sample(self, samples: int) -> TourSums:
+        (steps, first_tour), noise = self._source.progress, _noise_from(self._random)
+        last_step, ended, arrivals = steps + samples, 0 * self._in_tour, 0
+        while steps < last_step:
+            open_tour = self._source.progress[1]
+            picks = self._source.take(
+                last_step - steps, self._spacing, self._bench.tracer.walks_a_batch
+            )
+            steps, tours = self._source.progress
+            if picks.power > self._power:
+                powers = np.array(self._power), np.array(picks.power)
+                ended, self._in_tour = rescaled(np.array([ended, self._in_tour]), *powers)
+                self._power = picks.power
+            table = np.ones((len(ended), len(picks.bonds)))
+            if len(picks.bonds):
+                table[1:] = self._bench.table(picks.bonds, noise)
+            table *= picks.weights
+            has_ended = picks.tours < tours
+            if tours > open_tour:
+                arrivals += len(
+                    {*picks.tours[has_ended].tolist(), *[open_tour] * bool(self._in_tour[0])}
+                )
+                ended, self._in_tour = (
+                    ended + self._in_tour + table[:, has_ended].sum(axis=1),
+                    0 * ended,
+                )
+            self._in_tour = self._in_tour + table[:, ~has_ended].sum(axis=1)
+        totals = np.array([tours - first_tour, *ended, arrivals])
+        return TourSums(totals, np.array([0, *[self._power] * len(ended), 0]))
+
+    def save(self) -> State:
+        thinning = np.array([self._spacing, self._power])
+        return {**self._source.save(), "in_tour": self._in_tour.copy(), "thinning": thinning}
+
+    def restore(self, state: State) -> None:
+        self._source.restore(state)
+        spacing, power = map(int, state["thinning"])
+        if spacing < 1 or state["in_tour"].shape != self._in_tour.shape:
+            raise ValueError("a stored chain's sums are malformed")
+        self._spacing, self._power, self._in_tour = spacing, power, state["in_tour"].copy()

@@ -1,0 +1,154 @@
+"""The sampler of `task=measure`."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from latsaw.arrays import Bonds
+from latsaw.errors import LatsawError
+from latsaw.kernel import Random
+from latsaw.lattices.geometry import Geometry
+from latsaw.model.model import Model
+from latsaw.observables.batch import Tracer
+from latsaw.observables.panel import Panel
+from latsaw.samplers.interface import (
+    WEIGHT,
+    Chain,
+    Forecast,
+    GrowingSource,
+    MovingSource,
+    Observable,
+    Options,
+    Pieces,
+    Sampler,
+    WalkSampler,
+)
+from latsaw.samplers.measuring.chains import Bench, GrowingChain, MovingChain
+from latsaw.samplers.measuring.thinning import even_spacing, handling_seconds
+from latsaw.statistics.functions import Shapes, width_of
+from latsaw.statistics.tours import ARRIVALS
+
+TOTAL_WEIGHT = ".weight"
+"""The mean that those of growth are divided by. No observable can have this name."""
+TRIAL_WALKS = 200
+TRIAL_SECONDS = 0.1
+"""The most that a chain's trial may take. It is left out if that allows under a quarter of it."""
+LONGEST_SEARCH = 300_000_000
+"""In steps of growth, for a first walk."""
+
+
+def tracer_for(model: Model, steps: int) -> Tracer:
+    return Tracer(model.geometry.periodic_graph, steps, model.energies.wall)
+
+
+def too_rare(steps: int) -> LatsawError:
+    return LatsawError(
+        f"No tour has reached N={steps}: such walks are too rare to be grown, if there are any. "
+        "Take a smaller N."
+    )
+
+
+def rough_walks(source: MovingSource | GrowingSource, steps: int, walks: int) -> Bonds:
+    """Valid walks, with no warm-up."""
+    if isinstance(source, MovingSource):
+        return source.take(walks, 50)
+    if not len(bonds := source.take(LONGEST_SEARCH, steps, 1).bonds):
+        raise too_rare(steps)
+    return np.repeat(bonds, walks, axis=0)
+
+
+def odd_count(steps: int, dimension: int) -> int:
+    """A few walks, but not as many as any other axis of a batch has entries."""
+    return next(count for count in (2, 5, 6, 7) if count not in (steps, steps + 1, dimension))
+
+
+class MeasuringSampler(Sampler):
+    """`walks` is ready for the model. With `by_clock`, the thinning follows the observables' true
+    cost, and otherwise their nominal one."""
+
+    piece_count = 1
+    keeps_products = False
+
+    def __init__(
+        self,
+        walks: WalkSampler,
+        model: Model,
+        steps: int,
+        observables: Sequence[str],
+        by_clock: bool,
+    ) -> None:
+        self.name = f"measured {walks.name}"
+        self.in_tours, self.warm_ups_needed = walks.in_tours, walks.warm_ups_needed
+        self._walks, self._model, self._steps, self._by_clock = walks, model, steps, by_clock
+        self._panel, self._tracer = Panel(observables, model, steps), tracer_for(model, steps)
+
+    def for_model(self, model: Model) -> Self:
+        return self
+
+    @cached_property
+    def _measuring_seconds(self) -> float:
+        """For one walk. This is where the observables are first called."""
+        geometry, tracer = self._model.geometry, self._tracer
+        source = self._walks.source(
+            geometry, self._steps, Options(), self._model.stream(0, "shapes")
+        )
+        bonds = rough_walks(source, self._steps, odd_count(self._steps, geometry.basis.shape[1]))
+        self._panel.learn_shapes(tracer.batch(bonds))
+        seconds = self._panel.nominal_seconds
+        if self._by_clock:
+            # Calls have a cost of their own, so a function that is quick gets a whole batch.
+            seconds = self._panel.timed(tracer.batch(bonds))
+            walks = min(tracer.walks_a_batch, int(0.02 / seconds))
+            if walks > len(bonds):
+                seconds = self._panel.timed(tracer.batch(np.resize(bonds, (walks, self._steps))))
+        return seconds + handling_seconds(self._steps) + 3e-9 * width_of(self._panel.means)
+
+    @cached_property
+    def _bench(self) -> Bench:
+        seconds = self._measuring_seconds
+        inner = self._walks.forecast(self._model.geometry, (self._steps,), Options())
+        spacing = even_spacing(
+            seconds, inner.seconds * self._walks.moving_share if inner else seconds
+        )
+        trial = min(TRIAL_WALKS, int(TRIAL_SECONDS / (2 * seconds)))
+        return Bench(
+            self._tracer, self._panel, self._steps, spacing, trial * (4 * trial >= TRIAL_WALKS)
+        )
+
+    def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast | None:
+        if (inner := self._walks.forecast(geometry, pieces, options)) is None:
+            return None
+        bench, seconds = self._bench, self._measuring_seconds
+        if self.in_tours:
+            # A walk is picked about once in a few times its length.
+            a_step = inner.seconds + seconds / (4 * self._steps)
+            least = max(self._steps, round(inner.least_samples * inner.seconds / a_step))
+            return Forecast(1.3 * inner.variance, a_step, inner.warm_up_seconds, least)
+        a_walk = seconds + bench.spacing * inner.seconds * self._walks.moving_share
+        variance = inner.variance / bench.spacing + 0.4
+        least = max(1, round(2e-4 / a_walk))
+        return Forecast(variance, a_walk, inner.warm_up_seconds + bench.trial_walks * a_walk, least)
+
+    def named_means(self, geometry: Geometry, pieces: Pieces) -> Shapes:
+        own = self._bench.panel.means
+        return {TOTAL_WEIGHT: (), **own, ARRIVALS: ()} if self.in_tours else own
+
+    def axes(self, geometry: Geometry, pieces: Pieces) -> dict[str, tuple[float, ...]]:
+        return self._bench.panel.axes
+
+    def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
+        others = width_of(self.named_means(geometry, pieces)) - 2
+        return {WEIGHT: Observable((-1, 1, *[0] * others))} if self.in_tours else {}
+
+    def start(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random) -> Chain:
+        source = self._walks.source(geometry, self._steps, options, random)
+        if isinstance(source, MovingSource):
+            return MovingChain(source, self._bench, random)
+        return GrowingChain(source, self._bench, random)
+
+    def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
+        """With a walk's sites, and a few copies of them that an observable may make."""
+        a_walk = 8 * (self._steps + 1) * len(geometry.basis[0])
+        return self._walks.bytes_needed(geometry, pieces) + 4 * a_walk

@@ -1,0 +1,110 @@
+"""`task=measure`: the means of any functions of walks."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from rich.console import Console
+
+from latsaw import keys
+from latsaw.errors import LatsawError
+from latsaw.hooks import hookimpl
+from latsaw.keys import Number
+from latsaw.lattices.resolve import LatticeLike, PathLike
+from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.model.model import Model
+from latsaw.observables.interface import OBSERVABLES_KEY, Given
+from latsaw.report.figures import Figures
+from latsaw.report.text import print_lines
+from latsaw.running.monitor import Monitor
+from latsaw.samplers.interface import Sampler
+from latsaw.samplers.measuring.sampler import MeasuringSampler
+from latsaw.samplers.single_walks import walk_samplers
+from latsaw.settings import Settings, keywords
+from latsaw.tasks.interface import Job
+from latsaw.tasks.measure.result import MeasureResult
+from latsaw.tasks.measured import curve_figures, export_arrays, lines_of
+from latsaw.tasks.sampling import SampledTask, print_title
+
+
+class MeasureTask(SampledTask[MeasureResult]):
+    result_type = MeasureResult
+    keys = (
+        *(keys.LATTICE, keys.SYMMETRY, keys.LENGTH, OBSERVABLES_KEY, *keys.ENERGIES, keys.BUDGET),
+        *(keys.SAMPLES, keys.SAMPLER, keys.WARM_UP, keys.SEED, keys.JOB, keys.WORKERS, keys.PLOTS),
+    )
+    description = "the means of observables, built in or your own"
+    examples = (("task=measure N=99 observables=[asphericity]", "the mean shape of walks"),)
+
+    def check_input(self, job: Job) -> None:
+        if not job.settings[OBSERVABLES_KEY]:
+            raise LatsawError(f"task=measure needs observables.{OBSERVABLES_KEY.advice}")
+        if not job.settings[keys.LENGTH]:
+            raise LatsawError("N=0 leaves nothing to measure. Give N=1 or more.")
+        super().check_input(job)
+        self.samplers(job.model, job.settings)
+
+    def samplers(self, model: Model, settings: Settings) -> Sequence[Sampler]:
+        length, observables = settings[keys.LENGTH], settings[OBSERVABLES_KEY] or ()
+        by_clock = settings[keys.SAMPLES] is None
+        return [
+            MeasuringSampler(each, model, length, observables, by_clock)
+            for each in walk_samplers(model, settings[keys.SAMPLER])
+        ]
+
+    def recalled(self, stored: Mapping[str, Any], given: Mapping[str, Any]) -> Mapping[str, Any]:
+        name = OBSERVABLES_KEY.name
+        code = {
+            each: each
+            for each in OBSERVABLES_KEY.read(given.get(name)) or ()
+            if isinstance(each, Given)
+        }
+        return {**stored, name: [code.get(each, each) for each in stored[name]]}
+
+    def show(self, result: MeasureResult, console: Console) -> None:
+        print_title(result, console)
+        print_lines(console, lines_of(result.observables))
+        console.print(f"\n  Errors are one standard error, from {result.walks:,} walks.\n")
+
+    def export(self, result: MeasureResult, folder: Path) -> None:
+        export_arrays(result.observables, folder)
+
+    def figures(self, result: MeasureResult) -> Figures:
+        return curve_figures(result.observables, f"{result.model.name}, N = {result.N}")
+
+
+def measure(
+    lattice: LatticeLike,
+    N: Number,
+    observables: Any,
+    *,
+    contact: Number = 0.0,
+    bend: Number = 0.0,
+    wall: bool | None = None,
+    slit: Number | None = None,
+    adsorption: Number | None = None,
+    force: Number = 0.0,
+    budget: Number | None = None,
+    samples: Number | None = None,
+    sampler: str = keys.SAMPLER.default,
+    warm_up: str = keys.WARM_UP.default,
+    symmetry: SymmetryGroup | str | None = None,
+    seed: Number | None = None,
+    job: Number = keys.JOB.default,
+    workers: Number | None = None,
+    folder: PathLike | None = None,
+    plots: bool = keys.PLOTS.default,
+    progress: Monitor | bool = False,
+    **others: Any,
+) -> MeasureResult:
+    """The means of some observables over walks, with their errors.
+
+    `observables` lists names and functions, or maps names to functions. A function gets Cartesian
+    sites of shape (walks, N + 1, d), and returns a number or an array for each walk.
+    """
+    return MeasureTask().perform(**keywords(locals()))
+
+
+@hookimpl
+def latsaw_tasks() -> list[MeasureTask]:
+    return [MeasureTask()]

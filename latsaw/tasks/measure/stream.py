@@ -1,0 +1,164 @@
+"""An endless stream of conformations, for those who do their own statistics."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property
+from typing import cast
+
+import numpy as np
+
+from latsaw import keys
+from latsaw.errors import LatsawError
+from latsaw.kernel import Random
+from latsaw.keys import Key, Number
+from latsaw.lattices.resolve import LatticeLike
+from latsaw.lattices.symmetry import SymmetryGroup
+from latsaw.model.model import Model
+from latsaw.model.room import refuse_if_no_walks
+from latsaw.observables.batch import Batch
+from latsaw.observables.interface import OBSERVABLES
+from latsaw.planning.choice import best_offer
+from latsaw.planning.plan import check_memory
+from latsaw.quantities import switch, whole
+from latsaw.rung import Rung
+from latsaw.samplers.interface import GrowingSource, MovingSource, Options, WalkSampler
+from latsaw.samplers.measuring.sampler import LONGEST_SEARCH, too_rare, tracer_for
+from latsaw.samplers.measuring.thinning import (
+    even_spacing,
+    handling_seconds,
+    neighbours_correlation,
+)
+from latsaw.samplers.single_walks import walk_samplers
+from latsaw.settings import Settings
+
+BATCH: Key[int | None] = Key("batch", whole(1, 10**9), None, "walks in each batch")
+SPACING: Key[int | None] = Key("spacing", whole(1, 10**12), None, "moves between two walks")
+INDEPENDENT = Key("independent", switch, False, "whether walks are independent")
+KEYS = (
+    *(keys.LATTICE, keys.SYMMETRY, keys.LENGTH, *keys.ENERGIES, BATCH, SPACING, INDEPENDENT),
+    *(keys.SAMPLER, keys.WARM_UP, keys.SEED, keys.JOB),
+)
+WALKS_FOR_A_CORRELATION = 2000
+STEPS_A_CALL = 2_000_000
+"""Of growth, so that Ctrl-C is heard."""
+WHOLE_TOURS = 2**60
+
+
+class Conformations(Iterator[Batch]):
+    """Batches of walks, without end. The same keys and seed give the same batches."""
+
+    def __init__(self, settings: Settings) -> None:
+        self.model, self.N, self.seed = (
+            Model.of(settings),
+            settings[keys.LENGTH],
+            settings[keys.SEED],
+        )
+        if not self.N:
+            raise LatsawError("N=0 has only one conformation. Give N=1 or more.")
+        refuse_if_no_walks(self.model, self.N)
+        self._settings, self._options = settings, Options(warm_up=settings[keys.WARM_UP])
+        self._tracer, self._independent = tracer_for(self.model, self.N), settings[INDEPENDENT]
+        self._walks = settings[BATCH] or self._tracer.walks_a_batch
+        self._sampler, self.spacing = self._choose()
+        """Attempts between two walks, rounds of Metropolis moves, or the most steps of growth."""
+        geometry = self.model.geometry
+        a_batch = self._walks * (self.N + 1) * (2 + 8 * geometry.basis.shape[1])
+        check_memory(2 * a_batch + self._sampler.bytes_needed(geometry, (self.N,)), self.N)
+        self._batches = self._stream("conformations")
+
+    def _choose(self) -> tuple[WalkSampler, int]:
+        samplers = walk_samplers(self.model, self._settings[keys.SAMPLER])
+        if self._independent and self._settings[SPACING]:
+            raise LatsawError("Independent walks have no spacing. Give one or the other.")
+        rung, timed = Rung((self.N,)), Settings("", (*KEYS, keys.PIVOT_SITES), self._settings.given)
+        offer = best_offer(samplers, self.model, rung, timed)
+        sampler = next(each for each in samplers if each is offer.sampler)
+        if sampler.in_tours:
+            return sampler, self._settings[SPACING] or WHOLE_TOURS
+        # As for one plain function of the sites.
+        seconds = handling_seconds(self.N) + OBSERVABLES.find("gyration_squared").seconds(self.N)
+        usual = even_spacing(seconds, offer.forecast.seconds * sampler.moving_share)
+        return sampler, self._settings[SPACING] or usual
+
+    def __next__(self) -> Batch:
+        return next(self._batches)
+
+    @cached_property
+    def correlation(self) -> float:
+        """Between the R_g² of successive walks, to about 0.03, from a stream of its own."""
+        if self._independent or self.spacing == WHOLE_TOURS:
+            return 0.0
+        batches, count = (
+            self._stream("correlation"),
+            math.ceil(WALKS_FOR_A_CORRELATION / self._walks),
+        )
+        sizes = [next(batches).sites.var(axis=1).sum(axis=1) for _ in range(count)]
+        return float(neighbours_correlation(np.concatenate(sizes)))
+
+    def _stream(self, label: str) -> Iterator[Batch]:
+        random = self.model.stream(self.seed, self._settings[keys.JOB], label, self.N)
+        if self._independent and not self._sampler.in_tours:
+            return self._afresh(random)
+        source = self._sampler.source(self.model.geometry, self.N, self._options, random)
+        return self._moved(source) if isinstance(source, MovingSource) else self._grown(source)
+
+    def _moved(self, source: MovingSource) -> Iterator[Batch]:
+        while not source.warm_up():
+            pass
+        while True:
+            yield self._tracer.batch(source.take(self._walks, self.spacing))
+
+    def _afresh(self, random: Random) -> Iterator[Batch]:
+        """Each walk has a chain and a warm-up of its own."""
+        while True:
+            bonds = np.empty((self._walks, self.N), dtype=np.uint16)
+            for row in bonds:
+                source = self._sampler.source(self.model.geometry, self.N, self._options, random)
+                while not source.warm_up():
+                    pass
+                row[:] = cast(MovingSource, source).take(1, 1)[0]
+            yield self._tracer.batch(bonds)
+
+    def _grown(self, source: GrowingSource) -> Iterator[Batch]:
+        while not source.warm_up():
+            pass
+        scale = None
+        while True:
+            picks, count, since = [], 0, source.progress[0]
+            while count < self._walks:
+                picks.append(source.take(STEPS_A_CALL, self.spacing, self._walks - count))
+                count += len(picks[-1].bonds)
+                if not count and source.progress[0] - since > LONGEST_SEARCH:
+                    raise too_rare(self.N)
+            picks = [each for each in picks if len(each.bonds)]
+            scale = scale or (picks[-1].power, picks[-1].weights.mean())
+            weights = [np.ldexp(each.weights / scale[1], each.power - scale[0]) for each in picks]
+            bonds = np.concatenate([each.bonds for each in picks])
+            yield self._tracer.batch(bonds, np.concatenate(weights))
+
+
+def conformations(
+    lattice: LatticeLike,
+    N: Number,
+    *,
+    contact: Number = 0.0,
+    bend: Number = 0.0,
+    wall: bool | None = None,
+    slit: Number | None = None,
+    adsorption: Number | None = None,
+    force: Number = 0.0,
+    batch: Number | None = None,
+    spacing: Number | None = None,
+    independent: bool = False,
+    sampler: str = keys.SAMPLER.default,
+    warm_up: str = keys.WARM_UP.default,
+    symmetry: SymmetryGroup | str | None = None,
+    seed: Number | None = None,
+    job: Number = keys.JOB.default,
+) -> Conformations:
+    """An endless stream of batches, each with the `sites` and the `weights` of `batch` walks.
+
+    Successive walks of the tree are `spacing` moves apart, and the stream's `correlation` says how
+    alike they are. `independent` gives each a warm-up of its own, which is far slower.
+    """
+    return Conformations(Settings("conformations", KEYS, locals()))

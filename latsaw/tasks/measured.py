@@ -1,0 +1,82 @@
+"""Means of observables, as `measure` and `enumerate` both show and save them."""
+
+from collections.abc import Mapping
+from functools import partial
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from latsaw.estimate import ArrayEstimate, CurveEstimate, Estimate
+from latsaw.observables.interface import OBSERVABLES
+from latsaw.report.figures import Figures, log_scale, new_figure
+from latsaw.report.numbers import with_error
+from latsaw.storage.results import write_table
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+Means = Mapping[str, Estimate | ArrayEstimate]
+WIDE_RANGE = 50
+"""An axis whose values are positive, and span more than this factor, is logarithmic."""
+
+
+def with_axis(found: Estimate | ArrayEstimate, x: Any) -> Estimate | ArrayEstimate:
+    """An array with one axis is a curve. With no x of its own, its entries are numbered."""
+    if isinstance(found, Estimate) or found.value.ndim != 1:
+        return found
+    return CurveEstimate(found.value, found.error, np.array(x or range(len(found.value)), float))
+
+
+def lines_of(means: Means) -> list[tuple[str, str, str]]:
+    return [
+        (name, with_error(found), "")
+        if isinstance(found, Estimate)
+        else (name, f"{found.value.size} values", f"in {_stem(name)}.csv, or in `observables`")
+        for name, found in means.items()
+    ]
+
+
+def export_arrays(means: Means, folder: Path) -> None:
+    for name, found in means.items():
+        if isinstance(found, ArrayEstimate):
+            write_table(_rows(found), folder / f"{_stem(name)}.csv")
+
+
+def _stem(name: str) -> str:
+    """Runs have files of their own with some names."""
+    return f"{name}_mean" if name.casefold() in ("table", "states", "walks", "summary") else name
+
+
+def _rows(found: ArrayEstimate) -> list[dict[str, Any]]:
+    if isinstance(found, CurveEstimate):
+        places = [{"x": x} for x in found.x.tolist()]
+    else:
+        places = [{f"i{k}": i for k, i in enumerate(at)} for at in np.ndindex(found.value.shape)]
+    entries = zip(places, found.value.ravel().tolist(), found.error.ravel().tolist(), strict=True)
+    return [place | {"value": value, "error": error} for place, value, error in entries]
+
+
+def curve_figures(means: Means, title: str) -> Figures:
+    curves = {name: each for name, each in means.items() if isinstance(each, CurveEstimate)}
+    return {_stem(name): partial(_plot, name, each, title) for name, each in curves.items()}
+
+
+def _plot(name: str, curve: CurveEstimate, title: str) -> "Figure":
+    # A histogram's bins go on far beyond the last that holds anything.
+    shown = slice(
+        2 + int(np.flatnonzero(curve.value).max(initial=len(curve.value) * (not curve.value.any())))
+    )
+    x, value, error = curve.x[shown], curve.value[shown], curve.error[shown]
+    known = OBSERVABLES.get(name)
+    with new_figure() as figure:
+        axes = figure.subplots()
+        axes.fill_between(x, value - error, value + error, alpha=0.3, label="one standard error")
+        axes.plot(x, value, ".-")
+        if all(each.min() > 0 and each.max() > WIDE_RANGE * each.min() for each in (x, value)):
+            log_scale(axes.xaxis)
+            log_scale(axes.yaxis)
+        axes.set(xlabel=known.x_label if known else "x", ylabel=name, title=title)
+        if error.any():
+            axes.legend()
+    return figure
