@@ -210,9 +210,7 @@ WORKERS = Key(
     example="2",
     fresh=cores_available,
 )
-PLOTS = Key(
-    "plots", switch, True, "false skips the plots of a count or a scan, which take a second or two"
-)
+PLOTS = Key("plots", switch, True, "false skips the plots, which take a second or two")
 
 SHARED: tuple[Key[Any], ...] = tuple(each for each in globals().values() if isinstance(each, Key))
 """All of the above, in the order of `--help`."""

@@ -18,6 +18,7 @@ from support import ROOT
         "docs/collapse.md",
         "docs/energies.md",
         "docs/lattices.md",
+        "docs/observables.md",
     ],
 )
 def test_examples_run(page, tmp_path):

@@ -46,9 +46,8 @@ def streams():
         stream = latsaw.conformations(lattice, LENGTH, seed=1, **keys)
         next(stream)
         rates = [rate_of(stream) for _ in range(TURNS)]
-        print(
-            f"  {lattice:7}{keys!s:22} {spread(rates):22} {stream.spacing:.3g} {stream.correlation:.2f}"
-        )
+        thinning = f"{stream.spacing:.3g} {stream.correlation:.2f}"
+        print(f"  {lattice:7}{keys!s:22} {spread(rates):22} {thinning}")
 
 
 def costs():
@@ -83,9 +82,8 @@ def built_ins():
             batch, start = next(stream), time.thread_time()
             observable.values(batch, noise)
             times.append((time.thread_time() - start) / len(batch))
-        print(
-            f"  {observable.name:28} {1e6 * np.median(times):6.1f} {1e6 * observable.seconds(LENGTH):6.1f}"
-        )
+        found, nominal = 1e6 * np.median(times), 1e6 * observable.seconds(LENGTH)
+        print(f"  {observable.name:28} {found:6.1f} {nominal:6.1f}")
 
 
 if __name__ == "__main__":

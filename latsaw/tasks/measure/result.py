@@ -10,6 +10,7 @@ import numpy as np
 
 from latsaw.errors import LatsawError
 from latsaw.estimate import ArrayEstimate, Estimate, weighted_mean
+from latsaw.observables.interface import OBSERVABLES_KEY
 from latsaw.observables.panel import BELOW, SQUARED, finished
 from latsaw.running.measurement import Measurement, TourMeasurement
 from latsaw.samplers.measuring.sampler import TOTAL_WEIGHT
@@ -37,6 +38,11 @@ class MeasureResult(SampledResult):
                 arrays = [each.estimate(_quickest(each, name)) for each in self._sound]
                 found[name] = with_axis(_mean_of(arrays), first.axes.get(name))
         return found
+
+    @property
+    def options(self) -> dict[str, Any]:
+        names = self.settings[OBSERVABLES_KEY.name]
+        return {OBSERVABLES_KEY.name: names if isinstance(names, str) else " ".join(names)}
 
     def variance(self, name: str) -> Estimate:
         """Over walks, of an observable that is one number for each."""
