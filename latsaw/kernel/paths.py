@@ -10,7 +10,7 @@ class Paths:
     """A periodic graph as `lsw_paths_graph` takes it. Threads may share one."""
 
     def __init__(self, vectors: Floats, keys: Words, onward: Integers) -> None:
-        self._dimension = vectors.shape[1]
+        self._arguments, self._dimension = (vectors, keys, onward), vectors.shape[1]
         self._fields = {
             "bonds": len(vectors),
             "dimension": self._dimension,
@@ -19,6 +19,9 @@ class Paths:
             "onward": c_array("uint32_t", onward, np.uint32),
         }
         self._graph = ffi.new("lsw_paths_graph *", self._fields)
+
+    def __reduce__(self) -> tuple[type["Paths"], tuple[Floats, Words, Integers]]:
+        return Paths, self._arguments
 
     def trace(self, bonds: Bonds) -> Floats:
         """From [walk][step] to [walk][axis][site]."""

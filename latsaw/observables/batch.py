@@ -56,7 +56,9 @@ class Batch:
     @cached_property
     def contacts(self) -> Integers:
         """Pairs of neighbouring sites that no step joins."""
-        return self._paths.contacts(self.bonds)
+        found = self._paths.contacts(self.bonds)
+        found.flags.writeable = False
+        return found[:]
 
 
 def _exactly_summed(graph: PeriodicGraph, steps: int, has_heights: bool) -> Floats:

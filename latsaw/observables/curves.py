@@ -39,11 +39,9 @@ def _longest_bond(model: Model) -> float:
 class EndToEndDistribution(WalkObservable):
     """The probability density of the distance between the ends."""
 
+    name = "end_to_end_distribution"
     x_label = "r"
     _edges: Floats
-
-    def __init__(self) -> None:
-        self.name = "end_to_end_distribution"
 
     def for_walks(self, model: Model, steps: int) -> Self:
         made = super().for_walks(model, steps)
@@ -64,13 +62,11 @@ class EndToEndDistribution(WalkObservable):
 class InternalDistances(WalkObservable):
     """The mean squared distance of sites that are x steps apart, over all such pairs."""
 
+    name = "internal_distances"
     x_label = "steps apart"
     _apart: Integers
     PLACES = 8
     """Along a walk, where pairs are sampled."""
-
-    def __init__(self) -> None:
-        self.name = "internal_distances"
 
     def for_walks(self, model: Model, steps: int) -> Self:
         made = super().for_walks(model, steps)
@@ -96,15 +92,13 @@ class InternalDistances(WalkObservable):
 class FormFactor(OverPairs):
     """⟨|Σ exp(i q·r)|²⟩ / (N + 1)², over the sites and over all directions of q."""
 
+    name = "form_factor"
     x_label = "q"
     falling_power = 1
     WAVES = 32
     _dimension: int
     _own_terms: float
     _waves: Floats
-
-    def __init__(self) -> None:
-        self.name = "form_factor"
 
     def for_walks(self, model: Model, steps: int) -> Self:
         made = super().for_walks(model, steps)
@@ -136,12 +130,10 @@ class FormFactor(OverPairs):
 class HeightProfile(WalkObservable):
     """The share of the sites that lie in one layer at that height."""
 
+    name = "height_profile"
     x_label = "height"
     _edges: Floats
     _layers: Integers
-
-    def __init__(self) -> None:
-        self.name = "height_profile"
 
     def for_walks(self, model: Model, steps: int) -> Self:
         if not model.energies.wall:

@@ -27,13 +27,21 @@ class WalkObservable:
     """
 
     name: str
+    _function: WalkFunction
     x: ArrayLike | None = None
     x_label: str = "x"
     is_ratio: bool = False
     """If so, `values` has a last axis of two, and the result is the ratio of their means."""
 
-    def __init__(self, name: str, function: WalkFunction, x: ArrayLike | None = None) -> None:
-        self.name, self._function, self.x = name, function, x
+    def __init__(
+        self,
+        name: str | None = None,
+        function: WalkFunction | None = None,
+        x: ArrayLike | None = None,
+    ) -> None:
+        """What is left out is the class's own."""
+        given = {"name": name, "_function": function, "x": x}
+        vars(self).update({field: value for field, value in given.items() if value is not None})
 
     def for_walks(self, model: Model, steps: int) -> Self:
         """A copy that is ready for such walks, or a `LatsawError` that says why there is none."""
@@ -49,9 +57,10 @@ class WalkObservable:
 
     def check_definition(self) -> None:
         # Names become those of files and of columns, and a full stop marks the parts of one.
-        if not isinstance(self.name, str) or not re.fullmatch(r"\w[\w+-]{0,99}", self.name):
+        name = getattr(self, "name", None)
+        if not isinstance(name, str) or not re.fullmatch(r"\w[\w+-]{0,99}", name):
             raise LatsawError(
-                f"An observable cannot be called {self.name!r}. Use letters, digits and "
+                f"An observable cannot be called {name!r}. Use letters, digits and "
                 "underscores, as in observables={'span': function}."
             )
         if self.name in (ARRIVALS, "N"):

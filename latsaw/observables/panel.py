@@ -11,13 +11,13 @@ from latsaw.arrays import Floats
 from latsaw.errors import LatsawError, ObservableError
 from latsaw.model.model import Model
 from latsaw.observables.batch import Batch
-from latsaw.observables.interface import WalkObservable, observable_for
-from latsaw.statistics.functions import Shapes
+from latsaw.observables.interface import Given, WalkObservable, observable_for
+from latsaw.statistics.functions import FunctionOfMeans, Shapes
 
 MOST_COLUMNS = 4096
 SQUARED, BELOW = ".squared", ".below"
 """The endings of the names of further means: a number's square, and a ratio's denominator."""
-LARGEST = 1e100
+LARGEST = 1e45
 """So that sums of squares, times growth's weights, stay within the range of a double."""
 
 
@@ -26,6 +26,8 @@ class Panel:
 
     def __init__(self, stored: Sequence[str], model: Model, steps: int) -> None:
         self.observables = [observable_for(each).for_walks(model, steps) for each in stored]
+        pairs = zip(stored, self.observables, strict=True)
+        self._own = [each for name, each in pairs if isinstance(name, Given)]
         self.nominal_seconds = sum(each.seconds(steps) for each in self.observables)
         self._shapes: dict[str, tuple[int, ...]] = {}
         self.means: Shapes = {}
@@ -78,6 +80,16 @@ class Panel:
                 columns.append(columns[-1] ** 2)
         return np.concatenate(columns)
 
+    def fingerprints(self, batch: Batch) -> dict[str, Floats]:
+        """What the user's own functions give for some walks, less any that give new values each
+        time. They tell whether a function is the one that a stored run began with."""
+        with np.errstate(all="ignore"):
+            twice = {
+                each.name: [_called(each, batch, np.random.default_rng(0)) for _ in range(2)]
+                for each in self._own
+            }
+        return {name: a for name, (a, b) in twice.items() if np.array_equal(a, b, equal_nan=True)}
+
     def timed(self, batch: Batch) -> float:
         """The CPU seconds for one walk."""
         best, random = math.inf, np.random.default_rng(0)
@@ -91,24 +103,44 @@ class Panel:
         return max(best / len(batch), 1e-9)
 
 
+class _Means(dict[str, Any]):
+    def __missing__(self, name: str) -> Any:
+        if name.endswith(SQUARED):
+            raise LatsawError(
+                f"There is no variance of '{name.removesuffix(SQUARED)}'. It needs an observable "
+                "that is one number for each walk."
+            )
+        known = ", ".join(each for each in self if "." not in each) or "none"
+        raise LatsawError(f"'{name}' was not measured. The observables are: {known}.")
+
+
 def finished(means: Mapping[str, Any]) -> dict[str, Any]:
     """The observables' values, and the numbers' mean squares, from the means of the columns."""
-    return {
-        name: mean / means[name + BELOW] if name + BELOW in means else mean
+    return _Means(
+        (name, mean / means[name + BELOW] if name + BELOW in means else mean)
         for name, mean in means.items()
         if not name.endswith(BELOW)
-    }
+    )
+
+
+def variance_of(name: str) -> FunctionOfMeans:
+    return lambda mean: mean[name + SQUARED] - mean[name] ** 2
 
 
 def _called(observable: WalkObservable, batch: Batch, random: np.random.Generator | None) -> Floats:
     try:
-        values = np.asarray(observable.values(batch, random))
+        given = observable.values(batch, random)
+        values = np.asarray(given)
     except MemoryError:
         raise
     except Exception as error:
         advice = " The sites are shared, so change a copy." if "read-only" in str(error) else ""
         reason = f"raised {type(error).__name__}: {str(error).rstrip('.')}.{advice}"
         raise _fault(observable, reason) from error
+    if isinstance(given, np.ma.MaskedArray):
+        raise _fault(
+            observable, "gave a masked array. Every walk counts, so give 0 where it should not."
+        )
     if values.dtype.kind not in "biuf":
         raise _fault(
             observable, f"must give real numbers, and gave {values.dtype}: {values!s:.40}."

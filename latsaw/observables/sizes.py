@@ -22,8 +22,7 @@ def gyration_squared(sites: Floats) -> Floats:
 
 
 class Contacts(WalkObservable):
-    def __init__(self) -> None:
-        self.name = "contacts"
+    name = "contacts"
 
     def values(self, batch: Batch, random: np.random.Generator | None) -> Floats:
         return batch.contacts.astype(float)
@@ -35,11 +34,9 @@ class Contacts(WalkObservable):
 class Asphericity(WalkObservable):
     """(d ⟨Tr Q²⟩ / ⟨(Tr Q)²⟩ − 1) / (d − 1), for the gyration tensor Q."""
 
+    name = "asphericity"
     is_ratio = True
     _dimension: int
-
-    def __init__(self) -> None:
-        self.name = "asphericity"
 
     def for_walks(self, model: Model, steps: int) -> Self:
         made = super().for_walks(model, steps)
@@ -63,10 +60,8 @@ class Asphericity(WalkObservable):
 class InverseHydrodynamicRadius(OverPairs):
     """⟨Σ 1/r over ordered pairs of distinct sites⟩ / (N + 1)²."""
 
+    name = "inverse_hydrodynamic_radius"
     falling_power = 0.6
-
-    def __init__(self) -> None:
-        self.name = "inverse_hydrodynamic_radius"
 
     def sum_over(self, distances: Floats, weights: Floats) -> Floats:
         return np.asarray((weights / distances).sum(axis=1))

@@ -10,6 +10,8 @@ from latsaw.arrays import Floats
 
 WINDOW_FACTOR = 2.0
 """Wolff's S: how many times slower than τ_int the slowest mode is taken to be."""
+CLOSE = 0.7
+"""The correlation above which two series count as following each other."""
 
 
 class Correlation(NamedTuple):
@@ -48,19 +50,41 @@ def correlation_of(series: Floats) -> Correlation:
 
 
 def covariance_of(series: Sequence[Floats]) -> Floats:
-    """As `variance`, for each pair. All get the widest window that any needs, so that a sum in
-    which their noise cancels gets its own small error."""
-    window, length = max(correlation_of(each).window for each in series), len(series[0])
-    deviations = np.array(series) - np.mean(series, axis=1, keepdims=True)
+    """As `variance`, for each pair.
 
-    def lagged(lag: int) -> Floats:
-        rows = [(one[lag:] * deviations[:, : length - lag]).sum(axis=1) for one in deviations]
-        return np.asarray(np.array(rows) / (length - lag))
+    Series that follow each other closely share the widest of their windows, so that a difference in
+    which their noise cancels gets its own small error. The others keep their own.
+    """
+    own, deviations = list(map(correlation_of, series)), series - np.mean(series, 1, keepdims=True)
+    plain = _lagged(deviations, 0)
+    scales = np.sqrt(np.where(plain.diagonal() > 0, plain.diagonal(), 1))
+    closeness = plain / np.outer(scales, scales)
+    sizes = np.sqrt([each.variance for each in own])
+    groups = np.arange(len(series))
+    for a, b in zip(*np.nonzero(abs(closeness) > CLOSE), strict=True):
+        groups[groups == groups[b]] = groups[a]
+    within = []
+    for members in (np.flatnonzero(groups == group) for group in np.unique(groups)):
+        summed = _windowed(deviations[members], max(own[k].window for k in members))
+        # In a short series, a wide window may add more noise than it is worth.
+        if len(members) > 1 and (summed.diagonal() >= sizes[members] ** 2 / 2).all():
+            sizes[members] = np.sqrt(summed.diagonal())
+            within.append((np.ix_(members, members), summed))
+    found = np.asarray(closeness * np.outer(sizes, sizes))
+    for block, summed in within:
+        found[block] = summed
+    return found
 
-    total = lagged(0) * length / (length - 1)
-    further = sum((each + each.T for each in map(lagged, range(1, window + 1))), 0 * total)
-    summed = (total + further) * (1 + 2 * window / length)
-    # In a short series, noise may take a sum far below what independent terms would give.
-    return np.asarray(
-        summed if (summed.diagonal() >= total.diagonal() / 2).all() else total * (1 + 2 * window)
+
+def _lagged(deviations: Floats, lag: int) -> Floats:
+    length = deviations.shape[1] - lag
+    return np.array(
+        [(one[lag:] * deviations[:, :length]).sum(axis=1) / length for one in deviations]
     )
+
+
+def _windowed(deviations: Floats, window: int) -> Floats:
+    total = _lagged(deviations, 0)
+    for lag in range(1, window + 1):
+        total += (each := _lagged(deviations, lag)) + each.T
+    return np.asarray(total * (1 + (2 * window + 1) / deviations.shape[1]))

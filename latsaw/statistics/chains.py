@@ -186,9 +186,18 @@ class Chains:
         weight, *totals = self._totals
         rows, means = np.concatenate(self._series), np.array(totals) / (weight or math.nan)
         errors = np.sqrt(np.sum((rows[:, 1:] - means * rows[:, :1]) ** 2, axis=0)) / (weight or 1)
-        return Linearised(
-            OneMean(function) if isinstance(function, str) else function, self.means, means, errors
-        )
+        errors[errors < 1e-14 * abs(means)] = 0  # the rounding of a constant
+        picked = OneMean(function) if isinstance(function, str) else function
+        return Linearised(picked, self.means, means, errors)
+
+    def largest_share(self, function: FunctionOfMeans) -> float:
+        """The most that one batch adds to the variance of a number, as a part of the whole."""
+        squares = self._shifts(function) ** 2
+        return float(squares.max() / squares.sum()) if squares.sum() > 0 else 0.0
+
+    def _shifts(self, function: FunctionOfMeans) -> Floats:
+        linear = self._linearised(function)
+        return np.concatenate([linear.influence(0, own, 1) for own in self._series])
 
     def covariance(self, function: FunctionOfMeans) -> tuple[Floats, Floats]:
         """The value of a function that gives a vector, and the covariance of its entries."""

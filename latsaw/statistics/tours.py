@@ -194,6 +194,10 @@ class Tours(Chains):
             return ArrayEstimate(found.value, found.error)
         return self.from_these(float(found.value), float(found.error))
 
+    def _shifts(self, function: FunctionOfMeans) -> Floats:
+        found = self.jackknife(function)
+        return np.asarray(found.shifts * (found.error > 1e-14 * abs(found.value)))
+
     def covariance(self, function: FunctionOfMeans) -> tuple[Floats, Floats]:
         found = self.jackknife(function)
         return found.value, (found.shifts[:, :, None] * found.shifts[:, None, :]).sum(axis=0)

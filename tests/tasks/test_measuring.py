@@ -9,12 +9,13 @@ import warnings
 import numpy as np
 import pytest
 from brute_force import EVERY_KEY, brute_force
-from support import SIGMAS, add_plugin, agrees, read_json, read_table, run_cli
+from support import SIGMAS, add_plugin, agrees, autoregressive, read_json, read_table, run_cli
 
 import latsaw
 from latsaw.kernel import Walk, instruction_sets
 from latsaw.lattices.resolve import resolve
 from latsaw.samplers.measuring.thinning import best_spacing
+from latsaw.statistics.autocorrelation import correlation_of, covariance_of
 
 QUICK = {"samples": 2e4, "seed": 1, "plots": False}
 MODELS = [{}, {"force": 0.2, "sampler": "pivot"}, {"contact": 0.3}]
@@ -63,6 +64,45 @@ def test_a_checkpoint_holds_no_code_and_asks_for_it(tmp_path):
         latsaw.resume(tmp_path, observables=[gyration_squared, span])
     with pytest.raises(latsaw.LatsawError, match="another shape"):
         latsaw.resume(tmp_path, observables={"gyration_squared": heights})
+    edited = {"gyration_squared": lambda sites: span(sites) ** 2, "contacts": "contacts"}
+    with pytest.raises(latsaw.LatsawError, match="gives other values"):
+        latsaw.measure("cubic", 20, edited, folder=tmp_path, **QUICK)
+
+
+@pytest.mark.parametrize("sampler", ["pivot", "growth"])
+@pytest.mark.parametrize(
+    ("function", "warning"),
+    [
+        (lambda sites: span(sites) == 60, "was 0 for every walk"),
+        (lambda sites: np.exp(2 * sites[:, -1, 0]), "A few walks carry"),
+        (lambda sites: 0.1 + 0 * span(sites), None),
+    ],
+)
+def test_a_mean_that_rests_on_a_few_walks_is_doubted(function, warning, sampler):
+    found = latsaw.measure("cubic", 60, function, sampler=sampler, samples=1e5, seed=1).warnings
+    assert (warning in found[0]) if warning else not found
+
+
+def test_a_slow_series_leaves_the_error_of_a_fast_one_as_it_is():
+    for seed in range(20):
+        fast, slow = autoregressive(0.5, 128, seed), autoregressive(40, 128, seed + 100)
+        near = fast + 0.01 * autoregressive(0.5, 128, seed + 200)
+        covariance = covariance_of([fast, slow, near])
+        assert covariance[0, 0] == pytest.approx(correlation_of(fast).variance, rel=0.3)
+        assert [1, 0, -1] @ covariance @ [1, 0, -1] < 4e-4
+
+
+def test_a_subclass_shares_a_batch_that_it_cannot_change():
+    class Doubling(latsaw.WalkObservable):
+        name = "doubling"
+
+        def values(self, batch, random):
+            return np.multiply(batch.contacts, 2, out=batch.contacts)
+
+    with pytest.raises(latsaw.ObservableError, match="read-only"):
+        latsaw.measure("cubic", 20, [Doubling(), "contacts"], **QUICK)
+    batch = next(latsaw.conformations("cubic", 20, seed=1))
+    assert np.array_equal(pickle.loads(pickle.dumps(batch)).contacts, batch.contacts)
 
 
 @pytest.mark.parametrize("model", MODELS)
@@ -93,10 +133,8 @@ def test_saved_results_merge_and_give_functions_of_means(model, tmp_path):
 
 
 def test_runs_of_two_samplers_merge(tmp_path):
-    runs = [
-        latsaw.measure("square", 8, [span, heights], sampler=s, **QUICK)
-        for s in ("pivot", "growth")
-    ]
+    orders = {"pivot": [span, heights], "growth": [heights, span]}
+    runs = [latsaw.measure("square", 8, own, sampler=s, **QUICK) for s, own in orders.items()]
     (merged,) = latsaw.merge(runs).results
     exact = latsaw.enumerate_walks("square", 8, observables=span)
     assert agrees(merged.observables["span"], exact.observables["span"].value)

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from latsaw.arrays import Bonds, Floats
+from latsaw.errors import LatsawError
 from latsaw.kernel import Random
 from latsaw.observables.batch import Tracer
 from latsaw.observables.panel import Panel
@@ -14,6 +16,8 @@ from latsaw.samplers.interface import Chain, GrowingSource, MovingSource, State,
 from latsaw.samplers.measuring.thinning import best_spacing, neighbours_correlation, trial_spacing
 from latsaw.statistics.functions import width_of
 from latsaw.statistics.tours import NO_POWER, TourSums, rescaled
+
+FINGERPRINT = "values of "
 
 
 @dataclass(frozen=True)
@@ -27,6 +31,28 @@ class Bench:
     """The `even_spacing`."""
     trial_walks: int
     """That a Markov chain looks at, to choose a better spacing. With 0 it keeps that one."""
+
+    first_walks: Bonds
+    """Any few. A checkpoint holds them, with what the user's own functions make of them."""
+
+    @cached_property
+    def fingerprints(self) -> State:
+        found = self.panel.fingerprints(self.tracer.batch(self.first_walks))
+        named = {FINGERPRINT + name: values for name, values in found.items()}
+        return named | {"first_walks": self.first_walks} if named else {}
+
+    def refuse_other_functions(self, state: State) -> None:
+        if "first_walks" not in state:
+            return
+        for name, found in self.panel.fingerprints(self.tracer.batch(state["first_walks"])).items():
+            stored = state.get(FINGERPRINT + name, found)
+            known = np.isfinite(stored)  # a function may have been mended where it failed
+            slack = 1e-9 * abs(stored[known]).max(initial=0)
+            if not np.allclose(found[known], stored[known], rtol=0, atol=slack):
+                raise LatsawError(
+                    f"The observable '{name}' gives other values than it did in the stored run. "
+                    "Give the function that the run began with, or choose an empty folder."
+                )
 
     def table(self, bonds: Bonds, noise: np.random.Generator) -> Floats:
         return self.panel.table(self.tracer.batch(bonds), noise)
@@ -68,9 +94,11 @@ class MovingChain(Chain):
         return Sums(np.append(float(samples), sums), None)
 
     def save(self) -> State:
-        return {**self._source.save(), "thinning": np.array([self._spacing, self._is_source_warm])}
+        thinning = np.array([self._spacing, self._is_source_warm])
+        return {**self._source.save(), **self._bench.fingerprints, "thinning": thinning}
 
     def restore(self, state: State) -> None:
+        self._bench.refuse_other_functions(state)
         self._source.restore(state)
         spacing, is_warm = map(int, state["thinning"])
         if spacing < 1:
@@ -122,10 +150,11 @@ class GrowingChain(Chain):
         return TourSums(totals, np.array([0, *[self._power] * len(ended), 0]))
 
     def save(self) -> State:
-        thinning = np.array([self._spacing, self._power])
-        return {**self._source.save(), "in_tour": self._in_tour.copy(), "thinning": thinning}
+        own = {"in_tour": self._in_tour.copy(), "thinning": np.array([self._spacing, self._power])}
+        return {**self._source.save(), **self._bench.fingerprints, **own}
 
     def restore(self, state: State) -> None:
+        self._bench.refuse_other_functions(state)
         self._source.restore(state)
         spacing, power = map(int, state["thinning"])
         if spacing < 1 or state["in_tour"].shape != self._in_tour.shape:

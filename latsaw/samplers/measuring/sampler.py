@@ -82,19 +82,25 @@ class MeasuringSampler(Sampler):
         self.name = f"measured {walks.name}"
         self.in_tours, self.warm_ups_needed = walks.in_tours, walks.warm_ups_needed
         self._walks, self._model, self._steps, self._by_clock = walks, model, steps, by_clock
-        self._panel, self._tracer = Panel(observables, model, steps), tracer_for(model, steps)
+        # In one order, so that runs merge however their observables were listed.
+        self._panel, self._tracer = (
+            Panel(sorted(observables), model, steps),
+            tracer_for(model, steps),
+        )
 
     def for_model(self, model: Model) -> Self:
         return self
 
     @cached_property
+    def _first_walks(self) -> Bonds:
+        geometry, random = self._model.geometry, self._model.stream(0, "shapes")
+        source = self._walks.source(geometry, self._steps, Options(), random)
+        return rough_walks(source, self._steps, odd_count(self._steps, geometry.basis.shape[1]))
+
+    @cached_property
     def _measuring_seconds(self) -> float:
         """For one walk. This is where the observables are first called."""
-        geometry, tracer = self._model.geometry, self._tracer
-        source = self._walks.source(
-            geometry, self._steps, Options(), self._model.stream(0, "shapes")
-        )
-        bonds = rough_walks(source, self._steps, odd_count(self._steps, geometry.basis.shape[1]))
+        bonds, tracer = self._first_walks, self._tracer
         self._panel.learn_shapes(tracer.batch(bonds))
         seconds = self._panel.nominal_seconds
         if self._by_clock:
@@ -113,9 +119,8 @@ class MeasuringSampler(Sampler):
             seconds, inner.seconds * self._walks.moving_share if inner else seconds
         )
         trial = min(TRIAL_WALKS, int(TRIAL_SECONDS / (2 * seconds)))
-        return Bench(
-            self._tracer, self._panel, self._steps, spacing, trial * (4 * trial >= TRIAL_WALKS)
-        )
+        trial *= 4 * trial >= TRIAL_WALKS
+        return Bench(self._tracer, self._panel, self._steps, spacing, trial, self._first_walks)
 
     def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast | None:
         if (inner := self._walks.forecast(geometry, pieces, options)) is None:

@@ -12,7 +12,7 @@ from latsaw.estimate import Estimate
 from latsaw.lattices.lattice import Count, Lattice
 from latsaw.model.energies import COUNTED
 from latsaw.model.model import Model
-from latsaw.observables.panel import SQUARED
+from latsaw.observables.panel import finished, variance_of
 from latsaw.settings import storable
 from latsaw.statistics.functions import FunctionOfMeans
 from latsaw.tasks.enumeration.listing import ExactMeans, exactly
@@ -52,10 +52,10 @@ class EnumerationResult(Result):
 
     def estimate(self, function: FunctionOfMeans) -> Any:
         """These two are as for the result of `measure`."""
-        return exactly(function(self.means.means if self.means else {}))
+        return exactly(function(self.means.means if self.means else finished({})))
 
     def variance(self, name: str) -> Any:
-        return self.estimate(lambda mean: mean[name + SQUARED] - mean[name] ** 2)
+        return self.estimate(variance_of(name))
 
     @cached_property
     def model(self) -> Model:

@@ -1,6 +1,5 @@
 """The result of `task=measure`."""
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from latsaw.errors import LatsawError
-from latsaw.estimate import ArrayEstimate, Estimate, weighted_mean
-from latsaw.observables.interface import OBSERVABLES_KEY
-from latsaw.observables.panel import BELOW, SQUARED, finished
+from latsaw.estimate import ArrayEstimate, Estimate
+from latsaw.observables.interface import OBSERVABLES_KEY, name_of
+from latsaw.observables.panel import BELOW, SQUARED, finished, variance_of
 from latsaw.running.measurement import Measurement, TourMeasurement
 from latsaw.samplers.measuring.sampler import TOTAL_WEIGHT
 from latsaw.statistics.functions import FunctionOfMeans, OneMean
@@ -19,6 +18,11 @@ from latsaw.statistics.tours import ARRIVALS
 from latsaw.tasks.doubts import doubt_of_tours
 from latsaw.tasks.measured import Means, with_axis
 from latsaw.tasks.result import TOO_SHORT, SampledResult
+
+MOST_SHARE = 0.5
+"""Of a number's variance, that one batch may have."""
+FEWEST_FOR_A_TAIL = 300
+"""With fewer walks, one batch can have that by chance."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -31,7 +35,7 @@ class MeasureResult(SampledResult):
     def observables(self) -> Means:
         """By name. Arithmetic on those that are numbers allows for their correlations."""
         first, found = self._sound[0], dict[str, Estimate | ArrayEstimate]()
-        for name in (name for name in _own_means(first) if "." not in name):
+        for name in map(name_of, self._stored_names):
             if name in self._numbers:
                 found[name] = self._numbers[name]
             else:
@@ -40,16 +44,18 @@ class MeasureResult(SampledResult):
         return found
 
     @property
-    def options(self) -> dict[str, Any]:
+    def _stored_names(self) -> Sequence[str]:
         names = self.settings[OBSERVABLES_KEY.name]
-        return {OBSERVABLES_KEY.name: names if isinstance(names, str) else " ".join(names)}
+        return names.split() if isinstance(names, str) else list(names)
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return {OBSERVABLES_KEY.name: " ".join(sorted(self._stored_names))}
 
     def variance(self, name: str) -> Estimate:
         """Over walks, of an observable that is one number for each."""
-        if name + SQUARED not in self._numbers:
-            known = ", ".join(n for n in self._numbers if n + SQUARED in self._numbers)
-            raise LatsawError(f"There is no variance of '{name}'. There is of: {known or 'none'}.")
-        return self._numbers[name + SQUARED] - self._numbers[name] ** 2
+        found: Estimate = self.estimate(variance_of(name))
+        return found
 
     def estimate(self, function: FunctionOfMeans) -> Any:
         """Of any smooth function of the observables' means, which it gets by their names.
@@ -83,13 +89,12 @@ class MeasureResult(SampledResult):
     @cached_property
     def _numbers(self) -> dict[str, Estimate]:
         shapes = _own_means(self._sound[0])
-        names = [name for name, shape in shapes.items() if not shape and not name.endswith(BELOW)]
+        names = [name for name, shape in shapes.items() if not shape and "." not in name]
         if not names:
             return {}
         vector = _of_observables(lambda mean: [mean[name] for name in names])
         by_sampler = [each.jointly(vector) for each in self._sound]
-        # One share for all, so that the noise of a number and of its square still cancels.
-        return dict(zip(names, _shared_means(by_sampler), strict=True))
+        return {name: _mean_of(own) for name, *own in zip(names, *by_sampler, strict=True)}
 
     def headline(self) -> dict[str, Estimate]:
         return {name: each for name, each in self.observables.items() if isinstance(each, Estimate)}
@@ -99,12 +104,28 @@ class MeasureResult(SampledResult):
             return found
         # Each observable has its own correlations, and the first need not be the slowest.
         for each in self.measurements:
-            if any(each.is_too_short(OneMean(name)) for name in self.headline()):
+            if any(each.is_too_short(OneMean(name)) for name in self.observables):
                 return [TOO_SHORT]
-        return []
+        return list(filter(None, map(self._doubt_of_tail, self.headline())))
+
+    def _doubt_of_tail(self, name: str) -> str | None:
+        if self.walks < FEWEST_FOR_A_TAIL:
+            return None
+        if self._numbers[name] == Estimate(0, 0):
+            return (
+                f"'{name}' was 0 for every walk. If it marks a rare event, that has not been seen, "
+                "and its mean is not exactly 0."
+            )
+        if any(each.largest_share(_quickest(each, name)) > MOST_SHARE for each in self._sound):
+            return (
+                f"A few walks carry the mean of '{name}', and rarer ones may have been missed. It "
+                "may be off by many times its error."
+            )
+        return None
 
     def estimates(self) -> dict[str, Any]:
-        variances = {n: self.variance(n) for n in self.headline() if n + SQUARED in self._numbers}
+        squared = _own_means(self._sound[0])
+        variances = {n: self.variance(n) for n in self.headline() if n + SQUARED in squared}
         return {"observables": self.observables, "variances": variances, "walks": self.walks}
 
 
@@ -117,14 +138,9 @@ def _of_observables(function: FunctionOfMeans) -> FunctionOfMeans:
         own = {name: mean for name, mean in means.items() if name not in (TOTAL_WEIGHT, ARRIVALS)}
         if TOTAL_WEIGHT in means:
             own = {name: mean / means[TOTAL_WEIGHT] for name, mean in own.items()}
-        return function(_Named(finished(own)))
+        return function(finished(own))
 
     return of_columns
-
-
-class _Named(dict[str, Any]):
-    def __missing__(self, name: str) -> Any:
-        raise LatsawError(f"'{name}' was not measured. The means are: {', '.join(self)}.")
 
 
 def _quickest(measurement: Measurement, name: str) -> Callable[[Any], Any]:
@@ -132,32 +148,14 @@ def _quickest(measurement: Measurement, name: str) -> Callable[[Any], Any]:
     return OneMean(name) if is_as_summed else _of_observables(OneMean(name))
 
 
-def _shares(squared_errors: Sequence[float]) -> list[float]:
-    """Of samplers, by their precision. One with no estimate yet has none."""
-    known = [error for error in squared_errors if not math.isnan(error)]
-    precisions = [
-        0 if math.isnan(e) else 1 / e if min(known) else float(e == 0) for e in squared_errors
-    ]
-    return [each / (sum(precisions) or 1) for each in precisions]
-
-
-def _shared_means(by_sampler: list[list[Estimate]]) -> list[Estimate]:
-    if len(by_sampler) == 1:
-        return by_sampler[0]
-    shares = _shares([each[0].error ** 2 for each in by_sampler])
-    parts = [
-        [share * e for e in each] for share, each in zip(shares, by_sampler, strict=True) if share
-    ]
-    return [sum(column[1:], column[0]) for column in zip(*parts, strict=True)] or by_sampler[0]
-
-
 def _mean_of(found: list[Any]) -> Any:
-    """Over samplers. An array's entries get the same shares, since an empty bin has no error."""
+    """Over samplers, by their precision. An array's entries all get the same shares, and a sampler
+    with no error gets none if another has one, since it may just have missed a rare event."""
+    precisions = [1 / square if (square := np.sum(each.error**2)) > 0 else 0 for each in found]
+    if len(found) == 1 or not any(precisions):
+        return found[0]
+    pairs = [(p / sum(precisions), each) for p, each in zip(precisions, found, strict=True) if p]
     if isinstance(found[0], Estimate):
-        return weighted_mean(found)
-    shares = _shares([float(np.sum(each.error**2)) for each in found])
-    pairs = [(share, each) for share, each in zip(shares, found, strict=True) if share] or [
-        (1, found[0])
-    ]
+        return sum(float(share) * each for share, each in pairs)
     error = np.sqrt(sum((share * each.error) ** 2 for share, each in pairs))
     return ArrayEstimate(np.sum([share * each.value for share, each in pairs], axis=0), error)

@@ -84,6 +84,13 @@ class MergeTask(Task[MergeResult]):
         if len({(part.task, part.model.identity) for part in result.results}) == 1:
             sampled_task(result.results[-1].task).export(result.results[-1], folder)
 
+    def notes_on_files(self, result: MergeResult) -> list[str]:
+        if len(result.results) > 1 and any(
+            n.endswith(".csv") for n in result.origin.get("files", ())
+        ):
+            return [f"The CSV files beside table.csv are those of N={result.results[-1].N}."]
+        return []
+
     def figures(self, result: MergeResult) -> Figures:
         first, *others = result.results
         own = {} if others else sampled_task(first.task).figures(first)
