@@ -254,6 +254,19 @@ def _difference(run: Run, job: Job) -> str | None:
     return None if ours == theirs else f"its own lattice, group or table ({run.model.name})"
 
 
+def doubts_of_relaxation(samplers: Sequence[Sampler], result: SampledResult) -> list[str]:
+    """For samplers whose slowest changes a short run cannot see."""
+    needs, found = {each.name: each.warm_ups_needed for each in samplers}, []
+    for each in result.measurements:
+        least = needs.get(each.sampler, 0) * each.warm_up_seconds
+        if result.finished and each.cpu_seconds < least:
+            found.append(
+                "Too short to trust: the walk has had little time to change, so the errors may "
+                f"be up to a third too small. Give it {format_duration(1.5 * least)} or more."
+            )
+    return found
+
+
 def print_title(result: SampledResult, console: Console) -> None:
     title = f"{result.model.name}, N = {result.N}"
     if result.measurements:

@@ -9,7 +9,7 @@ import numpy as np
 
 from latsaw.arrays import Bonds, Floats
 from latsaw.errors import LatsawError
-from latsaw.kernel import Random
+from latsaw.kernel import Picks, Random
 from latsaw.observables.batch import Tracer
 from latsaw.observables.panel import Panel
 from latsaw.samplers.interface import Chain, GrowingSource, MovingSource, State, Sums
@@ -31,7 +31,6 @@ class Bench:
     """The `even_spacing`."""
     trial_walks: int
     """That a Markov chain looks at, to choose a better spacing. With 0 it keeps that one."""
-
     first_walks: Bonds
     """Any few. A checkpoint holds them, with what the user's own functions make of them."""
 
@@ -120,34 +119,31 @@ class GrowingChain(Chain):
         return self._source.warm_up()
 
     def sample(self, samples: int) -> TourSums:
-        (steps, first_tour), noise = self._source.progress, _noise_from(self._random)
-        last_step, ended, arrivals = steps + samples, 0 * self._in_tour, 0
+        (steps, tours), noise = self._source.progress, _noise_from(self._random)
+        first_tour, last_step, most = tours, steps + samples, self._bench.tracer.walks_a_batch
+        ended, arrivals = np.zeros(len(self._in_tour)), 0
         while steps < last_step:
-            open_tour = self._source.progress[1]
-            picks = self._source.take(
-                last_step - steps, self._spacing, self._bench.tracer.walks_a_batch
-            )
+            open_tour, picks = tours, self._source.take(last_step - steps, self._spacing, most)
             steps, tours = self._source.progress
             if picks.power > self._power:
                 powers = np.array(self._power), np.array(picks.power)
                 ended, self._in_tour = rescaled(np.array([ended, self._in_tour]), *powers)
                 self._power = picks.power
-            table = np.ones((len(ended), len(picks.bonds)))
-            if len(picks.bonds):
-                table[1:] = self._bench.table(picks.bonds, noise)
-            table *= picks.weights
-            has_ended = picks.tours < tours
+            table, has_ended = self._weighted(picks, noise), picks.tours < tours
             if tours > open_tour:
-                arrivals += len(
-                    {*picks.tours[has_ended].tolist(), *[open_tour] * bool(self._in_tour[0])}
-                )
-                ended, self._in_tour = (
-                    ended + self._in_tour + table[:, has_ended].sum(axis=1),
-                    0 * ended,
-                )
+                arrived = {open_tour} if self._in_tour[0] else set()
+                arrivals += len(arrived.union(picks.tours[has_ended].tolist()))
+                ended = ended + self._in_tour + table[:, has_ended].sum(axis=1)
+                self._in_tour = np.zeros(len(ended))
             self._in_tour = self._in_tour + table[:, ~has_ended].sum(axis=1)
         totals = np.array([tours - first_tour, *ended, arrivals])
         return TourSums(totals, np.array([0, *[self._power] * len(ended), 0]))
+
+    def _weighted(self, picks: Picks, noise: np.random.Generator) -> Floats:
+        table = np.ones((len(self._in_tour), len(picks.bonds)))
+        if len(picks.bonds):
+            table[1:] = self._bench.table(picks.bonds, noise)
+        return table * picks.weights
 
     def save(self) -> State:
         own = {"in_tour": self._in_tour.copy(), "thinning": np.array([self._spacing, self._power])}

@@ -24,7 +24,7 @@ from latsaw.settings import Settings, keywords
 from latsaw.tasks.interface import Job
 from latsaw.tasks.measure.result import MeasureResult
 from latsaw.tasks.measured import curve_figures, export_arrays, lines_of
-from latsaw.tasks.sampling import SampledTask, print_title
+from latsaw.tasks.sampling import SampledTask, doubts_of_relaxation, print_title
 
 
 class MeasureTask(SampledTask[MeasureResult]):
@@ -51,6 +51,10 @@ class MeasureTask(SampledTask[MeasureResult]):
             MeasuringSampler(each, model, length, observables, by_clock)
             for each in walk_samplers(model, settings[keys.SAMPLER])
         ]
+
+    def notes(self, result: MeasureResult, settings: Settings) -> list[str]:
+        samplers = self.samplers(result.model, settings)
+        return super().notes(result, settings) + doubts_of_relaxation(samplers, result)
 
     def recalled(self, stored: Mapping[str, Any], given: Mapping[str, Any]) -> Mapping[str, Any]:
         name = OBSERVABLES_KEY.name

@@ -12,14 +12,13 @@ from latsaw.lattices.resolve import LatticeLike, PathLike
 from latsaw.lattices.symmetry import SymmetryGroup
 from latsaw.model.model import Model
 from latsaw.planning.plan import Plan
-from latsaw.quantities import format_duration
 from latsaw.report.numbers import with_error
 from latsaw.report.text import print_lines
 from latsaw.running.monitor import Monitor
 from latsaw.samplers.interface import Sampler
 from latsaw.samplers.single_walks import walk_samplers
 from latsaw.settings import Settings, keywords
-from latsaw.tasks.sampling import SampledTask, print_title
+from latsaw.tasks.sampling import SampledTask, doubts_of_relaxation, print_title
 from latsaw.tasks.size.result import SizeResult
 
 LABELS = {
@@ -50,16 +49,8 @@ class SizeTask(SampledTask[SizeResult]):
         return super().plan(model, settings)
 
     def notes(self, result: SizeResult, settings: Settings) -> list[str]:
-        found = super().notes(result, settings)
-        needs = {each.name: each.warm_ups_needed for each in self.samplers(result.model, settings)}
-        for each in result.measurements:
-            least = needs.get(each.sampler, 0) * each.warm_up_seconds
-            if result.finished and each.cpu_seconds < least:
-                found.append(
-                    "Too short to trust: the walk has had little time to change, so the errors may "
-                    f"be up to a third too small. Give it {format_duration(1.5 * least)} or more."
-                )
-        return found
+        samplers = self.samplers(result.model, settings)
+        return super().notes(result, settings) + doubts_of_relaxation(samplers, result)
 
     def show(self, result: SizeResult, console: Console) -> None:
         print_title(result, console)
