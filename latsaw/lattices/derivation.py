@@ -182,7 +182,10 @@ def _with_best_moves(whole: Geometry) -> Geometry:
         if not turns_every_direction(tree):
             reason = "no move could turn a walk's tail along one of its directions"
             return replace(whole, obstacle=reason)
-        may_pivot = graph.kinds == 1 and _is_transitive(generators, bonds)
+        # Where it pivots, the kernel takes the lanes' squares for those of the drawing.
+        in_lanes, drawn = lanes @ lanes.T, graph.vectors @ graph.vectors.T
+        is_round = np.allclose(in_lanes / in_lanes[0, 0], drawn, rtol=0, atol=1e-9)
+        may_pivot = graph.kinds == 1 and is_round and _is_transitive(generators, bonds)
         for block in range(0 if may_pivot else 1, kernel.MAX_BLOCK + 1):
             if not unreachable_length(moving := replace(tree, block=block), WALKS_FOR_CONNECTIVITY):
                 return moving

@@ -26,6 +26,7 @@ HONEYCOMBS = latsaw.Lattice.from_cell(
     np.kron(np.eye(2), [[ROOT_3, 0], [ROOT_3 / 2, 1.5]]),
     np.array([[a, a, b, b] for a in (1, 2) for b in (1, 2)]) / 3,
 )
+RHOMBIC = latsaw.Lattice.from_cell("rhombic", [[1, 0.8], [1, -0.8]])
 BUILDS = ["kagome", "4.8.8", "3.12.12", "hcp", "laves", BUCKLED, HONEYCOMBS]
 """They reach each build of the tree, with every block, and with and without odd loops."""
 
@@ -67,7 +68,7 @@ def test_mu_of_the_star_lattice_is_the_exact_one():
     assert abs(mu.value - 1.711041296844848) < SIGMAS * mu.whole_error < 3e-4
 
 
-@pytest.mark.parametrize("lattice", [*WITH_BLOCKS[:-1], BUCKLED, HONEYCOMBS])
+@pytest.mark.parametrize("lattice", [*WITH_BLOCKS[:-1], BUCKLED, HONEYCOMBS, RHOMBIC])
 @pytest.mark.parametrize("length", [1, 4])
 def test_sizes_are_those_of_the_drawing(lattice, length):
     exact = brute_force_in_cell(find_lattice(lattice).cell, length)
