@@ -51,7 +51,7 @@ LSW_INLINE uint64_t *slot_for(key_set set, uint64_t key) {
     while ((set.slots[slot] != 0) & (set.slots[slot] != key)) {
         slot = (slot + 1) & (UINT64_MAX >> set.shift);
     }
-    return &set.slots[slot];
+    return set.slots + slot;
 }
 
 lsw_status lsw_paths_contacts(const lsw_paths_graph *graph, const uint16_t *bonds, uint64_t walks,
