@@ -74,7 +74,8 @@ LSW_INLINE void add_drawn(const site_kinds *kinds, drawn_moments *total, const d
 }
 
 static symmetry symmetry_inverse(symmetry of) {
-    uint8_t sources[LANES], inverse[LANES];
+    uint8_t sources[LANES], inverse[LSW_MAX_LANES]; /* a symmetry may have room for more lanes */
+    for (uint8_t lane = 0; lane < LSW_MAX_LANES; lane++) inverse[lane] = lane;
     memcpy(sources, &of, sizeof sources);
     for (uint8_t lane = 0; lane < LANES; lane++) inverse[sources[lane]] = lane;
     return symmetry_load(inverse);

@@ -300,3 +300,16 @@ def test_what_the_other_tasks_offer():
         latsaw.count([(1, 0), (0, 1)])
     with pytest.raises(latsaw.LatsawError):
         latsaw.count(N=-1)
+
+
+def test_the_helpers_behind_enumeration_and_geometry():
+    from latsaw.kernel import count_extensions
+    from latsaw.lattices.geometry import derive_geometry
+    from latsaw.lattices.resolve import find_lattice, refuse_disconnected
+    from latsaw.lattices.symmetry import FullGroup
+
+    honeycomb = derive_geometry(find_lattice("honeycomb"), FullGroup())
+    refuse_disconnected(honeycomb, 100)
+    keys = [int(key) * 0x9E3779B97F4A7C15 % 2**64 for key in honeycomb.steps @ [1, 100]]
+    assert count_extensions(keys, True, [1], 6) == [0, 3, 6, 12, 24, 48, 90]
+    assert count_extensions(keys, True, [1, (1 + keys[0]) % 2**64], 6)[-1] == 30
