@@ -6,13 +6,16 @@ these objects.
 
 import keyword
 import math
+import os
 import secrets
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, Generic, Literal, TypeVar, cast
 
 from latsaw.errors import LatsawError
 from latsaw.polymer import SHAPES
+from latsaw.sequences.letters import read_sequence
+from latsaw.sequences.tables import energy_or_table
 from latsaw.utilities.code import Code, names_in, stored_text
 from latsaw.utilities.machine import cores_available
 from latsaw.utilities.quantities import (
@@ -44,6 +47,10 @@ RESERVED = ("defaults", "experiment", "folder", "hydra", "progress", "self")
 Value = TypeVar("Value", covariant=True)
 Number = int | float | str
 """As people type one: 1000000, 1e6 or "1_000_000"."""
+ByLetters = Number | Mapping[Any, Any] | os.PathLike[str]
+"""One energy, or a table of them by the letters of a sequence, such as {"AA": 1, "AB": -0.5}."""
+Letters = str | os.PathLike[str]
+"""A sequence, such as "HPHPPH" or "A20B20", or a FASTA file."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,6 +83,8 @@ class Key(Generic[Value]):
     """
     is_optional: bool = False
     """Whether runs store it only where it is set, and it gives way to another of its name."""
+    may_be_file: bool = False
+    """Whether its parser reads a file, where the value is the name of one."""
 
     def __post_init__(self) -> None:
         name = self.name
@@ -120,13 +129,15 @@ LATTICE = Key(
     choices="lattices",
 )
 LENGTH = Key("N", whole(0, MAX_LENGTH), None, "steps in the walk", example="12", required=True)
-CONTACT = Key(
+CONTACT: Key[Any] = Key(
     "contact",
-    energy(may_forbid=True),
+    energy_or_table(2),
     0.0,
-    "attraction, in kT, of neighbouring sites; -inf keeps them apart",
+    "attraction of neighbours in kT, or -inf; by letters, [AA:1,AB:-0.5] or a CSV matrix",
     example="0.5",
+    form="group",
     is_term=True,
+    may_be_file=True,
 )
 BEND = Key(
     "bend",
@@ -142,12 +153,13 @@ WALL: Key[bool | None] = Key(
 SLIT: Key[float | None] = Key(
     "slit", height, None, "keeps every site at a height from 0 to this", example="2", is_term=True
 )
-ADSORPTION: Key[float | None] = Key(
+ADSORPTION: Key[Any] = Key(
     "adsorption",
-    energy(may_forbid=True),
+    energy_or_table(1),
     None,
-    "a wall that attracts each site in it, in kT",
+    "a wall that attracts each site in it, in kT; by letters, [A:0.5]",
     example="0.5",
+    form="group",
     is_term=True,
 )
 FORCE = Key(
@@ -319,7 +331,17 @@ SHAPE = _optional("shape", one_of(*SHAPES), "linear (the default) or star")
 ARMS = _optional(
     "arms", whole(1, 1000), "makes a star with so many arms, of N steps each", example="3"
 )
-MODEL: tuple[Key[Any], ...] = (*ENERGIES, BOX, START, OVERLAP, AVOID, OWN_ENERGIES, SHAPE, ARMS)
+SEQUENCE = _optional(
+    "sequence",
+    read_sequence,
+    "a letter for each monomer, as HPHPPH, A20B20, (HP)10 or a FASTA file; N follows",
+    example="HPHPPH",
+    may_be_file=True,
+)
+MODEL: tuple[Key[Any], ...] = (
+    *ENERGIES,
+    *(BOX, START, OVERLAP, AVOID, OWN_ENERGIES, SHAPE, ARMS, SEQUENCE),
+)
 """Every term. A task that lists these also takes the keys of plugins' energies."""
 LIMITS = (BUDGET, SAMPLES, PRECISION)
 ADJUSTABLE = (*LIMITS, WORKERS)

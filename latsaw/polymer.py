@@ -1,13 +1,18 @@
-"""The polymer: its monomers, and which of them are bonded."""
+"""The polymer: its monomers, their types, and which of them are bonded."""
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from latsaw.utilities.arrays import Integers
 
 LINEAR, STAR = SHAPES = "linear", "star"
+SEQUENCE = "sequence"
+"""As with a shape, a sampler lists this among its `handles`."""
+HP, STICKY = frozenset("HP"), "H"
+"""The letters of the hydrophobic–polar model (Lau and Dill 1989, Macromolecules 22, 3986)."""
 
 
 @dataclass(frozen=True)
@@ -19,15 +24,49 @@ class Polymer:
     """
 
     arms: int = 1
+    sequence: str = ""
+    """A letter for each monomer. It is empty for a uniform polymer, which may have any length."""
 
     @property
     def shape(self) -> str:
         return STAR if self.arms > 1 else LINEAR
 
+    @cached_property
+    def letters(self) -> str:
+        """One for each type of monomer, in the order of the alphabet."""
+        return "".join(sorted({*self.sequence})) or "A"
+
+    @property
+    def is_hp(self) -> bool:
+        return bool(self.sequence) and {*self.letters} <= HP
+
+    def noun_for(self, counted: str) -> str:
+        """What to call the number that a coupling multiplies."""
+        return f"H–H {counted}" if self.is_hp and counted == "contacts" else counted
+
+    def types(self, length: int) -> Integers:
+        """For each monomer, its place among the `letters`."""
+        if not self.sequence:
+            return np.zeros(self.monomers(length), np.int64)
+        codes = (np.frombuffer(each.encode(), np.uint8) for each in (self.letters, self.sequence))
+        return np.asarray(np.searchsorted(*codes))
+
+    def types_as_grown(self, length: int) -> Integers:
+        """The same, with the arms taking a step each in turn."""
+        return self.types(length)[np.append(0, self.strands(length)[:, 1:].T)]
+
+    @cached_property
+    def like_arms(self) -> list[list[int]]:
+        """The numbers of the arms, in groups that have the same sequence."""
+        length, groups = max(self.length(len(self.sequence)), 0), dict[str, list[int]]()
+        for arm in range(self.arms):
+            groups.setdefault(self.sequence[1 + arm * length :][:length], []).append(arm)
+        return list(groups.values())
+
     @property
     def labellings(self) -> int:
-        """The ways to number its arms. Sums over numbered arms are divided by this."""
-        return math.factorial(self.arms)
+        """The ways to number arms that are alike. Sums over numbered arms are divided by this."""
+        return math.prod(math.factorial(len(group)) for group in self.like_arms)
 
     def steps(self, length: int) -> int:
         """Those of all its arms together."""

@@ -1,5 +1,6 @@
 """What the user asked for, checked and in one form."""
 
+import hashlib
 import json
 import math
 from collections.abc import Iterable, Mapping
@@ -7,11 +8,28 @@ from contextlib import suppress
 from typing import Any, TypeVar
 
 from latsaw.errors import LatsawError
-from latsaw.keys import BUDGET, DEFAULT_SECONDS, LIMITS, PLOTS, PRECISION, SAMPLES, WORKERS, Key
+from latsaw.keys import (
+    ADSORPTION,
+    ARMS,
+    BUDGET,
+    CONTACT,
+    DEFAULT_SECONDS,
+    LENGTH,
+    LIMITS,
+    PLOTS,
+    PRECISION,
+    SAMPLES,
+    SEQUENCE,
+    WORKERS,
+    Key,
+)
+from latsaw.sequences.matching import length_of, matched
+from latsaw.sequences.tables import Table
 from latsaw.utilities.quantities import Vector
 
 SECONDS_A_SAMPLE = 1e-6
 """`samples` counts work in this unit of nominal time, whatever the sampler."""
+LONGEST_SHOWN = 64
 
 Value = TypeVar("Value")
 
@@ -24,12 +42,25 @@ class Settings:
         self.keys = {key.name: key for key in keys}
         self.given = {name: given[name] for name in self.keys if given.get(name) is not None}
         """As the user gave them, with no defaults."""
+        implied = {LENGTH.name} if self._has(SEQUENCE) and SEQUENCE.name in self.given else set()
         for name, key in self.keys.items():
-            if key.required and name not in self.given:
+            if key.required and name not in {*self.given, *implied}:
                 raise LatsawError(f"task={task} needs {name}.{key.advice}")
         self.values = {name: key.read(self.given.get(name)) for name, key in self.keys.items()}
+        self._follow_sequence()
         if self.get(BUDGET) is not None and self.get(SAMPLES) is not None:
             raise LatsawError("Give budget or samples, not both.")
+
+    def _has(self, key: Key[Any]) -> bool:
+        return self.keys.get(key.name) is key
+
+    def _follow_sequence(self) -> None:
+        sequence = self[SEQUENCE] if self._has(SEQUENCE) else None
+        for key in filter(self._has, (CONTACT, ADSORPTION)):
+            self.values[key.name] = matched(key.name, self[key], sequence)
+        if sequence and (own := self.keys.get(LENGTH.name)):
+            arms = self[ARMS] if self._has(ARMS) else None
+            self.values[own.name] = own.read(length_of(sequence, arms or 1, self[own]))
 
     def __getitem__(self, key: Key[Value]) -> Value:
         value: Value = self.values[key.name]
@@ -75,9 +106,17 @@ def storable(values: Mapping[str, Any]) -> dict[str, Any]:
     """JSON has no infinity, so that becomes text, which the key's parser reads back."""
 
     def is_text(value: object) -> bool:
-        return isinstance(value, Vector) or (isinstance(value, float) and not math.isfinite(value))
+        is_infinite = isinstance(value, float) and not math.isfinite(value)
+        return is_infinite or isinstance(value, Vector | Table)
 
     return {name: str(value) if is_text(value) else value for name, value in values.items()}
+
+
+def in_brief(value: object) -> str:
+    """For titles and tables. A long value, such as a matrix, is told from others by a digest."""
+    if len(text := str(value)) <= LONGEST_SHOWN:
+        return text
+    return f"{text[: LONGEST_SHOWN // 3]}…#{hashlib.sha256(text.encode()).hexdigest()[:6]}"
 
 
 def check_storable(key: Key[Any], value: Any) -> None:

@@ -37,6 +37,11 @@ typedef struct {
 enum { LSW_CONTACTS, LSW_VISITS_TO_WALL, LSW_OVERLAPS, LSW_COUNTS };
 
 typedef struct {
+    lsw_wide factor;
+    int32_t count;
+} lsw_typed;
+
+typedef struct {
     uint64_t origin; /* the first site's key */
     uint32_t arms;   /* they take a step each in turn, and `steps` are those of all together */
     uint32_t first_kind;
@@ -52,6 +57,12 @@ typedef struct {
     int64_t lowest, highest; /* the levels that a step may reach */
     bool forbids_contacts, forbids_overlaps;
     bool is_trail; /* no bond may be used twice */
+    /* NULL for a uniform polymer. Otherwise a contact or a visit counts as a whole number that
+     * depends on its types, and has a factor too. That needs `factors`. */
+    const uint8_t *types; /* by monomer, in the order of growth */
+    uint32_t type_count;
+    const lsw_typed *by_pair, *by_visit; /* [type][type], and [type] */
+    uint32_t first_counts[LSW_COUNTS];   /* above 0, where a number may fall below 0 */
     /* The sizes of the table of bins. Each is 1, not to sort by that number, or more than any walk
      * can have. */
     uint32_t bins[LSW_COUNTS];

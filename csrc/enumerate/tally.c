@@ -23,7 +23,7 @@ typedef struct {
     uint64_t end; /* the key of its last site */
     int64_t level;
     uint32_t kind, last_bond, length, counts[LSW_COUNTS];
-    lsw_wide weight; /* its mantissa is below 4^length, so it is never rescaled */
+    lsw_wide weight; /* each factor's mantissa is below 2, so it is never rescaled */
     lsw_spot spot;
 } walk;
 
@@ -37,6 +37,7 @@ typedef struct {
     uint16_t path[LSW_MAX_ENUMERATED];
     const walk *shorter[LSW_MAX_ENUMERATED];  /* of a star: as it was at each length */
     double_word used[LSW_MAX_ENUMERATED + 1]; /* by a site's arrival: its bonds in a trail */
+    double_word *beside; /* by cell, in a sequence: a bit for each monomer that touches it */
     /* By linear probing. Cells are emptied in the reverse of the order in which they were filled,
      * which breaks no later search. */
     cell cells[CELLS];
@@ -104,6 +105,34 @@ LSW_INLINE void record(search *s, const walk *w, search_form form) {
     bin->walks++;
 }
 
+LSW_INLINE void add_typed(walk *next, int counted, lsw_typed typed) {
+    next->counts[counted] += (uint32_t)typed.count;
+    next->weight = times(next->weight, typed.factor);
+}
+
+/* Counts the contacts and the visit of the newest monomer by their types. */
+static void weigh_types(const search *s, const walk *w, const cell *onto, walk *next) {
+    const lsw_tally_model *model = &s->model;
+    const size_t type = model->types[next->length];
+    const uint32_t bonded = next->length > model->arms ? next->length - model->arms : 0;
+    next->counts[LSW_CONTACTS] = w->counts[LSW_CONTACTS];
+    next->counts[LSW_VISITS_TO_WALL] = w->counts[LSW_VISITS_TO_WALL];
+    if (next->level == 0) add_typed(next, LSW_VISITS_TO_WALL, model->by_visit[type]);
+    const double_word others = s->beside[onto - s->cells] & ~((double_word)1 << bonded);
+    for (unsigned half = 0; half < 128; half += 64) {
+        for (uint64_t left = (uint64_t)(others >> half); left; left &= left - 1) {
+            const size_t other = model->types[half + (unsigned)__builtin_ctzll(left)];
+            add_typed(next, LSW_CONTACTS, model->by_pair[type * model->type_count + other]);
+        }
+    }
+}
+
+/* Notes that the last monomer touches some cells, or that it no longer does. */
+static void flip_beside(search *s, const walk *w, cell *const *around, uint32_t count) {
+    for (uint32_t k = 0; s->beside && k < count; k++)
+        s->beside[around[k] - s->cells] ^= (double_word)1 << w->length;
+}
+
 /* False if the model forbids the step. `contacts` are those that it would make. */
 LSW_INLINE bool step(const search *s, const walk *w, uint32_t bond, const cell *onto,
                      uint32_t contacts, walk *next, search_form form) {
@@ -133,6 +162,7 @@ LSW_INLINE bool step(const search *s, const walk *w, uint32_t bond, const cell *
         next->counts[LSW_OVERLAPS] = w->counts[LSW_OVERLAPS] + onto->monomers;
         if (model->is_trail && onto->monomers && s->used[onto->arrival] >> along->back & 1)
             return false;
+        if (model->types) weigh_types(s, w, onto, next);
     }
     if (!is_general || model->sites) {
         const uint32_t place = place_after(model->sites, w->spot, bond);
@@ -207,6 +237,7 @@ LSW_INLINE void extend(search *s, const walk *w, search_form form) {
         around[k]->key = w->end + bonds[k].key;
         around[k]->touching++;
     }
+    if (is_general) flip_beside(s, w, around, count);
     if (is_star) step_next_arm(s, w);
     for (uint32_t k = 0; k < count && !is_star; k++) {
         if (is_in_start && first + k != s->start[w->length]) continue;
@@ -221,6 +252,7 @@ LSW_INLINE void extend(search *s, const walk *w, search_form form) {
             around[k]->monomers = 0;
         }
     }
+    if (is_general) flip_beside(s, w, around, count);
     /* Only the first site can have a monomer that touches no other. */
     for (uint32_t k = 0; k < count; k++) {
         around[k]->key *= --around[k]->touching != 0 || (is_general && around[k]->monomers);
@@ -233,7 +265,7 @@ static void extend_general(search *s, const walk *w) { extend(s, w, GENERAL); }
 
 static search_form form_for(const search *s) {
     const lsw_tally_model *model = &s->model;
-    if (s->listing || !model->forbids_overlaps || model->arms > 1) return GENERAL;
+    if (s->listing || !model->forbids_overlaps || model->arms > 1 || model->types) return GENERAL;
     if (model->sites) return WITH_SITES;
     const size_t factors = model->factors ? (model->bond_count + (size_t)1) * model->bond_count : 0;
     for (size_t k = 0; k < factors; k++) {
@@ -251,7 +283,10 @@ static lsw_status search_from(const lsw_tally_model *model, const uint32_t *star
         if (count > LSW_MAX_COORDINATION) return LSW_BAD_ARGUMENT;
     }
     search *s = calloc(1, sizeof *s);
-    if (!s) return LSW_NO_MEMORY;
+    if (!s || (model->types && !(s->beside = calloc(CELLS, sizeof *s->beside)))) {
+        free(s);
+        return LSW_NO_MEMORY;
+    }
     s->model = *model;
     s->start = start;
     s->start_steps = start_steps;
@@ -267,13 +302,15 @@ static lsw_status search_from(const lsw_tally_model *model, const uint32_t *star
     const search_form form = form_for(s);
     *cell_for(s, model->origin) =
         (cell){.key = model->origin, .touching = form != GENERAL, .monomers = 1};
-    const walk first = {.end = model->origin,
-                        .level = model->first_level,
-                        .kind = model->first_kind,
-                        .last_bond = model->bond_count,
-                        .weight = {1, 0},
-                        .spot = model->first_spot};
+    walk first = {.end = model->origin,
+                  .level = model->first_level,
+                  .kind = model->first_kind,
+                  .last_bond = model->bond_count,
+                  .weight = {1, 0},
+                  .spot = model->first_spot};
+    memcpy(first.counts, model->first_counts, sizeof first.counts);
     extend_in[form](s, &first);
+    free(s->beside);
     free(s);
     return LSW_OK;
 }

@@ -49,16 +49,32 @@ LSW_INLINE double crowding(const lsw_growth *growth, const site *end, uint32_t b
     return data->by_contacts[there->touching - 1] * data->by_overlaps[there->monomers] * !is_used;
 }
 
-/* The end has touched its neighbours, whose counts before that are given. */
-LSW_INLINE totals make_offers(const lsw_growth *growth, const site *end, const move *moves,
-                              uint32_t branches, size_t outlooks, const size_t *counts,
-                              offers *offered, variant is) {
+LSW_INLINE double by_types(const lsw_growth *growth, const site *end, uint32_t branch,
+                           size_t type) {
+    const lsw_growth_data *data = &growth->data;
+    const double *by_other = data->by_pair + type * data->type_count;
+    const bool is_visit = data->has_walls && end->level + end->onward[branch].rise == 0;
+    double factor = is_visit ? data->by_visit[type] : 1;
+    const uint32_t last = crowd_of(growth, slots_beside(growth, end)[branch])->last_touch;
+    for (const touch_entry *at = growth->touches + last; at != growth->touches;
+         at = growth->touches + at->earlier) {
+        if (growth->sites + at->monomer != end) factor *= by_other[data->types[at->monomer]];
+    }
+    return factor;
+}
+
+/* The end has touched its neighbours, whose counts before that are given. `next` is the place of
+ * the monomer that its moves would add. */
+LSW_INLINE totals make_offers(const lsw_growth *growth, const site *end, const site *next,
+                              const move *moves, uint32_t branches, size_t outlooks,
+                              const size_t *counts, offers *offered, variant is) {
     const lsw_growth_data *data = &growth->data;
     const lsw_spot spot = growth->spots[is.has_sites ? end - growth->sites : 0];
     totals all = {0, 0, 0};
     LSW_UNROLL_BRANCHES for (uint32_t k = 0; k < branches; k++) {
         size_t outlook = outlooks + (is.is_shaped ? moves[k].outlooks : 0) + counts[k];
         double factor = is.may_overlap ? crowding(growth, end, k) : 1;
+        if (is.has_types) factor *= by_types(growth, end, k, data->types[next - growth->sites]);
         if (is.has_sites) {
             const uint32_t place = place_after(data->site_table, spot, moves[k].bond);
             outlook += spot.brick->clearances[place] * (data->zone_size / LSW_CLEARANCES);

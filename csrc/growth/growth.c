@@ -33,7 +33,7 @@ lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
     if (!data->length || !data->arms || data->length % data->arms ||
         (data->pulls && data->arms > 1) || data->degree > LSW_MAX_COORDINATION || !data->starts ||
         data->bonds + data->kinds > UINT16_MAX ||
-        ((data->more_words || data->by_overlaps) && data->box_bytes) ||
+        ((data->more_words || has_crowds(data)) && data->box_bytes) ||
         slots <= sites * data->degree) {
         return LSW_BAD_ARGUMENT;
     }
@@ -44,9 +44,10 @@ lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
         .data = *data,
         .usual_branches = usual_branches(data),
         .moves = {linked_moves(data, false), linked_moves(data, true)},
-        .sites = calloc(sites, sizeof(site)),
+        .sites = calloc(sites + data->arms, sizeof(site)),
         .spots = calloc(data->site_table ? sites : 1, sizeof(lsw_spot)),
-        .crowds = calloc(data->by_overlaps ? slots : 1, sizeof(crowd)),
+        .crowds = calloc(has_crowds(data) ? slots : 1, sizeof(crowd)),
+        .touches = calloc(1 + (data->types ? sites * data->degree : 0), sizeof(touch_entry)),
         .appeals = calloc(outlook_count(data), sizeof(uint64_t)),
         .weights_an_appeal = calloc(outlook_count(data), sizeof(double)),
         .box = calloc(data->box_bytes + 1, 1),
@@ -59,7 +60,7 @@ lsw_status lsw_growth_create(const lsw_growth_data *data, lsw_growth **made) {
         .last_sort = (uint32_t)(last[1].first_cell - last->first_cell - 1),
     };
     const bool has_memory = growth->moves[0] && growth->moves[1] && growth->sites &&
-                            growth->spots && growth->crowds && growth->appeals &&
+                            growth->spots && growth->crowds && growth->touches && growth->appeals &&
                             growth->weights_an_appeal && growth->box && growth->neighbours &&
                             growth->table && growth->table_words && growth->site_words &&
                             growth->moments && growth->tallies;
@@ -79,6 +80,7 @@ void lsw_growth_free(lsw_growth *growth) {
     free(growth->sites);
     free(growth->spots);
     free(growth->crowds);
+    free(growth->touches);
     free(growth->appeals);
     free(growth->weights_an_appeal);
     free(growth->box);

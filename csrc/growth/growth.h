@@ -136,6 +136,12 @@ typedef struct {
     const double *by_contacts, *by_overlaps;
     bool is_trail; /* no bond may be used twice */
 
+    /* NULL for a uniform polymer. Otherwise a move's weight has a factor for the types of the
+     * monomers in each contact that it makes, and one for the type of a monomer at level 0. */
+    const uint8_t *types; /* [length + arms + 1], in the order of growth */
+    uint32_t type_count;
+    const double *by_pair, *by_visit; /* [type][type], and [type] */
+
     /* A factor on the sums alone, which falls with the last site's distance from one level. It is
      * the product of one entry for each byte of that distance: [byte][256]. NULL for none. */
     const double *pulls;

@@ -39,8 +39,8 @@ static void touch_from_start(lsw_growth *growth, bool is_taken_back) {
         for (uint32_t k = 0; is_taken_back && k < first->arrival->branches; k++) {
             if (is_in_box) growth->box[(uint32_t)(first->key + first->onward[k].key)] = 0;
             if (!is_in_box) *slots_beside(growth, first)[k] = 0;
-            if (growth->data.by_overlaps)
-                crowd_of(growth, slots_beside(growth, first)[k])->touching = 0;
+            if (has_crowds(&growth->data))
+                *crowd_of(growth, slots_beside(growth, first)[k]) = (crowd){0};
         }
     }
     start_in(growth, was_in_box);

@@ -9,7 +9,7 @@
  * The hash table takes any walk, by linear probing. A slot has a site's key, with the count in its
  * lowest bits, and an empty slot is 0. Sites leave in the reverse of the order in which they came,
  * so emptying a slot breaks no later search. Where walks may overlap, the numbers have no bound,
- * and stand in a crowd beside each slot. */
+ * and stand in a crowd beside each slot. In a sequence, the crowd lists the monomers beside it. */
 #ifndef LSW_GROWTH_OCCUPANCY_H
 #define LSW_GROWTH_OCCUPANCY_H
 
@@ -92,6 +92,12 @@ LSW_INLINE void touch(const lsw_growth *growth, const site *place, site at, size
         } else {
             counts[k] = touch_slot(growth, place, k, keys[k], slots + k, is);
         }
+        if (is.has_types && !is.is_in_box) {
+            const uint32_t number = (uint32_t)(place - growth->sites);
+            uint32_t *last = &crowd_of(growth, slots[k])->last_touch;
+            const touch_entry entry = {number, *last};
+            growth->touches[ *last = 1 + number * growth->data.degree + k] = entry;
+        }
     }
 }
 
@@ -173,6 +179,10 @@ LSW_INLINE void shorten(const lsw_growth *growth, const site *end, const site *t
             if (!is.is_in_box) slots[k] = slots_beside(growth, end)[k];
         }
         LSW_UNROLL_BRANCHES for (uint32_t k = 0; k < branches; k++) {
+            if (is.has_types && !is.is_in_box) {
+                uint32_t *head = &crowd_of(growth, slots[k])->last_touch;
+                *head = growth->touches[*head].earlier;
+            }
             if (is.is_in_box) {
                 box[indices[k]]--;
             } else if (is.may_overlap) {

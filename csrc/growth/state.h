@@ -31,11 +31,17 @@ typedef struct {
     uint32_t contacts; /* with earlier sites */
 } site;
 
-/* What the hash table knows of a site, where walks may overlap. */
+/* What the hash table knows of a site, where walks may overlap or monomers have types. */
 typedef struct {
     double_word used; /* its bonds in a trail, by their branches */
     uint32_t monomers, touching;
+    uint32_t last_touch; /* the head of a list of the monomers beside it */
 } crowd;
+
+/* An entry of such a list. Entry 0 ends every list. */
+typedef struct {
+    uint32_t monomer, earlier;
+} touch_entry;
 
 /* These two are of the walk up to one site. */
 typedef struct {
@@ -60,7 +66,8 @@ struct lsw_growth {
     uint64_t box_reopens; /* at this many steps */
     uint8_t *box;
     uint64_t *table;
-    crowd *crowds;         /* [slot], where walks may overlap */
+    crowd *crowds;         /* [slot] */
+    touch_entry *touches;  /* 1 + [site][degree], where monomers have types */
     uint64_t **neighbours; /* [site][degree]: the slot that each move leads to */
     uint64_t *table_words; /* [slot][more_words] */
     uint64_t *site_words;  /* [site][more_words] */
@@ -81,7 +88,8 @@ typedef struct {
     bool is_shaped;    /* there are walls, or moves of several kinds */
     bool is_sorted, is_in_box;
     bool has_words, has_pulls, has_arms, teaches;
-    bool has_sites, may_overlap; /* with either, a move has a factor beside its outlook's weight */
+    /* With any of these, a move has a factor beside its outlook's weight. */
+    bool has_sites, may_overlap, has_types;
 } variant;
 
 LSW_INLINE variant general(const lsw_growth *growth) {
@@ -92,10 +100,13 @@ LSW_INLINE variant general(const lsw_growth *growth) {
                      .has_pulls = growth->data.pulls,
                      .has_arms = growth->data.arms > 1,
                      .has_sites = growth->data.site_table,
-                     .may_overlap = growth->data.by_overlaps};
+                     .may_overlap = growth->data.by_overlaps,
+                     .has_types = growth->data.types};
 }
 
-LSW_INLINE bool has_factors(variant is) { return is.has_sites || is.may_overlap; }
+LSW_INLINE bool has_factors(variant is) { return is.has_sites || is.may_overlap || is.has_types; }
+
+LSW_INLINE bool has_crowds(const lsw_growth_data *data) { return data->by_overlaps || data->types; }
 
 LSW_INLINE const lsw_start *start_of(const lsw_growth_data *data) {
     return data->first_sites + *data->start;

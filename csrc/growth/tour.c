@@ -53,7 +53,9 @@ LSW_INLINE uint32_t grow(lsw_growth *growth, uint32_t steps, double due, lsw_ran
             offers offered;
             totals all = {0, 0, 0};
             if (!is.has_arms || is.teaches) {
-                all = make_offers(growth, end, moves, branches, outlooks, counts, &offered, is);
+                const site *next = end + (is.has_arms ? data->arms : 1);
+                all =
+                    make_offers(growth, end, next, moves, branches, outlooks, counts, &offered, is);
             }
             if (is.has_pulls) all.weight = pulled_weight(data, &at, &offered, is);
             if (is.teaches) teach(growth, walk.outlook, &offered, branches, tilt, is);
@@ -63,7 +65,7 @@ LSW_INLINE uint32_t grow(lsw_growth *growth, uint32_t steps, double due, lsw_ran
                 branches = branches_at(tip, is);
                 recount(growth, tip, counts, is);
                 const size_t own = outlooks_at(data, tip->level, tilt, is);
-                all = make_offers(growth, tip, moves, branches, own, counts, &offered, is);
+                all = make_offers(growth, tip, end + 1, moves, branches, own, counts, &offered, is);
             }
             const double worth = weigh(&walk, all, row, cell, is), usual = cell->sum;
             if (end == last_but_one) {
@@ -123,6 +125,7 @@ LOOPS(five_sited, .branches = 5, .is_shaped = true, .has_sites = true)
 LOOPS(any_sited, .is_shaped = true, .has_sites = true)
 LOOPS(stars, .is_shaped = true, .has_arms = true)
 LOOP(overlapping, (variant){.is_shaped = true, .may_overlap = true})
+LOOP(typed, (variant){.is_shaped = true, .has_types = true})
 
 static bool is_teacher(const lsw_growth_data *data) {
     return data->progress->tour_began <
@@ -146,6 +149,7 @@ static loop *loop_for(const lsw_growth *growth) {
     if (is.has_arms) {
         return has_factors(is) || is_teacher(data) ? anything : stars[is.is_sorted][is.is_in_box];
     }
+    if (is.has_types) return is.has_sites || is.may_overlap || is.is_sorted ? anything : typed;
     if (is.may_overlap) return is.has_sites || is.is_sorted ? anything : overlapping;
     if (is.has_sites) {
         return (growth->usual_branches == 3   ? three_sited
@@ -184,8 +188,8 @@ void lsw_growth_begin_tour(lsw_growth *growth, lsw_random *random) {
     const size_t outlooks = outlooks_at(data, growth->sites->level, cell->tilt, is);
     static const size_t none[LSW_MAX_COORDINATION];
     offers offered;
-    totals all = make_offers(growth, growth->sites, start->onward, start->branches, outlooks, none,
-                             &offered, is);
+    totals all = make_offers(growth, growth->sites, growth->sites + 1, start->onward,
+                             start->branches, outlooks, none, &offered, is);
     if (is.has_pulls) all.weight = pulled_weight(data, growth->sites, &offered, is);
     lsw_shoot walk = {.weight = start_of(data)->weight, .exponent = start_of(data)->exponent};
     lsw_shoot *top = data->shoots;

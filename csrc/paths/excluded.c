@@ -17,7 +17,13 @@ typedef struct {
 
 typedef struct {
     uint32_t on, beside; /* how many monomers of the first walk */
+    uint32_t last_touch; /* the head of a list of those beside it, where they have types */
 } crowd;
+
+/* An entry of such a list. Entry 0 ends every list. */
+typedef struct {
+    uint32_t type, earlier;
+} touch_entry;
 
 static void list_monomers(const lsw_paths_graph *graph, const uint16_t *bonds, uint32_t steps,
                           monomer *monomers) {
@@ -52,20 +58,41 @@ typedef struct {
     monomer *first, *second;
     key_set set;
     crowd *crowds;
+    touch_entry *touches;
 } pair;
 
 static void enter_first(const pair *p) {
+    uint32_t touches = 0;
     for (const monomer *at = p->first; at < p->first + p->sites; at++) {
         enter(p->set, p->crowds, at->key)->on++;
         for (uint32_t bond = at->leaving[0]; p->interaction.degree && bond < at->leaving[1];
              bond++) {
-            enter(p->set, p->crowds, at->key + p->graph->keys[bond])->beside++;
+            crowd *there = enter(p->set, p->crowds, at->key + p->graph->keys[bond]);
+            there->beside++;
+            if (!p->interaction.types) continue;
+            const touch_entry entry = {p->interaction.types[at - p->first], there->last_touch};
+            p->touches[there->last_touch = ++touches] = entry;
         }
     }
 }
 
 LSW_INLINE crowd crowd_at(const pair *p, uint64_t key) {
     return p->crowds[slot_for(p->set, key) - p->set.slots];
+}
+
+/* The factor for so many contacts, which the second walk makes at one translation. */
+static double contact_weight(const pair *p, uint64_t shift, uint64_t contacts) {
+    const lsw_interaction *own = &p->interaction;
+    if (!own->types) return power_of(own->contact, contacts);
+    double weight = 1;
+    for (uint32_t i = 0; i < p->sites; i++) {
+        const double *by_other = own->by_pair + own->types[i] * own->type_count;
+        for (uint32_t k = crowd_at(p, p->second[i].key + shift).last_touch; k;
+             k = p->touches[k].earlier) {
+            weight *= by_other[p->touches[k].type];
+        }
+    }
+    return weight;
 }
 
 static double try_overlapping(const pair *p, lsw_random *random) {
@@ -79,7 +106,8 @@ static double try_overlapping(const pair *p, lsw_random *random) {
         contacts += there.beside;
     }
     const double allowed = power_of(p->interaction.overlap, overlaps);
-    const double weight = allowed ? allowed * power_of(p->interaction.contact, contacts) : 0;
+    const double weight =
+        allowed ? allowed * contact_weight(p, target.key - moved.key, contacts) : 0;
     return (1 - weight) / (double)overlaps;
 }
 
@@ -98,7 +126,7 @@ static double try_touching(const pair *p, lsw_random *random) {
         if (there.on) return 0;
         contacts += there.beside;
     }
-    return (1 - power_of(p->interaction.contact, contacts)) / (double)contacts;
+    return (1 - contact_weight(p, shift, contacts)) / (double)contacts;
 }
 
 /* For each neighbour of a site. Rare translations with many contacts carry much of the sum. */
@@ -113,14 +141,15 @@ lsw_status lsw_paths_excluded(const lsw_paths_graph *graph, const uint16_t *firs
         return LSW_BAD_ARGUMENT;
     }
     pair p = {.graph = graph, .interaction = *interaction, .sites = steps + 1};
-    if (interaction->contact == 1) p.interaction.degree = 0;
+    if (interaction->contact == 1 && !interaction->types) p.interaction.degree = 0;
     const uint64_t entries = p.sites * (p.interaction.degree + (uint64_t)1);
     const uint32_t bits =
         (uint32_t)(64 - __builtin_clzll(entries) + (p.interaction.degree ? 1 : 3));
     p.set = (key_set){malloc(sizeof(uint64_t) << bits), 64 - bits};
     p.crowds = malloc(sizeof(crowd) << bits);
     p.first = malloc(2 * sizeof(monomer) * p.sites);
-    const bool has_memory = p.set.slots && p.crowds && p.first;
+    p.touches = malloc(sizeof(touch_entry) * (interaction->types ? entries : 1));
+    const bool has_memory = p.set.slots && p.crowds && p.first && p.touches;
     for (uint64_t k = 0; has_memory && k < pairs; k++) {
         memset(p.set.slots, 0, sizeof(uint64_t) << bits);
         memset(p.crowds, 0, sizeof(crowd) << bits);
@@ -138,5 +167,6 @@ lsw_status lsw_paths_excluded(const lsw_paths_graph *graph, const uint16_t *firs
     free(p.set.slots);
     free(p.crowds);
     free(p.first);
+    free(p.touches);
     return has_memory ? LSW_OK : LSW_NO_MEMORY;
 }

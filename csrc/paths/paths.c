@@ -35,6 +35,11 @@ lsw_status lsw_paths_trace(const lsw_paths_graph *graph, const uint16_t *bonds, 
     return LSW_OK;
 }
 
+/* A small table is kept sparse, since a collision costs more than its clearing. */
+static uint32_t bits_for(uint32_t steps) {
+    return (uint32_t)(32 - __builtin_clz(steps + 1) + (steps > 10000 ? 1 : 3));
+}
+
 /* `monomers` counts those in each slot, for a walk that may overlap. */
 LSW_INLINE int64_t contacts_of(const lsw_paths_graph *graph, const uint16_t *bonds, uint32_t steps,
                                key_set set, uint32_t *monomers, int64_t *overlaps) {
@@ -60,8 +65,7 @@ LSW_INLINE int64_t contacts_of(const lsw_paths_graph *graph, const uint16_t *bon
 lsw_status lsw_paths_contacts(const lsw_paths_graph *graph, const uint16_t *bonds, uint64_t walks,
                               uint32_t steps, int64_t *contacts, int64_t *overlaps) {
     if (!bonds_are_valid(graph, bonds, walks, steps)) return LSW_BAD_ARGUMENT;
-    /* A small table is kept sparse, since a collision costs more than its clearing. */
-    const uint32_t bits = (uint32_t)(32 - __builtin_clz(steps + 1) + (steps > 10000 ? 1 : 3));
+    const uint32_t bits = bits_for(steps);
     const key_set set = {malloc(sizeof(uint64_t) << bits), 64 - bits};
     uint32_t *monomers = overlaps ? malloc(sizeof(uint32_t) << bits) : NULL;
     const bool has_memory = set.slots && (monomers || !overlaps);
@@ -72,6 +76,45 @@ lsw_status lsw_paths_contacts(const lsw_paths_graph *graph, const uint16_t *bond
                                   : contacts_of(graph, bonds, steps, set, NULL, NULL);
     }
     free(monomers);
+    free(set.slots);
+    return has_memory ? LSW_OK : LSW_NO_MEMORY;
+}
+
+lsw_status lsw_paths_list_contacts(const lsw_paths_graph *graph, const uint16_t *bonds,
+                                   uint32_t walks, uint32_t steps, lsw_contact *contacts,
+                                   uint64_t *count) {
+    if (!bonds_are_valid(graph, bonds, walks, steps)) return LSW_BAD_ARGUMENT;
+    const uint32_t bits = bits_for(steps), arm = steps / graph->arms;
+    const key_set set = {malloc(sizeof(uint64_t) << bits), 64 - bits};
+    /* The monomers on one site form a list, from the latest. Each link is a number plus 1. */
+    uint32_t *latest = malloc(sizeof(uint32_t) * (((size_t)1 << bits) + steps + 1));
+    const bool has_memory = set.slots && latest;
+    uint64_t found = 0;
+    for (uint32_t walk = 0; has_memory && walk < walks; walk++, bonds += steps) {
+        uint32_t *before = latest + ((size_t)1 << bits);
+        memset(set.slots, 0, sizeof(uint64_t) << bits);
+        memset(latest, 0, sizeof(uint32_t) << bits);
+        uint64_t site = FIRST_KEY;
+        for (uint32_t i = 0;; i++) {
+            uint64_t *own = slot_for(set, site);
+            *own = site;
+            before[i] = latest[own - set.slots];
+            latest[own - set.slots] = i + 1;
+            if (i == steps) break;
+            const uint32_t bonded = i % arm ? i : 0;
+            site = (bonded ? site : FIRST_KEY) + graph->keys[bonds[i]];
+            const uint32_t *onward = graph->onward + 2 * (size_t)bonds[i];
+            for (uint32_t bond = onward[0]; bond < onward[1]; bond++) {
+                uint32_t link = latest[slot_for(set, site + graph->keys[bond]) - set.slots];
+                for (; link--; link = before[link]) {
+                    if (link != bonded && found++ < *count)
+                        contacts[found - 1] = (lsw_contact){walk, link, i + 1};
+                }
+            }
+        }
+    }
+    *count = found;
+    free(latest);
     free(set.slots);
     return has_memory ? LSW_OK : LSW_NO_MEMORY;
 }

@@ -23,11 +23,25 @@ lsw_status lsw_paths_trace(const lsw_paths_graph *graph, const uint16_t *bonds, 
 lsw_status lsw_paths_contacts(const lsw_paths_graph *graph, const uint16_t *bonds, uint64_t walks,
                               uint32_t steps, int64_t *contacts, int64_t *overlaps);
 
+typedef struct {
+    uint32_t walk, earlier, later;
+} lsw_contact;
+
+/* Lists those contacts, with the numbers of their monomers, as far as there is room. `count` says
+ * how much there is, and is set to how many there are. */
+lsw_status lsw_paths_list_contacts(const lsw_paths_graph *graph, const uint16_t *bonds,
+                                   uint32_t walks, uint32_t steps, lsw_contact *contacts,
+                                   uint64_t *count);
+
 /* The weight of two polymers together, over that of the two apart, has one of these factors for
  * each contact between them, and the other for each pair of their monomers on one site. */
 typedef struct {
     double contact, overlap;
     uint32_t degree; /* the most neighbours that a site has */
+    /* NULL for uniform polymers. Otherwise a contact has its factor from `by_pair`. */
+    const uint8_t *types; /* [monomer] */
+    uint32_t type_count;
+    const double *by_pair; /* [type][type] */
 } lsw_interaction;
 
 /* For each pair of walks, an unbiased estimate of the sum of 1 minus that weight, over all

@@ -49,6 +49,8 @@ def stride_of(model: Model) -> int:
 def obstacle(model: Model, length: int) -> str | None:
     """Why walks of this length cannot tell the growth rate, however well they are measured."""
     weights, contact = model.weights, model.weights.couplings[CONTACTS]
+    if model.polymer.sequence:
+        return "A sequence has one length, and so no growth rate."
     if weights.wells or weights.is_closed:
         return "There is no growth rate in a closed box, and there need be none with site energies."
     contact = max(contact, weights.couplings[OVERLAPS])

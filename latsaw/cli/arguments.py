@@ -143,8 +143,8 @@ def _value(key: str, value: str, sweeping: bool, strict: bool) -> str:
             return ",".join(quoted(each, interpolate=True) for each in lists)
         return ",".join(map(_quoted_list, lists if len(lists) > 1 else [value]))
     parts = _split(value)
-    if known and known.form == "group":
-        parts = re.findall(r"(?:\[[^\]]*\]|[^,])+", value)
+    if known and known.form == "group" and re.search(r"\[|(?<!\$)\{", value):
+        parts = re.findall(r"(?:\[[^\]]*\]|\{[^}]*\}|[^,])+", value)
     if len(parts) > 1 and (not sweeping or any(re.fullmatch(r"0\d\d", p) for p in parts[1:])):
         raise LatsawError(
             f"{key}={value} has commas. Write numbers without them, and add -m to sweep "

@@ -1,5 +1,6 @@
 """From a composed config to a task, performed and printed."""
 
+import os
 from contextlib import closing
 from pathlib import Path
 from typing import Any, cast
@@ -15,6 +16,7 @@ from latsaw.keys import BUDGET, LATTICE, PLOTS, SAMPLES, Key
 from latsaw.report.progress import ProgressDisplay
 from latsaw.report.text import plain_console
 from latsaw.running.monitor import Progress
+from latsaw.sequences.letters import is_file as names_file
 from latsaw.storage.checkpoint import CHECKPOINT_FILE
 from latsaw.storage.folder import claimed
 from latsaw.storage.results import RESULT_FILE
@@ -132,6 +134,8 @@ def _from_start(key: Key[Any], value: Any) -> Any:
         return {k: _from_start(key, v) if k.lower() == "cell" else v for k, v in value.items()}
     is_file = key is LATTICE and isinstance(value, str) and is_file_name(value)
     is_code = key.holds_code and isinstance(value, str) and is_in_file(value)
+    if key.may_be_file and isinstance(value, str):
+        is_file = names_file(HydraConfig.get().runtime.cwd / os.path.expanduser(value))  # noqa: PTH111
     if is_file or is_code or (key.form in ("path", "paths") and isinstance(value, str)):
         return str(HydraConfig.get().runtime.cwd / Path(value).expanduser())
     return value

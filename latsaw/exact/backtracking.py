@@ -202,11 +202,19 @@ class Backtracking(Enumerator):
             weights.graph.targets[bonds[-arms]] if has_begun else weights.starts.kinds[start]
         )
 
+    def in_order(self, first_steps: Sequence[int]) -> tuple[int, ...]:
+        """Those of the first few arms, sorted among the arms that are alike."""
+        found = dict[int, int]()
+        for group in self.weights.polymer.like_arms:
+            arms = [arm for arm in group if arm < len(first_steps)]
+            found |= zip(arms, sorted(first_steps[arm] for arm in arms), strict=True)
+        return tuple(found[arm] for arm in range(len(first_steps)))
+
     def _with_another_arm(self, prefixes: Sequence[Prefix]) -> list[Prefix]:
-        """First steps that differ only in their order are searched as one."""
+        """First steps that differ only in their order among like arms are searched as one."""
         merged = Counter[tuple[int, tuple[int, ...]]]()
         for start, bonds, copies in (each for prefix in prefixes for each in self.extended(prefix)):
-            merged[start, tuple(sorted(bonds))] += copies
+            merged[start, self.in_order(bonds)] += copies
         return [Prefix(*place, copies) for place, copies in merged.items()]
 
     @cached_property

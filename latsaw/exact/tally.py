@@ -74,15 +74,27 @@ class Tally:
         others = [log for name, log in self.weights.couplings.items() if name != counted]
         gaps = (abs(log_sum - math.log(walks)) for walks, log_sum in self.bins.values())
         by_sites = bool(self.weights.wells) and max(gaps) > 1e-12
-        return by_sites or any(map(is_soft, {*others, *self.weights.by_move.ravel().tolist()}))
+        tables = (self.weights.by_move, *self.weights.by_types.values())
+        others += [log for table in tables for log in table.ravel().tolist()]
+        return by_sites or any(map(is_soft, {*others}))
+
+    def by_energy(self) -> dict[float, Count]:
+        """The walks of the full length, from the lowest energy up. It needs weights that are
+        `in_whole_numbers`, and walks that are sorted by all of those."""
+        found = defaultdict[float, Count](int)
+        for (length, numbers), (walks, _) in self.bins.items():
+            if length == self.steps and (log := self._log_of(numbers, but=None)) > -math.inf:
+                found[round(-log, 9) + 0.0] += walks
+        whole = {e: int(walks) if walks.denominator == 1 else walks for e, walks in found.items()}
+        return dict(sorted(whole.items()))
+
+    def _log_of(self, numbers: tuple[int, ...], but: str | None) -> float:
+        pairs = zip(COUNTS, numbers, strict=True)
+        return sum(self.weights.couplings[name] * n for name, n in pairs if n and name != but)
 
     def _weighted(self, but: str | None) -> Iterator[tuple[int, tuple[int, ...], Total]]:
-        couplings = [0 if name == but else self.weights.couplings[name] for name in COUNTS]
         for (length, numbers), (walks, log_sum) in self.bins.items():
-            log = sum(
-                each * number for each, number in zip(couplings, numbers, strict=True) if number
-            )
-            if log > -math.inf:
+            if (log := self._log_of(numbers, but)) > -math.inf:
                 yield length, numbers, Total(walks, log_sum + log)
 
 

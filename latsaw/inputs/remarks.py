@@ -1,4 +1,4 @@
-"""How a lattice's description is read, where another reading may have been meant."""
+"""How a lattice or a matrix is read, where another reading may have been meant."""
 
 import math
 from contextlib import suppress
@@ -10,9 +10,21 @@ from latsaw.inputs.resolve import ENUMERATED
 from latsaw.lattices.cell_graph import distortion_of
 from latsaw.lattices.lattice import Lattice
 from latsaw.lattices.steps import has_two_sublattices
+from latsaw.sequences.tables import Table
 
 SLIGHT = 1e-4
 """In bond lengths."""
+MOSTLY, MANY_ENTRIES = 0.9, 10
+
+
+def remarks_on_table(table: object) -> list[str]:
+    """Published matrices of amino acids hold energies, which have the other sign."""
+    if not isinstance(table, Table) or len(table) < MANY_ENTRIES:
+        return []
+    return [
+        "Nearly every entry of contact is negative, and so repels. If it is a matrix of energies, "
+        "in which negative attracts, change all its signs."
+    ] * (sum(value < 0 for _, value in table) >= MOSTLY * len(table))
 
 
 def remarks_on(lattice: Lattice) -> list[str]:

@@ -24,12 +24,12 @@ from latsaw.kernel.growth import (
     Picks,
     Pull,
 )
-from latsaw.kernel.paths import Interaction, Paths
+from latsaw.kernel.paths import Interaction, Paths, Types
 from latsaw.kernel.pool import POOL_CHAINS, POOL_KEY_WORDS, POOL_PICKS, Effort, Pool, PoolSettings
 from latsaw.kernel.portable import portable_exp, portable_powers
 from latsaw.kernel.sites import CLEARANCES, SiteTable
 from latsaw.kernel.star import MAX_ARMS, Star, sample_pool, subtree_ends
-from latsaw.kernel.tally import FirstSite, Rows, TallySearch
+from latsaw.kernel.tally import FirstSite, Rows, TallySearch, Typed
 from latsaw.kernel.tree import Axis, MoveRules, Walk
 
 __all__ = [
@@ -72,6 +72,8 @@ __all__ = [
     "SiteTable",
     "Star",
     "TallySearch",
+    "Typed",
+    "Types",
     "Walk",
     "best_instruction_set",
     "instruction_sets",

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from latsaw.kernel.binding import Random, check, check_stored, dtype_of, ffi, lib, struct_of
-from latsaw.kernel.paths import arm_by_arm
+from latsaw.kernel.paths import Types, arm_by_arm
 from latsaw.kernel.portable import portable_exp, portable_powers
 from latsaw.kernel.sites import SiteTable
 from latsaw.utilities.arrays import Bonds, Floats, Integers, Words
@@ -117,6 +117,7 @@ class GrowthRules:
     site_table: SiteTable | None = None
     overlapping: Overlapping | None = None
     arms: int = 1
+    types: Types | None = None
 
     @property
     def degree(self) -> int:
@@ -143,7 +144,9 @@ class GrowthRules:
             + 24 * self.vectors.shape[1]
             + 48 * cells
         )
-        table = 2**self.slot_bits * (8 * self.words.shape[1] + 32 * bool(self.overlapping))
+        table = 2**self.slot_bits * (
+            8 * self.words.shape[1] + 32 * bool(self.overlapping or self.types)
+        )
         outlooks = 100 * self.weights.size * len(self.tilts)
         return int(a_site * (self.length + 2)) + int(table) + self.box.size + outlooks
 
@@ -183,6 +186,12 @@ class Growth:
         }
         if soft := rules.overlapping:
             self._tables |= {"by_contacts": soft.by_contacts, "by_overlaps": soft.by_overlaps}
+        if types := rules.types:
+            self._tables |= {
+                "types": np.pad(types.of_monomers, (0, rules.arms)).astype(np.uint8),
+                "by_pair": portable_exp(types.pair_logs),
+                "by_visit": portable_exp(types.visit_logs),
+            }
         self._start = np.zeros(2, np.uint32)
         (self._arrays if rules.starts > 1 else self._tables)["start"] = self._start
         pull = rules.pull or Pull(0.0, 0)
@@ -203,6 +212,7 @@ class Growth:
             "starts": rules.starts,
             "site_table": rules.site_table.handle if rules.site_table else ffi.NULL,
             "is_trail": bool(soft and soft.is_trail),
+            "type_count": len(types.visit_logs) if types else 0,
             "dimension": rules.vectors.shape[1],
             "slot_bits": rules.slot_bits,
             "more_words": rules.words.shape[1] - 1,

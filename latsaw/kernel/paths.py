@@ -1,11 +1,20 @@
 """Walks as lists of bonds."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from latsaw.kernel.binding import Random, c_array, check, ffi, lib
 from latsaw.utilities.arrays import Bonds, Floats, Integers, Words
+
+
+class Types(NamedTuple):
+    """Those of a sequence, with the log weights of a contact and of a visit by them."""
+
+    of_monomers: Integers
+    """With the arms taking a step each in turn."""
+    pair_logs: Floats
+    visit_logs: Floats
 
 
 class Interaction(NamedTuple):
@@ -14,6 +23,19 @@ class Interaction(NamedTuple):
     contact: float
     overlap: float
     degree: int
+    types: Integers | None = None
+    by_pair: Floats | None = None
+
+    def fields(self) -> dict[str, Any]:
+        """They keep their arrays alive, which a struct does not."""
+        found = {"contact": self.contact, "overlap": self.overlap, "degree": self.degree}
+        if self.types is None or self.by_pair is None:
+            return found
+        return found | {
+            "types": c_array("uint8_t", self.types, np.uint8),
+            "type_count": len(self.by_pair),
+            "by_pair": c_array("double", self.by_pair, np.float64),
+        }
 
 
 def arm_by_arm(bonds: Bonds, arms: int) -> Bonds:
@@ -62,13 +84,24 @@ class Paths:
         found.flags.writeable = False
         return found[0], found[1]
 
+    def listed_contacts(self, bonds: Bonds) -> Integers:
+        """With a row for each contact: its walk, and its two monomers."""
+        count, listed = ffi.new("uint64_t *", bonds.size), c_array("uint16_t", bonds, np.uint16)
+        while True:
+            found = np.empty((count[0], 3), np.uint32)
+            target = ffi.from_buffer("lsw_contact[]", found)
+            check(lib.lsw_paths_list_contacts(self._graph, listed, *bonds.shape, target, count))
+            if count[0] <= len(found):
+                return found[: count[0]].astype(np.int64)
+
     def excluded(
         self, firsts: Bonds, seconds: Bonds, interaction: Interaction, tries: int, random: Random
     ) -> Floats:
         """For each pair of walks, an estimate of Σ (1 − exp(−E)) over the second's translations."""
         if firsts.shape != seconds.shape:
             raise ValueError("the walks do not make pairs")
-        found, fields = np.empty(len(firsts)), ffi.new("lsw_interaction *", interaction)
+        found, kept = np.empty(len(firsts)), interaction.fields()
+        fields = ffi.new("lsw_interaction *", kept)
         walks = (c_array("uint16_t", each, np.uint16) for each in (firsts, seconds))
         target = ffi.from_buffer("double[]", found)
         check(

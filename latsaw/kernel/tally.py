@@ -26,6 +26,13 @@ class FirstSite(NamedTuple):
     """Of its own weight."""
 
 
+class Typed(NamedTuple):
+    """By types, what a contact or a visit adds to its number, and to the log weight."""
+
+    counts: Integers
+    logs: Floats
+
+
 class Listed(NamedTuple):
     """With a row for each walk."""
 
@@ -43,9 +50,11 @@ class TallySearch:
         bonds: dict[str, Any],
         log_factors: Floats | None,
         sites: SiteTable | None,
+        types: tuple[Integers, Typed, Typed] | None = None,
         **rules: Any,
     ) -> None:
-        """`bonds` has the columns of `lsw_tally_bond`, and `rules` more fields of the model."""
+        """`bonds` has the columns of `lsw_tally_bond`, and `rules` more fields of the model.
+        `types` has those of the monomers, and then the tables of contacts and of visits."""
         table = np.zeros(len(sources), dtype_of("lsw_tally_bond"))
         for name, column in bonds.items():
             table[name] = column
@@ -57,9 +66,17 @@ class TallySearch:
             "bond_count": len(sources),
             "bonds": ffi.from_buffer("lsw_tally_bond[]", table),
             "first_leaving": c_array("uint32_t", [0, *np.cumsum(np.bincount(sources))], np.uint32),
-            "factors": ffi.NULL if log_factors is None else _wide_exp(log_factors),
+            "factors": ffi.NULL if log_factors is None else _wide_table(log_factors),
             "sites": sites.handle if sites else ffi.NULL,
         }
+        self._first_counts = np.array(rules.get("first_counts", (0, 0, 0)))
+        if types:
+            self._fields |= {
+                "types": c_array("uint8_t", types[0], np.uint8),
+                "type_count": len(types[2].logs),
+                "by_pair": _typed_table(types[1]),
+                "by_visit": _typed_table(types[2]),
+            }
 
     def _search(self, function: Any, first: FirstSite, bins: Sequence[int], *more: Any) -> None:
         spot = ffi.cast("lsw_brick *", int(first.spot[0])), first.spot[1]
@@ -79,7 +96,7 @@ class TallySearch:
         further, *counts = filled = np.nonzero(bins["walks"])
         walks, weights = bins["walks"][filled], bins["weight"][filled]
         logs = _log(weights) + first.log if self._is_weighted else np.log(walks)
-        numbers = zip(*(each.tolist() for each in counts), strict=True)
+        numbers = map(tuple, (np.transpose(counts) - self._first_counts).tolist())
         lengths = (further + len(start)).tolist()
         return list(zip(lengths, numbers, walks.tolist(), logs.tolist(), strict=True))
 
@@ -99,11 +116,21 @@ class TallySearch:
         return Listed(bonds, walks["counts"].astype(np.int64), logs)
 
 
-def _wide_exp(logs: Floats) -> object:
+def _wide_exp(logs: Floats) -> NDArray[np.void]:
     wide = np.zeros(logs.shape, dtype_of("lsw_wide"))
     wide["power"] = np.floor(np.where(np.isfinite(logs), logs, 0) / math.log(2))
     wide["mantissa"] = np.exp(logs - wide["power"] * math.log(2))
-    return ffi.from_buffer("lsw_wide[]", wide)
+    return wide
+
+
+def _wide_table(logs: Floats) -> object:
+    return ffi.from_buffer("lsw_wide[]", _wide_exp(logs))
+
+
+def _typed_table(typed: Typed) -> object:
+    table = np.zeros(typed.logs.shape, dtype_of("lsw_typed"))
+    table["factor"], table["count"] = _wide_exp(typed.logs), typed.counts
+    return ffi.from_buffer("lsw_typed[]", table)
 
 
 def _log(wide: NDArray[np.void]) -> Floats:

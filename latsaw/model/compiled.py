@@ -66,7 +66,7 @@ def with_own_compiled(terms: Mapping[str, Any], weights: Weights) -> dict[str, H
         for distance, logs in _probed(weights):
             digest.update(_rounded(logs))
             weights.wells.append((distance, float(logs.max(initial=-np.inf))))
-    changed = {name: table for name, table in weights.tables.items() if table != before[name]}
+    changed = {name: table for name, table in weights.tables.items() if table != before.get(name)}
     for name in sorted(changed.keys() - {"wells"}):
         digest.update(json.dumps(name).encode() + _rounded(np.array(changed[name], float)))
     names = "+".join(term.name for term in chosen)

@@ -97,6 +97,12 @@ class Couplings(Sequence[Coupling]):
         return self._each[place]
 
     def check(self) -> None:
+        polymer = self.model.polymer
+        if polymer.sequence and not polymer.is_hp and any(each.key is CONTACT for each in self):
+            raise LatsawError(
+                "over=contact is for the H–H contacts of a sequence of H and P. For other "
+                "letters, give contact a table, and take over=temperature."
+            )
         if self.is_temperature.any() and not self.largest_energy:
             raise LatsawError(
                 "over=temperature divides the model's energies by T, and this model has none that "
@@ -107,7 +113,7 @@ class Couplings(Sequence[Coupling]):
     def largest_energy(self) -> float:
         """That of one contact, step or the like. A site energy has no such unit, and counts 1."""
         weights = self.model.weights
-        own = [*map(abs, weights.couplings.values()), weights.step_spread / 2]
+        own = [*weights.energy_units.tolist(), weights.step_spread / 2]
         own += [weights.turn_spread / 2, float(bool(weights.wells))]
         return max(each for each in own if each < math.inf)
 

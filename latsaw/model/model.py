@@ -26,6 +26,7 @@ from latsaw.keys import (
     LATTICE,
     OVERLAP,
     OWN_ENERGIES,
+    SEQUENCE,
     SYMMETRY,
 )
 from latsaw.lattices.cell_graph import cell_vectors
@@ -39,8 +40,8 @@ from latsaw.polymer import Polymer
 from latsaw.scaling.curve import Curve, curve_of
 from latsaw.scaling.forms import Scaling, scaling_on
 from latsaw.scaling.suspect_counts import refuse_suspect_table
-from latsaw.settings import Settings
-from latsaw.weights.tables import CONTACTS, Weights, refuse_overflowing_contact
+from latsaw.settings import Settings, in_brief
+from latsaw.weights.tables import CONTACTS, Weights
 
 TRIVIAL_COUNTS = 2
 """c_0 to c_2 only count the neighbours, so `exact_up_to` never hides them."""
@@ -79,7 +80,7 @@ class Model:
         if (last := settings.get(EXACT_UP_TO)) is not None:
             geometry = with_table_up_to(geometry, geometry.lattice.exact_counts, last)
         model = cls.on(geometry, settings.terms)
-        refuse_overflowing_contact(model.weights.couplings[CONTACTS], model.weights.graph.degree)
+        model.weights.refuse_overflowing_contacts()
         if not len(model.weights.starts.kinds):
             raise LatsawError(f"No walk can start on {model.name}: the first site has no weight.")
         return model
@@ -91,12 +92,30 @@ class Model:
 
     @cached_property
     def polymer(self) -> Polymer:
-        return Polymer(cast(int, self.terms[ARMS.name]) if built_in(ARMS, self.terms) else 1)
+        own = (key.name for key in (ARMS, SEQUENCE) if built_in(key, self.terms))
+        return Polymer(**{name: cast(Any, self.terms[name]) for name in own})
+
+    def refuse_idle_sequence(self, varied: Collection[str] = ()) -> None:
+        """`varied` names the couplings that a task covers, or sorts by."""
+        if not self.polymer.sequence:
+            return
+        weights = self.weights
+        is_in_use = weights.couplings[CONTACTS] or CONTACT.name in varied
+        by_hp = self.polymer.is_hp and weights.counts_by_types(CONTACTS).any() and is_in_use
+        if not by_hp and not any(logs.any() for logs in weights.by_types.values()):
+            first = self.polymer.letters[0]
+            table = (
+                "1" if "H" in self.polymer.letters and self.polymer.is_hp else f"[{first * 2}:1]"
+            )
+            raise LatsawError(
+                "No energy depends on the sequence, so its letters would change nothing. Add one, "
+                f"such as contact={table} or adsorption=[{first}:0.5], or give N in its place."
+            )
 
     @cached_property
     def linear(self) -> "Model":
         """The same model with a linear chain, which other shapes are compared with."""
-        if self.polymer == Polymer():
+        if self.polymer.arms == 1:
             return self
         terms = {name: value for name, value in self.terms.items() if name != ARMS.name}
         is_derived = "geometry" in vars(self)
@@ -107,7 +126,8 @@ class Model:
         is for samplers, and has no identity of its own."""
         energies = (CONTACT, BEND, ADSORPTION, FORCE, OVERLAP)
         own = {key.name: self.terms[key.name] for key in energies if built_in(key, self.terms)}
-        terms = {n: factor * v for n, v in cast(Any, own).items() if math.isfinite(v)}
+        numbers = {n: v for n, v in own.items() if isinstance(v, int | float)}
+        terms = {n: factor * v for n, v in numbers.items() if math.isfinite(v)}
         made = Model.on(self.geometry, {**self.terms, **terms, **couplings})
         weights = self.weights.times(factor)
         for term in BUILT_IN:
@@ -201,7 +221,8 @@ class Model:
 
     @property
     def name(self) -> str:
-        return ", ".join([self.lattice.name, *(f"{k}={v}" for k, v in sorted(self.terms.items()))])
+        terms = (f"{name}={in_brief(value)}" for name, value in sorted(self.terms.items()))
+        return ", ".join([self.lattice.name, *terms])
 
     @property
     def is_plain(self) -> bool:

@@ -35,7 +35,7 @@ def refuse_if_no_walks(model: Model, length: int | None) -> None:
     if weights.may_overlap:  # a trail needs as many bonds as steps, and any other walk needs one
         needed = min(needed, max(2, -(-2 * steps // weights.graph.degree) * weights.is_trail))
     enough, most = min(needed, LARGEST_CLOSED if weights.is_closed else ENDLESS), 0
-    (kinds, positions), shuns_wall = weights.starts[:2], weights.couplings[VISITS] == -math.inf
+    (kinds, positions), shuns_wall = weights.starts[:2], weights.strongest(VISITS) == -math.inf
     for group in np.array_split(np.arange(len(kinds)), weights.start_share):
         shells = shells_from(weights, kinds[group], positions[group], shuns_wall)
         for reached in itertools.accumulate(map(len, shells)):
@@ -54,7 +54,7 @@ def _refuse_crowded_centre(model: Model) -> None:
     weights, arms = model.weights, model.polymer.arms
     if weights.may_overlap and not weights.is_trail:
         return
-    most, shuns_wall = 0, weights.couplings[VISITS] == -math.inf
+    most, shuns_wall = 0, weights.strongest(VISITS) == -math.inf
     for kind, position in zip(*weights.starts[:2], strict=True):
         shells = shells_from(weights, kind[None], position[None], shuns_wall)
         if (most := max(most, len(next(itertools.islice(shells, 1, None), ())))) >= arms:

@@ -13,8 +13,10 @@ from latsaw import keys
 from latsaw.errors import LatsawError
 from latsaw.hooks import hookimpl
 from latsaw.keys import ADSORPTION, AVOID, BEND, BOX, CONTACT, FORCE, OVERLAP, SLIT, WALL, Key
-from latsaw.polymer import LINEAR, STAR, Polymer
+from latsaw.polymer import LINEAR, SEQUENCE, STAR
 from latsaw.registry import Catalogue, registry
+from latsaw.sequences.matching import matched
+from latsaw.sequences.tables import Table
 from latsaw.utilities.quantities import Unreadable, Vector
 from latsaw.weights.tables import (
     ANY_START,
@@ -66,17 +68,29 @@ class _OfOneKey(Term):
         self._add(weights, values[self.name])
 
 
-def _contact(weights: Weights, attraction: float) -> None:
-    weights.add_coupling(CONTACTS, attraction)
+def _sequence(weights: Weights, sequence: str) -> None:
+    weights.polymer = dataclasses.replace(weights.polymer, sequence=sequence)
+    weights.used.append(SEQUENCE)
+
+
+def _attract(weights: Weights, counted: str, attraction: float | Table) -> None:
+    if isinstance(attraction, Table):
+        weights.add_by_types(counted, attraction.as_array(weights.polymer.letters))
+    else:
+        weights.add_coupling(counted, attraction)
+
+
+def _contact(weights: Weights, attraction: float | Table) -> None:
+    _attract(weights, CONTACTS, attraction)
 
 
 def _bend(weights: Weights, cost: float) -> None:
     weights.add_turns(-cost * (1 - weights.graph.cosines))
 
 
-def _adsorption(weights: Weights, attraction: float) -> None:
+def _adsorption(weights: Weights, attraction: float | Table) -> None:
     weights.add_walls()
-    weights.add_coupling(VISITS, attraction)
+    _attract(weights, VISITS, attraction)
 
 
 def _force(weights: Weights, force: float) -> None:
@@ -123,11 +137,12 @@ def _arms(weights: Weights, count: int) -> None:
             f"arms={count} is more than a site has neighbours to step to, which is {most} on this "
             "lattice. Take fewer arms, or a lattice with more neighbours."
         )
-    weights.polymer = Polymer(count)
+    weights.polymer = dataclasses.replace(weights.polymer, arms=count)
     weights.used.append(STAR)
 
 
 BUILT_IN: tuple[_OfOneKey, ...] = (
+    _OfOneKey(keys.SEQUENCE, _sequence, depends_on_shape=False),  # first, for its letters
     _OfOneKey(CONTACT, _contact, idle=0.0, counts=CONTACTS, depends_on_shape=False),
     _OfOneKey(BEND, _bend, idle=0.0),
     _OfOneKey(WALL, lambda weights, _: weights.add_walls(), idle=False),
@@ -184,9 +199,17 @@ def _without_shape(terms: dict[str, Hashable]) -> dict[str, Hashable]:
     return terms
 
 
+def _with_tables_matched(terms: dict[str, Hashable]) -> dict[str, Hashable]:
+    has_sequence = built_in(keys.SEQUENCE, terms)
+    sequence = keys.SEQUENCE.read(terms[keys.SEQUENCE.name]) if has_sequence else None
+    own = (key for key in (CONTACT, ADSORPTION) if sequence and key.name in terms)
+    return terms | {key.name: matched(key.name, key.read(terms[key.name]), sequence) for key in own}
+
+
 def canonical(terms: Mapping[str, Hashable]) -> dict[str, Hashable]:
     """One spelling for each model: no term that has no effect, and no wall that another implies."""
     found = _without_shape({name: value for name, value in terms.items() if name != WALL.name})
+    found = _with_tables_matched(found)
     for term in BUILT_IN:
         if built_in(key := term.keys[0], found):
             value = found[key.name] = (

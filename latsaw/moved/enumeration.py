@@ -104,7 +104,7 @@ class Tally:
     @property
     def _present(self) -> tally.Tally:
         couplings = {"contacts": self.energies.contact, "visits": self.energies.adsorption}
-        weights: Any = SimpleNamespace(couplings=couplings | {"overlaps": -math.inf})
+        weights: Any = SimpleNamespace(couplings=couplings | {"overlaps": -math.inf}, by_types={})
         bins = {(n, (*numbers, 0)): total for (n, *numbers), total in self.bins.items()}
         return tally.Tally(weights, self.steps, bins)
 

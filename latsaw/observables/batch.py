@@ -15,6 +15,8 @@ from latsaw.lattices.site_keys import even_keys
 from latsaw.model.model import Model
 from latsaw.polymer import LINEAR, Polymer
 from latsaw.utilities.arrays import Bonds, Floats, Integers
+from latsaw.weights.starts import tidied
+from latsaw.weights.tables import OVERLAPS, Weights
 
 NUMBERS_A_BATCH = 50_000
 """Such a batch stays in the cache, along with the copies that NumPy makes of it."""
@@ -127,6 +129,18 @@ class Batch:
         """Pairs of monomers on neighbouring sites that no step joins."""
         return self._pairs[0]
 
+    @cached_property
+    def contact_list(self) -> Integers:
+        """With a row for each contact: the number of its walk, and those of its two monomers."""
+        found = self._paths.listed_contacts(self.steps)
+        found.flags.writeable = False
+        return found
+
+    @cached_property
+    def types(self) -> Integers:
+        """For each monomer, the place of its letter in `polymer.letters`."""
+        return self.polymer.types(self._length)
+
     @property
     def overlaps(self) -> Integers:
         """Pairs of monomers on one site."""
@@ -135,7 +149,38 @@ class Batch:
     @property
     def visits(self) -> Integers:
         """Sites at height 0, but for the first."""
-        return np.asarray((abs(self.sites[:, 1:, -1]) < TOLERANCE).sum(axis=1))
+        return np.asarray(self._are_visits.sum(axis=1))
+
+    @property
+    def _are_visits(self) -> NDArray[np.bool_]:
+        return np.asarray(abs(self.sites[:, 1:, -1]) < TOLERANCE)
+
+    def log_weights(self, weights: Weights) -> Floats:
+        """Minus the energy of each walk, for walks that the tables allow."""
+        found, steps = np.zeros(len(self)), self.steps.reshape(len(self), self.polymer.arms, -1)
+        if weights.by_step.any():
+            found += weights.by_step[steps].sum(axis=(1, 2))
+        if weights.by_turn.any():
+            found += weights.by_turn[steps[..., :-1], steps[..., 1:]].sum(axis=(1, 2))
+        if weights.site_logs:
+            by_site = weights.logs_at(tidied(self.sites.reshape(-1, self.sites.shape[-1])))
+            found += by_site.reshape(len(self), -1).sum(axis=1)
+        for counted, coupling in weights.couplings.items():
+            if self.polymer.sequence and counted != OVERLAPS:
+                found += self._sum_by_types(weights.logs_by_types(counted))
+            elif coupling and math.isfinite(coupling):
+                found += coupling * getattr(self, counted)
+        return found
+
+    def _sum_by_types(self, logs: Floats) -> Floats:
+        """Over the contacts for a matrix, and over the visits for a vector."""
+        if not logs.any():
+            return np.zeros(len(self))
+        if logs.ndim == 1:
+            return np.asarray(np.where(self._are_visits, logs[self.types[1:]], 0).sum(axis=1))
+        walks, earlier, later = self.contact_list.T
+        own = logs[self.types[earlier], self.types[later]]
+        return np.asarray(np.bincount(walks, own, len(self)), float)
 
     def intensities(self, phases: Floats) -> Floats:
         """`|Σ exp(i q·r)|²` as [walk][wave], from q·(each bond) as [set][bond][wave]."""

@@ -15,7 +15,8 @@ from latsaw.statistics.functions import FunctionOfMeans, Shapes
 from latsaw.utilities.arrays import Floats
 from latsaw.utilities.code import Code
 
-MOST_COLUMNS = 4096
+MOST_COLUMNS = 2**18
+"""Enough for the contact map of 512 monomers."""
 SQUARED, BELOW = ".squared", ".below"
 """The endings of the names of further means: a number's square, and a ratio's denominator."""
 LARGEST = 1e45

@@ -1,6 +1,7 @@
 """The built-in observables that are one number for each walk."""
 
 import itertools
+import math
 from typing import Self
 
 import numpy as np
@@ -11,7 +12,9 @@ from latsaw.model.model import Model
 from latsaw.observables.batch import Batch
 from latsaw.observables.interface import WalkObservable
 from latsaw.observables.pairs import OverPairs
+from latsaw.observables.panel import MOST_COLUMNS
 from latsaw.utilities.arrays import Floats
+from latsaw.weights.tables import Weights
 
 
 def end_to_end_squared(sites: Floats, ends: Floats | None = None) -> Floats:
@@ -51,6 +54,45 @@ class Overlaps(Contacts):
 
     def values(self, batch: Batch, random: np.random.Generator | None) -> Floats:
         return batch.overlaps.astype(float)
+
+
+class Energy(Contacts):
+    """In kT, so that it is minus the log of the weight."""
+
+    name = "energy"
+    _weights: Weights
+
+    def for_walks(self, model: Model, steps: int) -> Self:
+        made = super().for_walks(model, steps)
+        made._weights = model.weights
+        return made
+
+    def values(self, batch: Batch, random: np.random.Generator | None) -> Floats:
+        return 0.0 - batch.log_weights(self._weights)
+
+
+class ContactMap(WalkObservable):
+    """For each pair of monomers, the probability that they are in contact."""
+
+    name = "contact_map"
+    is_isotropic = True
+
+    def for_walks(self, model: Model, steps: int) -> Self:
+        if (monomers := model.polymer.monomers(steps)) ** 2 > MOST_COLUMNS:
+            raise LatsawError(
+                f"{self.name} takes up to {math.isqrt(MOST_COLUMNS)} monomers, and not "
+                f"{monomers:,}. For more, put batch.contact_list into bins of your own."
+            )
+        return super().for_walks(model, steps)
+
+    def values(self, batch: Batch, random: np.random.Generator | None) -> Floats:
+        found = np.zeros((len(batch), *[batch.sites.shape[1]] * 2))
+        walks, earlier, later = batch.contact_list.T
+        found[walks, earlier, later] = found[walks, later, earlier] = 1
+        return found
+
+    def seconds(self, steps: int) -> float:
+        return 40e-9 * steps + 1e-9 * steps**2
 
 
 class Asphericity(WalkObservable):
@@ -105,6 +147,8 @@ def latsaw_observables() -> list[object]:
         Size("gyration_squared", gyration_squared),
         Contacts(),
         Overlaps(),
+        Energy(),
+        ContactMap(),
         InverseHydrodynamicRadius(),
         Asphericity(),
     ]

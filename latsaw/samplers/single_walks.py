@@ -45,15 +45,15 @@ def size_samplers(model: Model, name: str, steps: int) -> list[Sampler]:
     ]
 
 
-def tour_samplers(model: Model, name: str) -> list[WalkSampler]:
-    """Those that can scan."""
+def tour_samplers(model: Model, name: str, use: str = "scan") -> list[WalkSampler]:
+    """Those whose walks come in independent tours."""
 
     def in_tours(walks: WalkSampler) -> WalkSampler:
         if not walks.in_tours:
-            raise walks.refusal("it cannot scan, as its walks have no weights. Use sampler=auto.")
+            raise walks.refusal(f"it cannot {use}, as it makes no tours. Use sampler=auto.")
         return walks
 
-    return _offered(model, name, "scan", in_tours)
+    return _offered(model, name, use, in_tours)
 
 
 def drawing_of(

@@ -34,7 +34,7 @@ def doubt_of_tours(tours: Measurement, model: Model) -> Doubt | None:
     if not isinstance(tours, TourMeasurement) or not tours.samples:
         return None
     model = model.linear if tours.rung.is_linear else model
-    length, attracts = tours.rung.top, model.weights.couplings[CONTACTS] > 0
+    length, attracts = tours.rung.top, model.weights.strongest(CONTACTS) > 0
     if not np.isfinite(tours.log_weight.value):
         return Doubt(
             f"Too few tours have reached N={length} for an estimate. Give it more time, or take a "

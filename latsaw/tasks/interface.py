@@ -2,7 +2,7 @@
 
 import time
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,9 +13,9 @@ from rich.console import Console
 
 from latsaw.doubts import warn_of
 from latsaw.errors import LatsawError
-from latsaw.inputs.remarks import remarks_on
+from latsaw.inputs.remarks import remarks_on, remarks_on_table
 from latsaw.inputs.resolve import PathLike, find_lattice
-from latsaw.keys import HARMLESS, LATTICE, LENGTH, PLOTS, SEED, SHARED, Key
+from latsaw.keys import CONTACT, HARMLESS, LATTICE, LENGTH, PLOTS, SEED, SEQUENCE, SHARED, Key
 from latsaw.lattices.lattice import Lattice
 from latsaw.model.model import Model
 from latsaw.model.terms import with_plugins_keys
@@ -56,6 +56,7 @@ class Job:
         found: dict[str, Any] = {"N": self.settings.get(LENGTH), "seed": self.settings.get(SEED)}
         if self.settings.get(LATTICE) is not None:
             found |= {"lattice": self.lattice.name, "remarks": remarks_on(self.lattice)}
+            found["remarks"] += remarks_on_table(self.settings.get(CONTACT))
         return found
 
 
@@ -92,6 +93,10 @@ class Task(ABC, Generic[OwnResult]):
         """Refuses what it can before the folder is made."""
         if LATTICE.name in job.settings.keys:
             _ = job.model
+
+    def varied(self, settings: Settings) -> Collection[str]:
+        """The couplings that it covers or sorts by, and that count although they have no value."""
+        return ()
 
     def check_folder(self, folder: Path) -> None:
         """A task with no checkpoint may replace a result of its own kind."""
@@ -146,6 +151,8 @@ class Task(ABC, Generic[OwnResult]):
         settings, path = self.settings(given), None if folder is None else Path(folder).expanduser()
         with ExitStack() as stack:
             job = Job(settings, path, stack.enter_context(watching(progress)))
+            if settings.keys.get(SEQUENCE.name) is SEQUENCE and settings[SEQUENCE]:
+                job.model.refuse_idle_sequence(self.varied(settings))
             self.check_input(job)
             if path:
                 stack.enter_context(claimed(path))

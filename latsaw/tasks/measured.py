@@ -9,6 +9,7 @@ import numpy as np
 
 from latsaw.estimate import ArrayEstimate, CurveEstimate, Estimate
 from latsaw.observables.interface import OBSERVABLES
+from latsaw.observables.sizes import ContactMap
 from latsaw.report.figures import Figure, Figures, new_plot
 from latsaw.report.text import with_error
 from latsaw.storage.results import write_table
@@ -66,9 +67,21 @@ def _rows(found: ArrayEstimate) -> list[dict[str, Any]]:
 
 def curve_figures(means: Means, title: str) -> Figures:
     curves = {name: each for name, each in means.items() if isinstance(each, CurveEstimate)}
-    return {
+    found = {
         stem_of(name, means): partial(_plot, name, each, title) for name, each in curves.items()
     }
+    if isinstance(pairs := means.get(ContactMap.name), ArrayEstimate) and pairs.value.ndim == 2:
+        found[ContactMap.name] = partial(_plot_contact_map, pairs.value, title)
+    return found
+
+
+def _plot_contact_map(chances: Floats, title: str) -> Figure:
+    from matplotlib.colors import PowerNorm
+
+    with new_plot(title, "monomer", "monomer") as (figure, axes):
+        image = axes.imshow(chances, cmap="Greys", norm=PowerNorm(1 / 2), origin="lower")
+        figure.colorbar(image, label="probability of a contact")
+    return figure
 
 
 def _is_wide(values: Floats) -> bool:

@@ -13,6 +13,7 @@ from latsaw.model.model import Model
 from latsaw.report.progress import watching
 from latsaw.running.monitor import Monitor
 from latsaw.running.run import Run
+from latsaw.sequences.matching import matched
 from latsaw.settings import keywords
 from latsaw.storage.checkpoint import CHECKPOINT_FILE
 from latsaw.storage.folder import claimed
@@ -86,6 +87,9 @@ def _is_as_stored(run: Run, name: str, value: Any) -> bool:
             return geometry_of(amended(model.lattice, value, None)).order == model.geometry.order
         case keys.EXACT_COUNTS.name:
             return amended(model.lattice, None, str(value)) is model.lattice  # it adds nothing
+        case keys.CONTACT.name | keys.ADSORPTION.name if model.polymer.sequence:
+            read = settings.keys[name].read(value)
+            return bool(matched(name, read, model.polymer.sequence) == settings.values[name])
     if name in settings.keys and settings.keys[name].holds_code:
         return set(settings.keys[name].read(value)) <= set(settings.values[name])
     return name in settings.keys and settings.keys[name].read(value) == settings.values[name]

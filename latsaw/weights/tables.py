@@ -4,6 +4,10 @@ The log of a walk's weight is a sum over its sites, its steps and its turns, plu
 each of some whole numbers. A *contact* is a pair of monomers on neighbouring sites that are not
 consecutive. A *visit* is a monomer at height 0, other than the first. An *overlap* is a pair of
 monomers on one site.
+
+In a sequence, a contact or a visit also has a log weight for the types of its monomers. The
+coupling of the contacts is for the *counted* ones: those of H with H in a sequence of H and P, and
+otherwise all.
 """
 
 import math
@@ -15,10 +19,10 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from latsaw.errors import LatsawError
-from latsaw.kernel import SiteTable
+from latsaw.kernel import SiteTable, Types
 from latsaw.lattices.graph import PeriodicGraph
 from latsaw.lattices.heights import HIGHEST_LEVEL, TOLERANCE, Heights
-from latsaw.polymer import Polymer
+from latsaw.polymer import SEQUENCE, STICKY, Polymer
 from latsaw.utilities.arrays import Floats, Integers
 from latsaw.utilities.quantities import Vector
 from latsaw.weights.bricks import table_of_sites
@@ -55,6 +59,10 @@ class Weights:
 
     def __init__(self, graph: PeriodicGraph) -> None:
         self.graph, self.polymer = graph, Polymer()
+        self.by_types: dict[str, Floats] = {}
+        """For "contacts" a matrix, and for "visits" a vector, by the polymer's `letters`."""
+        self.multiples: dict[str, Integers] = {}
+        """In the same form, how many times one counts, where not as `counts_by_types` has it."""
         self.by_step: Floats = np.zeros(len(graph.sources))
         """For each bond of the graph."""
         self.by_turn: Floats = np.zeros((len(graph.sources),) * 2)
@@ -90,6 +98,7 @@ class Weights:
         vars(made).update({name: vars(self)[name] for name in vars(made)}, used=[*self.used])
         made.by_step, made.by_turn = scaled(self.by_step), scaled(self.by_turn)
         made.couplings = {name: float(scaled(log)) for name, log in self.couplings.items()}
+        made.by_types = {name: scaled(logs) for name, logs in self.by_types.items()}
         if factor != 1:
             made.site_logs = [lambda at, own=own: scaled(own(at)) for own in self.site_logs]  # type: ignore[misc]
             made.wells = [(distance, float(scaled(log))) for distance, log in self.wells]
@@ -117,6 +126,46 @@ class Weights:
         self.couplings[counted] += log
         self.used.append(counted)
 
+    def add_by_types(self, counted: str, logs: ArrayLike) -> None:
+        """The same by the types of the monomers. A matrix of contacts must be symmetric."""
+        logs = np.asarray(logs, float)
+        if logs.shape != self.counts_by_types(counted).shape or not np.array_equal(logs, logs.T):
+            raise LatsawError(
+                f"A table of {counted} needs an entry for each of the letters "
+                f"{self.polymer.letters} along each axis, and must be symmetric."
+            )
+        self.by_types = self.by_types | {counted: self.by_types.get(counted, 0) + logs}
+        self.used += [counted, SEQUENCE]
+
+    def counts_by_types(self, counted: str) -> Integers:
+        """What a contact or a visit adds to the number that its coupling multiplies."""
+        own = [int(not self.polymer.is_hp or letter == STICKY) for letter in self.polymer.letters]
+        usual = np.outer(own, own) if counted == CONTACTS else np.ones(len(own), np.int64)
+        return self.multiples.get(counted, usual)
+
+    def logs_by_types(self, counted: str) -> Floats:
+        """The whole log weight of a contact or a visit, with its coupling."""
+        counts = self.counts_by_types(counted)
+        own = np.where(counts, self.couplings[counted], 0) * counts
+        return np.asarray(own + self.by_types.get(counted, 0))
+
+    def types(self, length: int) -> Types | None:
+        """As the kernels take them. None for a uniform polymer."""
+        if not self.polymer.sequence:
+            return None
+        logs = map(self.logs_by_types, (CONTACTS, VISITS))
+        return Types(self.polymer.types_as_grown(length), *logs)
+
+    def strongest(self, counted: str) -> float:
+        """The highest of those. In a uniform polymer it is the coupling."""
+        return float(self.logs_by_types(counted).max())
+
+    @property
+    def energy_units(self) -> Floats:
+        """For each of the `COUNTS`, the largest size of a finite log weight that one may have."""
+        logs = (*map(self.logs_by_types, (CONTACTS, VISITS)), self.couplings[OVERLAPS])
+        return np.array([abs(np.nan_to_num(each, neginf=0)).max() for each in logs])
+
     def add_walls(self, ceiling: float = math.inf) -> None:
         """Keeps sites from height 0 to the ceiling."""
         self.ceiling = min(ceiling, self.slit)
@@ -131,6 +180,7 @@ class Weights:
             "couplings": list(self.couplings.values()),
             "ceiling": [self.slit] * self.has_wall,
             "wells": self.wells,
+            **{f"{name} by types": logs for name, logs in self.by_types.items()},
         }
         return {name: list(map(repr, np.ravel(each).tolist())) for name, each in found.items()}
 
@@ -141,6 +191,11 @@ class Weights:
         self.couplings = dict(zip(COUNTS, found["couplings"].tolist(), strict=True))
         self.ceiling = next(iter(found["ceiling"].tolist()), None)
         self.wells = list(map(tuple, found["wells"].reshape(-1, 2).tolist()))
+        for name in (CONTACTS, VISITS):
+            if (logs := found.get(f"{name} by types")) is not None:
+                self.by_types = self.by_types | {
+                    name: logs.reshape(self.counts_by_types(name).shape)
+                }
 
     @property
     def has_wall(self) -> bool:
@@ -298,6 +353,10 @@ class Weights:
         return (
             _spread(self.by_turn[self.may_follow]) if is_general else 2 * abs(self.stiffness or 0)
         )
+
+    def refuse_overflowing_contacts(self) -> None:
+        for log in self.logs_by_types(CONTACTS).ravel().tolist():
+            refuse_overflowing_contact(log, self.graph.degree)
 
     def refuse_overflowing_steps(self) -> None:
         """For a sampler that holds the weight of each step as a double."""

@@ -40,6 +40,8 @@ from latsaw.utilities.code import name_of
 
 TOTAL_WEIGHT = ".weight"
 """The mean weight of tours, which divides the other means. No observable can have this name."""
+MOST_FOR_MARKOV_CHAINS = 4096
+"""Numbers for each walk. Each needs a long series and an autocorrelation time, and tours do not."""
 TRIAL_WALKS = 200
 TRIAL_SECONDS = 0.1
 """The most that a chain's trial may take. It is left out if that allows under a quarter of it."""
@@ -125,6 +127,10 @@ class MeasuringSampler(Sampler):
         trial = min(TRIAL_WALKS, int(TRIAL_SECONDS / (2 * seconds)))
         trial *= 4 * trial >= TRIAL_WALKS
         return Bench(self._tracer, self._panel, self._steps, spacing, trial, self._first_walks)
+
+    @property
+    def needs_tours(self) -> bool:
+        return not self.in_tours and width_of(self.bench.panel.means) - 1 > MOST_FOR_MARKOV_CHAINS
 
     def competes(self, geometry: Geometry, pieces: Pieces) -> bool:
         return self._walks.competes(geometry, pieces)

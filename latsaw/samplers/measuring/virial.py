@@ -17,7 +17,7 @@ from latsaw.model.model import Model
 from latsaw.observables.batch import PolymerTracer
 from latsaw.observables.panel import Panel
 from latsaw.observables.sizes import gyration_squared
-from latsaw.polymer import STAR
+from latsaw.polymer import SEQUENCE, STAR
 from latsaw.rung import Pieces
 from latsaw.samplers.interface import (
     WEIGHT,
@@ -100,7 +100,7 @@ class PairBench(Bench):
 class Pairs(Sampler):
     """`walks` is ready for the model."""
 
-    handles = (STEPS, TURNS, CONTACTS, OVERLAPS, STAR)
+    handles = (STEPS, TURNS, CONTACTS, OVERLAPS, STAR, SEQUENCE)
     keeps_products = False
 
     def __init__(self, walks: WalkSampler, model: Model, length: int) -> None:
@@ -109,7 +109,11 @@ class Pairs(Sampler):
         graph, steps = model.weights.graph, model.polymer.steps(length)
         logs = np.array([model.weights.couplings[name] for name in (CONTACTS, OVERLAPS)])
         contact, overlap = portable_exp(logs).tolist()
-        self._entries = 1 + graph.degree * bool(logs[0])
+        interaction = Interaction(contact, overlap, graph.degree)
+        if model.polymer.sequence:
+            by_pair = portable_exp(model.weights.logs_by_types(CONTACTS))
+            interaction = interaction._replace(types=model.polymer.types(length), by_pair=by_pair)
+        self._entries = 1 + graph.degree * bool(logs[0] or model.polymer.sequence)
 
         a_site = self._entries * (15e-9 + 2e-9 * TRIES)
         self._pair_seconds = 2 * handling_seconds(steps) + (steps + 6 * self._entries) * a_site
@@ -126,7 +130,7 @@ class Pairs(Sampler):
             spacing=max(spacing, steps * walks.in_tours),
             trial_walks=0,
             first_walks=np.zeros((0, steps), np.uint16),
-            interaction=Interaction(contact, overlap, graph.degree),
+            interaction=interaction,
             tries=graph.kinds * TRIES,
             kinds=graph.kinds,
             inverses=self._inverses(model) if model.geometry.alternating else None,

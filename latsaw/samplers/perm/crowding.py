@@ -20,7 +20,7 @@ MOST = 1.4
 
 def crowding(weights: Weights, length: int) -> float:
     """About 1 where the dense chain begins to cost less: see tests/benchmarks/dense.py."""
-    contact = weights.couplings[CONTACTS]
+    contact = weights.strongest(CONTACTS)
     return 0.0 if contact > FROZEN else crowding_at(contact, weights, length)
 
 
@@ -47,6 +47,6 @@ def crowding_at(contact: float, weights: Weights, length: int) -> float:
 
 def slowing(weights: Weights, length: int) -> float:
     """How many times as much a globule costs any sampler as it does at the edge of crowding."""
-    contact, steps = max(weights.couplings[CONTACTS], 0), weights.polymer.steps(length)
+    contact, steps = max(weights.strongest(CONTACTS), 0), weights.polymer.steps(length)
     found = 1 / 2 + contact**2 * (weights.graph.degree - 2) * math.sqrt(steps) / 24
     return max(found, 1) if crowding(weights, length) > 1 / 2 else 1.0

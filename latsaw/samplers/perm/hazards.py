@@ -98,11 +98,13 @@ def may_hide_walks(
     if runs_into_wall(weights, length):
         return np.array(True)
     # The cost of the dearest choice, such as the two turns of a hairpin.
-    costs = [weights.turn_spread, *weights.couplings.values()]
+    costs = [weights.turn_spread, *weights.energy_units.tolist()]
     costs += [] if force_acts_at_end(weights, length) else [weights.step_spread]
     drifting, unlikely = _press_of_drift(weights, length), math.log(max(tours / SIGHTINGS, 100))
     barrier = sum(abs(cost) for cost in costs if math.isfinite(cost)) + drifting
-    contact, visit = (np.maximum((weights.couplings | scanned)[n], 0) for n in (CONTACTS, VISITS))
+    contact, visit = (
+        np.maximum(scanned.get(name, weights.strongest(name)), 0) for name in (CONTACTS, VISITS)
+    )
     a_step = contact * (weights.graph.degree / 2 - 1) + visit
     reward = a_step * weights.polymer.arms * np.asarray(length if steps is None else steps)
     reward = reward + (_press(weights, length) if (weights.force or 0) > 0 else 0) + drifting

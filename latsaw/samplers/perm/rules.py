@@ -53,10 +53,11 @@ def rules_for(weights: Weights, length: int, sort_by: str | None = None) -> Grow
 
     floors = _zone_floors(rises, top, weights.slit < math.inf) if weights.has_wall else rises[:0]
     levels = floors[:, None] + traits[1].ravel()[examples] if weights.has_wall else np.ones((1, 1))
-    by_level = np.where(
-        levels == 0, math.exp(weights.couplings[VISITS]), (levels > 0) & (levels <= top)
-    )
-    contact = 0.0 if weights.may_overlap else weights.couplings[CONTACTS]
+    # In a sequence, the tables by types hold the couplings.
+    types = weights.types(length)
+    visit = 0.0 if types else weights.couplings[VISITS]
+    by_level = np.where(levels == 0, math.exp(visit), (levels > 0) & (levels <= top))
+    contact = 0.0 if weights.may_overlap or types else weights.couplings[CONTACTS]
     by_contacts = portable_powers(math.exp(contact), graph.degree)
     table = np.multiply.outer(by_level * move_weights.ravel()[examples], by_contacts)
     site_table, spots = weights.site_table(length) if weights.has_site_table else (None, None)
@@ -89,29 +90,33 @@ def rules_for(weights: Weights, length: int, sort_by: str | None = None) -> Grow
         vectors=graph.vectors,
         words=words_for(graph.offsets, min(arms, 2) * length),
         box=Box(np.zeros(len(rises), np.uint64))
-        if weights.may_overlap
+        if weights.may_overlap or types
         else box_for(graph.offsets, min(arms, 2) * length, graph.degree),
         first_sites=first_sites,
         site_table=site_table,
         overlapping=_overlapping(weights, steps) if weights.may_overlap else None,
+        types=types,
         pull=pull,
         horizons=horizons_for(weights, length, sort_by),
     )
 
 
 def _overlapping(weights: Weights, length: int) -> Overlapping:
-    def powers(counted: str) -> Floats:
+    def powers(coupling: float) -> Floats:
         """`crowding_obstacle` keeps walks from the numbers at which these are cut off."""
-        logs = np.append(0, weights.couplings[counted] * np.arange(1, length + 1))
+        logs = np.append(0, coupling * np.arange(1, length + 1))
         return portable_exp(np.where(logs < -2 * LARGEST_LOG, -np.inf, logs.clip(max=LARGEST_LOG)))
 
     backs = weights.graph.ranks[weights.graph.reverses]
-    return Overlapping(powers(CONTACTS), powers(OVERLAPS), weights.is_trail, backs)
+    contact = 0.0 if weights.polymer.sequence else weights.couplings[CONTACTS]
+    return Overlapping(
+        powers(contact), powers(weights.couplings[OVERLAPS]), weights.is_trail, backs
+    )
 
 
 def crowding_obstacle(weights: Weights) -> str | None:
     """Why PERM cannot take a model whose walks may overlap."""
-    gain, contact = weights.couplings[OVERLAPS], max(weights.couplings[CONTACTS], 0)
+    gain, contact = weights.couplings[OVERLAPS], max(weights.strongest(CONTACTS), 0)
     degree = weights.graph.degree
     if weights.is_trail and (max(gain, 0) + degree * contact) * degree / 2 > LARGEST_LOG / 2:
         return "such strong attraction would overflow the weights of a trail."

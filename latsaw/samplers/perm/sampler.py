@@ -16,7 +16,7 @@ from latsaw.hooks import hookimpl
 from latsaw.kernel import Growth, GrowthRules, Picks, Random
 from latsaw.lattices.geometry import Geometry
 from latsaw.model.model import Model
-from latsaw.polymer import STAR
+from latsaw.polymer import SEQUENCE, STAR
 from latsaw.rung import ON_THE_WAY, RungFamily, WholeWalks, lengths_on_the_way
 from latsaw.samplers.interface import (
     Chain,
@@ -105,7 +105,7 @@ class Grower(Sampler):
     name = "growth"
     in_tours = True
     needs_alike = None
-    handles = (*TABLES, STAR)
+    handles = (*TABLES, STAR, SEQUENCE)
     sort_by: str | None = None
     measures = True
 
@@ -133,6 +133,7 @@ class Grower(Sampler):
         steps = weights.polymer.steps(length)
         seconds = (8e-9 + 4e-9 * degree) * (1.4 if self.sort_by else 1)
         seconds *= (1.3 if weights.has_site_table else 1) * (2 if weights.may_overlap else 1)
+        seconds *= 2 if weights.polymer.sequence else 1
         # What each step adds to the variance of a tour's weight.
         noise = {2: 0.04, 3: 0.01}.get(geometry.dimension, 0.002) * 4 / degree
         horizons = horizons_for(weights, length, self.sort_by)
@@ -195,8 +196,10 @@ class GrowthSizes(Grower, WalkSampler):
     def observables(self, geometry: Geometry, pieces: Pieces) -> dict[str, Observable]:
         return size_observables(self.named_means(geometry, pieces))
 
-    def for_scan(self, counted: str) -> Sampler:
-        return FlatGrowth(counted, self._model_weights)
+    def for_scan(self, counted: str) -> Sampler | None:
+        """It sorts by all contacts, whatever their types."""
+        is_typed = self._model_weights and self._model_weights.polymer.sequence
+        return None if is_typed else FlatGrowth(counted, self._model_weights)
 
     def read(self, growth: Growth) -> Reading:
         (sums,), powers, arrivals = growth.take_ends()

@@ -11,7 +11,7 @@ from latsaw.samplers.interface import Forecast, Options, WalkSampler, competing
 from latsaw.samplers.perm.crowding import FROZEN, slowing
 from latsaw.samplers.single_walks import tour_samplers
 from latsaw.utilities.arrays import Floats
-from latsaw.weights.tables import CONTACTS, refuse_overflowing_contact
+from latsaw.weights.tables import CONTACTS
 
 APART = {1: 2.5, 2: 3.5}
 """By the number of couplings, the spacing of the anchors times √N. The numbers of neighbours then
@@ -51,10 +51,10 @@ def anchors_for(couplings: Couplings, length: int, name: str) -> list[Anchor]:
     for strengths in sorted(every, key=lambda each: abs(each / couplings.scales).sum().round(6)):
         model = couplings.model_at(strengths)
         geometry, weights = model.geometry, model.weights
-        if found and weights.couplings[CONTACTS] > FROZEN:
+        if found and weights.strongest(CONTACTS) > FROZEN:
             continue
         try:
-            refuse_overflowing_contact(weights.couplings[CONTACTS], weights.graph.degree)
+            weights.refuse_overflowing_contacts()
             samplers = competing(tour_samplers(model, name), geometry, (length,))
         except LatsawError as error:
             refusals.append(error)

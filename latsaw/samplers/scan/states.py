@@ -6,9 +6,7 @@ known function of the strength, which is divided out, as in the smooth particle 
 (Essmann and others 1995, J. Chem. Phys. 103, 8577).
 """
 
-import math
 from collections.abc import Callable, Mapping, Sequence
-from fractions import Fraction
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -17,8 +15,7 @@ from numpy.polynomial import Polynomial
 from latsaw.model.couplings import Coupling, Couplings
 from latsaw.observables.batch import Batch
 from latsaw.utilities.arrays import Floats, Integers
-from latsaw.weights.starts import tidied
-from latsaw.weights.tables import Weights
+from latsaw.weights.bounds import bounds_of_counts, common_unit
 
 ORDER = 6
 """Of the spline. While strength × spacing is at most 1, a weight is then right to 4e-5."""
@@ -30,22 +27,6 @@ FINEST = 1 / 16
 """The least spacing of shared states, over the model's largest energy."""
 BEYOND_SEEN = 3
 """A cost that has no useful bound is cut off at this many times the highest that was seen."""
-
-
-def log_weights(weights: Weights, batch: Batch) -> Floats:
-    """Of walks that the tables allow."""
-    found, steps = np.zeros(len(batch)), batch.steps.reshape(len(batch), weights.polymer.arms, -1)
-    if weights.by_step.any():
-        found += weights.by_step[steps].sum(axis=(1, 2))
-    if weights.by_turn.any():
-        found += weights.by_turn[steps[..., :-1], steps[..., 1:]].sum(axis=(1, 2))
-    if weights.site_logs:
-        by_site = weights.logs_at(tidied(batch.sites.reshape(-1, batch.sites.shape[-1])))
-        found += by_site.reshape(len(batch), -1).sum(axis=1)
-    for counted, coupling in weights.couplings.items():
-        if coupling and math.isfinite(coupling):
-            found += coupling * getattr(batch, counted)
-    return found
 
 
 class States(NamedTuple):
@@ -111,12 +92,13 @@ def states_for(
     parts = [
         (weights.by_step[graph.walkable], steps),
         (weights.by_turn[couplings.model.weights.may_follow], steps - arms),
-        *((np.array([0, log]), weights.most(n, steps)) for n, log in weights.couplings.items()),
     ]
     parts = [(logs[np.isfinite(logs)], times) for logs, times in parts]
     low, high = (sum(end(logs) * n for logs, n in parts if logs.size) for end in (np.min, np.max))
-    entries: Floats = abs(np.concatenate([logs for logs, _ in parts], dtype=float))
-    unit = 0.0 if weights.wells else _common_unit(entries)
+    counts = bounds_of_counts(weights, length)
+    low, high = low + counts.lowest, high + counts.highest
+    entries: Floats = abs(np.concatenate([*(logs for logs, _ in parts), counts.entries]))
+    unit = 0.0 if weights.wells else common_unit(entries)
     if unit and (high - low) / unit < max(most, 8 * steps):
         ends = sorted(round(sign * end / unit) for end in (low, high))
         return States((unit * np.arange(ends[0], ends[1] + 1)).round(12) + 0.0)
@@ -127,19 +109,8 @@ def states_for(
         high += (steps + 1) * max(log for distance, log in weights.wells if distance <= reach)
     if weights.wells or weights.may_overlap:
         # One digit of it, so that no processor's last bits decide.
-        low = high - float(f"{BEYOND_SEEN * (high - log_weights(weights, typical()).min()):.1g}")
+        low = high - float(f"{BEYOND_SEEN * (high - typical().log_weights(weights).min()):.1g}")
     finest = FINEST * max(entries.max(initial=0), bool(weights.wells))
     spacing = float(f"{max((high - low) / most, finest):.2g}")
     first, last = sorted(round(sign * end / spacing) for end in (low, high))
     return States(spacing * np.arange(first - 3 * ORDER, last + 3 * ORDER + 1.0), ORDER)
-
-
-def _common_unit(numbers: Floats) -> float:
-    """The largest of which they are all multiples. 0 if it would be tiny."""
-    numbers = numbers[numbers > 1e-12]
-    if not numbers.size:
-        return 1.0
-    ratios = np.unique(numbers / numbers.min())
-    parts = math.lcm(*(Fraction(each).limit_denominator(1000).denominator for each in ratios))
-    is_exact = parts <= 1000 and np.allclose(parts * ratios, np.rint(parts * ratios), 0, 1e-9)
-    return float(numbers.min()) / parts if is_exact else 0.0

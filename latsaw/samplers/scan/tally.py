@@ -18,13 +18,13 @@ from latsaw.samplers.interface import GrowingSource, Options, WalkSampler
 from latsaw.samplers.means import OBSERVED, state_means
 from latsaw.samplers.measuring.chains import Bench, picks_from
 from latsaw.samplers.measuring.sampler import MeasuringSampler
-from latsaw.samplers.scan.states import States, log_weights, states_for
+from latsaw.samplers.scan.states import States, states_for
 from latsaw.samplers.single_walks import tour_samplers
 from latsaw.statistics.functions import Shapes, width_of
 from latsaw.statistics.tours import NO_POWER, TourSums
 from latsaw.utilities.arrays import Floats, Integers
 
-MOST_SUMS = 2**18
+MOST_SUMS = 2**20
 """Each batch holds them all, in memory and in the result."""
 TYPICAL_WALKS = 100
 
@@ -100,7 +100,7 @@ class Tally:
             own = walks[rows := slice(first, first + tracer.walks_a_batch)]
             starts = own["start"].clip(0) if (own["start"] >= 0).any() else None
             batch = tracer.batch(np.ascontiguousarray(own["bonds"]), starts=starts)
-            numbers[rows].T[:] = [sign * log_weights(unit, batch) for unit, sign in self._units]
+            numbers[rows].T[:] = [sign * batch.log_weights(unit) for unit, sign in self._units]
             values[rows, 1] = end_to_end_squared(batch.sites, batch.ends)
             values[rows, 2] = gyration_squared(batch.sites)
             values[rows, 3:] = panel.table(batch, noise)[self._is_kept].T

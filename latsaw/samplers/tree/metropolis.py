@@ -237,7 +237,7 @@ class MetropolisSampler(WalkSampler):
         return (plain if model.linear.is_plain else self).for_model(model)
 
     def for_model(self, model: Model) -> Self:
-        if CONTACTS in model.weights.used:
+        if CONTACTS in model.weights.used and not model.polymer.sequence:
             raise self.refusal("a move cannot find the change in the contacts quickly.")
         sampler, geometry = super().for_model(model), model.geometry
         try:

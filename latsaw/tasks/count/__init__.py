@@ -9,7 +9,7 @@ from latsaw.doubts import Doubt
 from latsaw.errors import LatsawError
 from latsaw.hooks import hookimpl
 from latsaw.inputs.resolve import LatticeLike, PathLike
-from latsaw.keys import Number
+from latsaw.keys import ByLetters, Letters, Number
 from latsaw.lattices.groups.symmetry import SymmetryGroup
 from latsaw.model.model import Model
 from latsaw.model.terms import built_in
@@ -106,11 +106,11 @@ def count(
     lattice: LatticeLike = keys.LATTICE.default,
     N: Number = LENGTH_OR_AUTO.default,
     *,
-    contact: Number = 0.0,
+    contact: ByLetters = 0.0,
     bend: Number = 0.0,
     wall: bool | None = None,
     slit: Number | None = None,
-    adsorption: Number | None = None,
+    adsorption: ByLetters | None = None,
     force: Number = 0.0,
     box: Sequence[Number] | str | None = None,
     start: Sequence[Number] | str | None = None,
@@ -119,6 +119,7 @@ def count(
     energies: Any = None,
     shape: str | None = None,
     arms: Number | None = None,
+    sequence: Letters | None = None,
     budget: Number | None = None,
     samples: Number | None = None,
     precision: Number | None = None,

@@ -2,7 +2,7 @@
 
 import itertools
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,13 +12,14 @@ from rich.console import Console
 
 from latsaw import keys
 from latsaw.errors import LatsawError
+from latsaw.exact.by_energy import enumerator_by_energy
 from latsaw.exact.interface import Enumerator
 from latsaw.exact.plain import PlainBacktracking
 from latsaw.exact.tally import Tally, is_soft
 from latsaw.exact.weighted import WeightedBacktracking
 from latsaw.hooks import hookimpl
 from latsaw.inputs.resolve import LatticeLike, PathLike
-from latsaw.keys import Key, Number
+from latsaw.keys import ByLetters, Key, Letters, Number
 from latsaw.lattices.groups.symmetry import SymmetryGroup
 from latsaw.model.model import Model
 from latsaw.model.terms import COUNTED, counted_coupling, with_wall_for
@@ -28,7 +29,7 @@ from latsaw.running.monitor import Monitor, Progress
 from latsaw.settings import Settings, keywords
 from latsaw.storage.results import write_table
 from latsaw.tasks.enumeration.listing import copies_listed
-from latsaw.tasks.enumeration.result import EnumerationResult
+from latsaw.tasks.enumeration.result import ENERGY, EnumerationResult
 from latsaw.tasks.enumeration.text import print_enumeration
 from latsaw.tasks.enumeration.walks import LIST_WALKS, list_of, means_over, panel_for, write_walks
 from latsaw.tasks.interface import Job, Task
@@ -42,9 +43,9 @@ ENUMERATORS: tuple[type[Enumerator], ...] = (PlainBacktracking, WeightedBacktrac
 
 OVER: Key[str | None] = Key(
     "over",
-    counted_coupling,
+    lambda value: ENERGY if str(value).strip().lower() == ENERGY else counted_coupling(value),
     None,
-    "contact, adsorption or overlap sorts the walks by what that counts",
+    "contact, adsorption or overlap sorts the walks by what that counts, and energy by that",
     example="contact",
     form="group",
 )
@@ -69,6 +70,9 @@ class EnumerationTask(Task[EnumerationResult]):
     def settings(self, given: Mapping[str, Any]) -> Settings:
         return super().settings(with_wall_for(OVER.read(given.get(OVER.name)), given))
 
+    def varied(self, settings: Settings) -> Collection[str]:
+        return [*filter(None, [settings[OVER]])]
+
     def check_input(self, job: Job) -> None:
         super().check_input(job)
         _enumerator_for(job.model, ())
@@ -78,13 +82,19 @@ class EnumerationTask(Task[EnumerationResult]):
         model, start, panel = job.model, time.process_time(), panel_for(job)
         in_use = [over for over, name in COUNTED.items() if is_soft(model.weights.couplings[name])]
         sorted_by = tuple(dict.fromkeys(filter(None, [job.settings[OVER], *in_use])))
-        tally = _tally(job, [COUNTED[over] for over in sorted_by])
+        problem = model.geometry, model.weights, job.settings[keys.LENGTH]
+        if by_energy := ENERGY in sorted_by:
+            tally, sorted_by = _tally(job, enumerator_by_energy(*problem)), ()
+        else:
+            counted = [COUNTED[over] for over in sorted_by]
+            tally = _tally(job, _enumerator_for(model, counted)(*problem, counted))
         result = EnumerationResult(
             lattice=model.lattice,
             counts=[total.walks for total in tally.by_length()],
             terms=model.terms,
             sorted_by=sorted_by,
             tally=tally if sorted_by or model.terms else None,
+            by_energy=tally.by_energy() if by_energy else None,
             cpu_seconds=0.0,
         )
         walks = int(result.counts[-1] * copies_listed(model))
@@ -98,6 +108,8 @@ class EnumerationTask(Task[EnumerationResult]):
     def export(self, result: EnumerationResult, folder: Path) -> None:
         for over in result.sorted_by:
             write_table(result.state_rows(over), folder / f"{result.name_of_states(over)}.csv")
+        if result.by_energy:
+            write_table(result.energy_rows(), folder / "states.csv")
         export_arrays(result.observables, folder)
         if result.walks:
             write_walks(result.walks, folder / "walks.csv")
@@ -124,9 +136,7 @@ def _enumerator_for(model: Model, sorted_by: Sequence[str]) -> type[Enumerator]:
     raise LatsawError(f"Enumeration knows no {' or '.join(unhandled)}, and would ignore it.")
 
 
-def _tally(job: Job, sorted_by: Sequence[str]) -> Tally:
-    model, length = job.model, job.settings[keys.LENGTH]
-    enumerator = _enumerator_for(model, sorted_by)(model.geometry, model.weights, length, sorted_by)
+def _tally(job: Job, enumerator: Enumerator) -> Tally:
     if enumerator.seconds_needed > SECONDS_WORTH_A_NOTE:
         _announce_or_refuse(job, enumerator.seconds_needed)
     return enumerator.run(job.settings[keys.WORKERS], partial(_report, job.monitor))
@@ -154,13 +164,13 @@ def _report(monitor: Monitor, done: float) -> None:
 
 def enumerate_walks(
     lattice: LatticeLike,
-    N: Number,
+    N: Number | None = None,
     *,
-    contact: Number = 0.0,
+    contact: ByLetters = 0.0,
     bend: Number = 0.0,
     wall: bool | None = None,
     slit: Number | None = None,
-    adsorption: Number | None = None,
+    adsorption: ByLetters | None = None,
     force: Number = 0.0,
     box: Sequence[Number] | str | None = None,
     start: Sequence[Number] | str | None = None,
@@ -169,6 +179,7 @@ def enumerate_walks(
     energies: Any = None,
     shape: str | None = None,
     arms: Number | None = None,
+    sequence: Letters | None = None,
     over: str | None = None,
     observables: Any = None,
     list_walks: bool = False,
@@ -182,7 +193,8 @@ def enumerate_walks(
 ) -> EnumerationResult:
     """The exact c_0 to c_N or, with energies or walls, the exact sums of the weights.
 
-    `over="contact"`, `"adsorption"` or `"overlap"` also sorts the walks by what that counts.
+    `over="contact"`, `"adsorption"` or `"overlap"` also sorts the walks by what that counts, and
+    `over="energy"` by their energy.
     `observables` gives their exact means at N, and `list_walks` every walk of N steps.
     It is refused at once if it would not fit a given budget.
     """

@@ -59,12 +59,16 @@ def exactly(value: Any) -> Estimate | ArrayEstimate:
 
 
 def _refuse_labelled_arms(panel: Panel, tracer: PolymerTracer, batch: Batch) -> None:
-    """A star is listed with its arms in one order, so no observable may depend on that."""
+    """A star is listed with like arms in one order, so no observable may depend on that."""
     if batch.polymer.arms == 1:
         return
     arms = batch.steps.reshape(len(batch), batch.polymer.arms, -1)
-    # A roll and a swap generate every order.
-    orders = arms, np.roll(arms, 1, axis=1), np.concatenate([arms[:, 1::-1], arms[:, 2:]], axis=1)
+    orders = [arms]
+    for group in batch.polymer.like_arms:
+        # A roll and a swap generate every order.
+        for places in (group[1:] + group[:1], group[1::-1] + group[2:]):
+            orders.append(arms.copy())
+            orders[-1][:, group] = arms[:, places]
     batches = (tracer.batch(each.reshape(batch.steps.shape)) for each in orders)
     first, *others = map(panel.fingerprints, batches)
     for name, values in first.items():

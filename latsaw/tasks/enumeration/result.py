@@ -22,6 +22,7 @@ from latsaw.tasks.enumeration.walks import AllWalks
 from latsaw.tasks.measured import Means
 from latsaw.tasks.result import Result
 
+ENERGY = "energy"
 LARGEST_LOG = 700
 """Of a number that a float holds with all its digits."""
 
@@ -47,6 +48,8 @@ class EnumerationResult(Result):
     means: ExactMeans | None = None
     walks: AllWalks | None = None
     """Every walk of N steps, if they were listed."""
+    by_energy: Mapping[float, Count] | None = None
+    """With `over="energy"`, the number of walks of N steps that have each energy, in kT."""
 
     @property
     def observables(self) -> Means:
@@ -145,6 +148,9 @@ class EnumerationResult(Result):
             for number, total in enumerate(totals)
         ]
 
+    def energy_rows(self) -> list[dict[str, Any]]:
+        return [{ENERGY: own, "count": count} for own, count in (self.by_energy or {}).items()]
+
     def name_of_states(self, over: str) -> str:
         """In result.json, and as a file."""
         return "states" if over == self.over else f"states_by_{COUNTED[over]}"
@@ -161,6 +167,8 @@ class EnumerationResult(Result):
             "over": self.over,
             **({"observables": self.observables} if self.means else {}),
         }
+        if self.by_energy:
+            found["by_energy"] = [[own, str(count)] for own, count in self.by_energy.items()]
         for over in self.sorted_by:
             name = self.name_of_states(over)
             found[name] = [list(map(_stored, own)) for own in self.states_by(over)]

@@ -9,6 +9,8 @@ from latsaw.tasks.enumeration.result import EnumerationResult
 from latsaw.tasks.measured import lines_of
 from latsaw.utilities.quantities import format_duration
 
+MOST_LEVELS = 40
+
 
 def print_enumeration(result: EnumerationResult, console: Console) -> None:
     what = "sums" if result.terms else "counts"
@@ -20,6 +22,12 @@ def print_enumeration(result: EnumerationResult, console: Console) -> None:
     if result.counts[-1]:
         for over in result.sorted_by:
             _print_states(result, over, console)
+    if result.by_energy:
+        console.print(f"The walks of length {len(result.counts) - 1}, by their energy in kT:")
+        rows = [(f"{energy:.10g}", str(count)) for energy, count in result.by_energy.items()]
+        print_table(console, ("energy", "walks"), rows[:MOST_LEVELS])
+        if rows[MOST_LEVELS:]:
+            console.print(f"These are the lowest of {len(rows):,}. states.csv has them all.")
     if result.observables:
         console.print(f"Exact means over the walks of length {len(result.counts) - 1}:")
         print_lines(console, lines_of(result.observables))
@@ -32,7 +40,9 @@ def _print_sums(result: EnumerationResult, console: Console) -> None:
     what = "stars" if is_star else "walks"
     console.print(f"Z_n is the sum of the weights of the {what} that the model allows.")
     if is_star:
-        console.print("Each arm has n steps, and no label.")
+        console.print("Each arm has n steps, and arms that are alike have no labels.")
+    if result.model.polymer.sequence:
+        console.print("Shorter lengths have the first letters of the sequence.")
     pairs = enumerate(zip(result.counts, result.log_sums, strict=True))
     rows = ((str(n), str(count), f"{log_sum:.10f}") for n, (count, log_sum) in pairs)
     print_table(console, ("n", f"{what} allowed", "log Z_n"), rows)
@@ -41,8 +51,9 @@ def _print_sums(result: EnumerationResult, console: Console) -> None:
 
 
 def _print_states(result: EnumerationResult, over: str, console: Console) -> None:
-    console.print(f"The walks of length {len(result.counts) - 1}, by their {COUNTED[over]}:")
-    headers = [COUNTED[over], "walks"]
+    noun = result.model.polymer.noun_for(COUNTED[over])
+    console.print(f"The walks of length {len(result.counts) - 1}, by their {noun}:")
+    headers = [noun, "walks"]
     if result.tally and result.tally.is_weighted_beside(COUNTED[over]):
         headers.append(f"log of their weight at {over}=0")
     totals = enumerate(result.totals_by(over)[-1])

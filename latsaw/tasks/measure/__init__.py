@@ -1,6 +1,7 @@
 """`task=measure`: the means of any functions of walks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,23 +11,31 @@ from latsaw import keys
 from latsaw.errors import LatsawError
 from latsaw.hooks import hookimpl
 from latsaw.inputs.resolve import LatticeLike, PathLike
-from latsaw.keys import Number
+from latsaw.keys import ByLetters, Letters, Number
 from latsaw.lattices.groups.symmetry import SymmetryGroup
 from latsaw.model.model import Model
 from latsaw.observables.interface import OBSERVABLES_KEY, with_observables
-from latsaw.planning.plan import Plan, best_offer, check_budget, check_memory
+from latsaw.planning.plan import Plan, best_offer, check_budget, check_memory, make_plan
 from latsaw.report.figures import Figures
 from latsaw.report.text import print_lines
 from latsaw.rung import Rung
 from latsaw.running.monitor import Monitor
-from latsaw.samplers.interface import Sampler
-from latsaw.samplers.measuring.sampler import MeasuringSampler
-from latsaw.samplers.single_walks import walk_samplers
+from latsaw.samplers.interface import Sampler, WalkSampler, competing
+from latsaw.samplers.measuring.sampler import MOST_FOR_MARKOV_CHAINS, MeasuringSampler
+from latsaw.samplers.single_walks import tour_samplers, walk_samplers
 from latsaw.settings import Settings, keywords
 from latsaw.tasks.interface import Job
 from latsaw.tasks.measure.result import MeasureResult
 from latsaw.tasks.measured import curve_figures, export_arrays, lines_of
 from latsaw.tasks.sampling import SampledTask, doubts_of_relaxation, print_title
+
+
+def _measuring(
+    walks: Iterable[WalkSampler], model: Model, settings: Settings
+) -> list[MeasuringSampler]:
+    length, observables = settings[keys.LENGTH], settings[OBSERVABLES_KEY] or ()
+    by_clock = settings[keys.SAMPLES] is None
+    return [MeasuringSampler(each, model, length, observables, by_clock) for each in walks]
 
 
 class MeasureTask(SampledTask[MeasureResult]):
@@ -47,23 +56,23 @@ class MeasureTask(SampledTask[MeasureResult]):
         self.samplers(job.model, job.settings)
 
     def samplers(self, model: Model, settings: Settings) -> Sequence[Sampler]:
-        length, observables = settings[keys.LENGTH], settings[OBSERVABLES_KEY] or ()
-        by_clock = settings[keys.SAMPLES] is None
-        return [
-            MeasuringSampler(each, model, length, observables, by_clock)
-            for each in walk_samplers(model, settings[keys.SAMPLER])
-        ]
+        walks = walk_samplers(model, settings[keys.SAMPLER])
+        with suppress(LatsawError):
+            walks += tour_samplers(model, settings[keys.SAMPLER])
+        return _measuring({each.name: each for each in walks}.values(), model, settings)
 
     def plan(self, model: Model, settings: Settings) -> Plan:
         # Planning tries the observables on whole walks, so first see what bare walks would need.
-        rung, bare = Rung((settings[keys.LENGTH],)), walk_samplers(model, settings[keys.SAMPLER])
+        rung, name = Rung((settings[keys.LENGTH],)), settings[keys.SAMPLER]
+        bare = walk_samplers(model, name)
         check_budget([best_offer(bare, model, rung, settings)], settings[keys.BUDGET])
-        needs = (
-            each.bytes_needed(model.geometry, rung.pieces)
-            for each in self.samplers(model, settings)
-        )
-        check_memory(min(needs), rung.top)
-        return super().plan(model, settings)
+        samplers = _measuring(bare, model, settings)
+        check_memory(min(s.bytes_needed(model.geometry, rung.pieces) for s in samplers), rung.top)
+        if any(each.needs_tours for each in competing(samplers, model.geometry, rung.pieces)):
+            use = f"measure more than {MOST_FOR_MARKOV_CHAINS} numbers for each walk"
+            samplers = _measuring(tour_samplers(model, name, use), model, settings)
+        target = best_offer(samplers, model, rung, settings)
+        return make_plan(model, rung.top, [target], settings, settings.seconds or 0.0)
 
     def notes(self, result: MeasureResult, settings: Settings) -> list[str]:
         samplers = self.samplers(result.model, settings)
@@ -86,14 +95,14 @@ class MeasureTask(SampledTask[MeasureResult]):
 
 def measure(
     lattice: LatticeLike,
-    N: Number,
-    observables: Any,
+    N: Number | None = None,
+    observables: Any = None,
     *,
-    contact: Number = 0.0,
+    contact: ByLetters = 0.0,
     bend: Number = 0.0,
     wall: bool | None = None,
     slit: Number | None = None,
-    adsorption: Number | None = None,
+    adsorption: ByLetters | None = None,
     force: Number = 0.0,
     box: Sequence[Number] | str | None = None,
     start: Sequence[Number] | str | None = None,
@@ -102,6 +111,7 @@ def measure(
     energies: Any = None,
     shape: str | None = None,
     arms: Number | None = None,
+    sequence: Letters | None = None,
     budget: Number | None = None,
     samples: Number | None = None,
     sampler: str = keys.SAMPLER.default,

@@ -11,7 +11,7 @@ from latsaw import keys
 from latsaw.errors import LatsawError
 from latsaw.inputs.resolve import LatticeLike
 from latsaw.kernel import Random
-from latsaw.keys import Key, Number
+from latsaw.keys import ByLetters, Key, Letters, Number
 from latsaw.lattices.groups.symmetry import SymmetryGroup
 from latsaw.model.model import Model
 from latsaw.model.room import refuse_if_no_walks
@@ -52,6 +52,7 @@ class Conformations(Iterator[Batch]):
             settings[keys.LENGTH],
             settings[keys.SEED],
         )
+        self.model.refuse_idle_sequence()
         if not self.N:
             raise LatsawError("N=0 has only one conformation. Give N=1 or more.")
         refuse_if_no_walks(self.model, self.N)
@@ -133,13 +134,13 @@ class Conformations(Iterator[Batch]):
 
 def conformations(
     lattice: LatticeLike,
-    N: Number,
+    N: Number | None = None,
     *,
-    contact: Number = 0.0,
+    contact: ByLetters = 0.0,
     bend: Number = 0.0,
     wall: bool | None = None,
     slit: Number | None = None,
-    adsorption: Number | None = None,
+    adsorption: ByLetters | None = None,
     force: Number = 0.0,
     box: Sequence[Number] | str | None = None,
     start: Sequence[Number] | str | None = None,
@@ -148,6 +149,7 @@ def conformations(
     energies: Any = None,
     shape: str | None = None,
     arms: Number | None = None,
+    sequence: Letters | None = None,
     batch: Number | None = None,
     spacing: Number | None = None,
     independent: bool = False,

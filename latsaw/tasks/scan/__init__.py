@@ -1,6 +1,6 @@
 """`task=scan`: all values of one or two couplings, from one run."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from pathlib import Path
@@ -12,7 +12,7 @@ from latsaw import keys
 from latsaw.errors import LatsawError
 from latsaw.hooks import hookimpl
 from latsaw.inputs.resolve import LatticeLike, PathLike
-from latsaw.keys import Key, Number
+from latsaw.keys import ByLetters, Key, Letters, Number
 from latsaw.model.couplings import Couplings
 from latsaw.model.model import Model
 from latsaw.model.terms import with_wall_for
@@ -22,6 +22,7 @@ from latsaw.rung import Rung
 from latsaw.running.monitor import Monitor
 from latsaw.samplers.interface import Sampler
 from latsaw.samplers.scan.sampler import ScanSamplers, scan_samplers
+from latsaw.sequences.tables import Table
 from latsaw.settings import Settings, keywords
 from latsaw.tasks.interface import Job
 from latsaw.tasks.sampling import SampledTask
@@ -71,11 +72,19 @@ class ScanTask(SampledTask[ScanResult]):
             reduce(lambda own, name: with_wall_for(name, own), names, given)
         )
         for name in names:
+            if isinstance(settings.values.get(name), Table):
+                raise LatsawError(
+                    f"over={name} covers every value of one number, and {name} is a table here. "
+                    "Take over=temperature, which scales the whole table."
+                )
             if settings.values.get(name):
                 raise LatsawError(
                     f"task=scan covers every value of {name}. Leave out {name}={given[name]}."
                 )
         return settings
+
+    def varied(self, settings: Settings) -> Collection[str]:
+        return settings[OVER].split()
 
     def check_input(self, job: Job) -> None:
         super().check_input(job)
@@ -127,16 +136,16 @@ class ScanTask(SampledTask[ScanResult]):
 
 def scan(
     lattice: LatticeLike,
-    N: Number,
+    N: Number | None = None,
     over: str | Sequence[str] = OVER.default,
     *,
     between: Any = None,
     observables: Any = None,
-    contact: Number = 0.0,
+    contact: ByLetters = 0.0,
     bend: Number = 0.0,
     wall: bool | None = None,
     slit: Number | None = None,
-    adsorption: Number | None = None,
+    adsorption: ByLetters | None = None,
     force: Number = 0.0,
     box: Sequence[Number] | str | None = None,
     start: Sequence[Number] | str | None = None,
@@ -145,6 +154,7 @@ def scan(
     energies: Any = None,
     shape: str | None = None,
     arms: Number | None = None,
+    sequence: Letters | None = None,
     budget: Number | None = None,
     samples: Number | None = None,
     sampler: str = keys.SAMPLER.default,

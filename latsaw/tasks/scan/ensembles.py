@@ -196,7 +196,7 @@ class Ensembles:
             named = zip(couplings, strengths[rows].T, strict=True)
             scanned = {each.counted: betas for each, betas in named if each.counted in COUNTS}
             is_hidden[rows] = may_hide_walks(weights, self._length, tours, **scanned)
-            contacts = scanned.get(CONTACTS, [weights.couplings[CONTACTS]])
+            contacts = scanned.get(CONTACTS, [weights.strongest(CONTACTS)])
             is_crowded[rows] = [crowding_at(each, weights, self._length) > 1 for each in contacts]
         return is_hidden, is_crowded
 

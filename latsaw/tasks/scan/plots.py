@@ -28,7 +28,8 @@ def labels_of(result: ScanResult) -> dict[str, str]:
         FLUCTUATION: "largest eigenvalue of the covariance / N",
     }
     for each, (mean, variance) in zip(result.scanned, result.ensembles.moment_names, strict=True):
-        labels |= {mean: f"⟨{each.counted}⟩", variance: f"variance of the {each.counted}"}
+        noun = result.model.polymer.noun_for(each.counted)
+        labels |= {mean: f"⟨{noun}⟩", variance: f"variance of the {noun}"}
     return labels | {OBSERVED + name: name for name in result.observed}
 
 
@@ -110,7 +111,7 @@ def _plot_states(result: ScanResult) -> Figure:
             axes.plot(states[good], values[good], ".")
             axes.plot(states[~good], values[~good], ".", color="grey", label=UNTRUSTED)
         above.set(ylabel="log of the density of states")
-        below.set(xlabel=result.counted, ylabel="its error")
+        below.set(xlabel=result.model.polymer.noun_for(result.counted), ylabel="its error")
         if not good.all():
             above.legend()
     return figure

@@ -17,7 +17,7 @@ from latsaw.keys import BEND, CONTACT, FORCE, Key, Number
 from latsaw.model.couplings import Couplings, couplings_named
 from latsaw.model.terms import COUNTED
 from latsaw.observables.interface import OBSERVABLES, OBSERVABLES_KEY
-from latsaw.polymer import LINEAR
+from latsaw.polymer import Polymer
 from latsaw.report.conclusions import Conclusion
 from latsaw.running.measurement import TourMeasurement
 from latsaw.samplers.means import OBSERVED
@@ -99,8 +99,8 @@ class ScanResult(SampledResult):
 
     @property
     def concludes(self) -> bool:
-        """A transition is located from linear chains. Other shapes have the same one."""
-        return self.model.polymer.shape == LINEAR and self.over in COUNTED
+        """A transition is located from uniform linear chains. Other shapes have the same one."""
+        return self.model.polymer == Polymer() and self.over in COUNTED
 
     @property
     def over(self) -> str:

@@ -8,7 +8,7 @@ from rich.console import Console
 from latsaw import keys
 from latsaw.hooks import hookimpl
 from latsaw.inputs.resolve import LatticeLike, PathLike
-from latsaw.keys import Number
+from latsaw.keys import ByLetters, Letters, Number
 from latsaw.lattices.groups.symmetry import SymmetryGroup
 from latsaw.model.model import Model
 from latsaw.planning.plan import Plan, best_offer, make_plan
@@ -104,13 +104,13 @@ class SizeTask(SampledTask[SizeResult]):
 
 def size(
     lattice: LatticeLike,
-    N: Number,
+    N: Number | None = None,
     *,
-    contact: Number = 0.0,
+    contact: ByLetters = 0.0,
     bend: Number = 0.0,
     wall: bool | None = None,
     slit: Number | None = None,
-    adsorption: Number | None = None,
+    adsorption: ByLetters | None = None,
     force: Number = 0.0,
     box: Sequence[Number] | str | None = None,
     start: Sequence[Number] | str | None = None,
@@ -119,6 +119,7 @@ def size(
     energies: Any = None,
     shape: str | None = None,
     arms: Number | None = None,
+    sequence: Letters | None = None,
     budget: Number | None = None,
     samples: Number | None = None,
     sampler: str = keys.SAMPLER.default,

@@ -10,7 +10,7 @@ from latsaw import keys
 from latsaw.errors import LatsawError
 from latsaw.hooks import hookimpl
 from latsaw.inputs.resolve import LatticeLike, PathLike
-from latsaw.keys import Number
+from latsaw.keys import ByLetters, Letters, Number
 from latsaw.lattices.groups.symmetry import SymmetryGroup
 from latsaw.model.model import Model
 from latsaw.report.text import print_lines, with_error
@@ -37,8 +37,8 @@ class VirialTask(SampledTask[VirialResult]):
     result_type = VirialResult
     keys = (
         *(keys.LATTICE, keys.SYMMETRY, keys.LENGTH, keys.CONTACT, keys.BEND, keys.FORCE),
-        *(keys.OVERLAP, keys.OWN_ENERGIES, keys.SHAPE, keys.ARMS, keys.BUDGET, keys.SAMPLES),
-        *(keys.SAMPLER, keys.WARM_UP, keys.SEED, keys.JOB, keys.WORKERS),
+        *(keys.OVERLAP, keys.OWN_ENERGIES, keys.SHAPE, keys.ARMS, keys.SEQUENCE),
+        *(keys.BUDGET, keys.SAMPLES, keys.SAMPLER, keys.WARM_UP, keys.SEED, keys.JOB, keys.WORKERS),
     )
     description = "the second virial coefficient, and the interpenetration ratio"
     examples = (("task=virial N=1000", "the volume that one polymer excludes to another"),)
@@ -77,15 +77,16 @@ class VirialTask(SampledTask[VirialResult]):
 
 def virial(
     lattice: LatticeLike,
-    N: Number,
+    N: Number | None = None,
     *,
-    contact: Number = 0.0,
+    contact: ByLetters = 0.0,
     bend: Number = 0.0,
     force: Number = 0.0,
     overlap: Number | None = None,
     energies: Any = None,
     shape: str | None = None,
     arms: Number | None = None,
+    sequence: Letters | None = None,
     budget: Number | None = None,
     samples: Number | None = None,
     sampler: str = keys.SAMPLER.default,

@@ -77,8 +77,9 @@ class VirialResult(SampledResult):
     @cached_property
     def _doubts_of_tail(self) -> list[str]:
         """Only attraction leaves the term of a pair without a bound."""
-        couplings = self.model.weights.couplings
-        if max(couplings[CONTACTS], couplings[OVERLAPS]) <= 0 or not self._estimates["A2"].known:
+        weights = self.model.weights
+        attraction = max(weights.strongest(CONTACTS), weights.couplings[OVERLAPS])
+        if attraction <= 0 or not self._estimates["A2"].known:
             return []
         for each in self.sound_measurements:
             pairs = each.walks if isinstance(each, TourMeasurement) else each.samples

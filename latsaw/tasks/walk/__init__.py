@@ -11,7 +11,7 @@ from rich.console import Console
 from latsaw import keys
 from latsaw.hooks import hookimpl
 from latsaw.inputs.resolve import LatticeLike, PathLike
-from latsaw.keys import Key, Number
+from latsaw.keys import ByLetters, Key, Letters, Number
 from latsaw.lattices.groups.symmetry import SymmetryGroup
 from latsaw.model.room import refuse_if_no_walks
 from latsaw.polymer import STAR
@@ -71,14 +71,14 @@ class WalkTask(Task[WalkResult]):
 
 def walks(
     lattice: LatticeLike,
-    N: Number,
+    N: Number | None = None,
     walks: Number = WALKS.default,
     *,
-    contact: Number = 0.0,
+    contact: ByLetters = 0.0,
     bend: Number = 0.0,
     wall: bool | None = None,
     slit: Number | None = None,
-    adsorption: Number | None = None,
+    adsorption: ByLetters | None = None,
     force: Number = 0.0,
     box: Sequence[Number] | str | None = None,
     start: Sequence[Number] | str | None = None,
@@ -87,6 +87,7 @@ def walks(
     energies: Any = None,
     shape: str | None = None,
     arms: Number | None = None,
+    sequence: Letters | None = None,
     formats: str | Sequence[str] | None = None,
     sampler: str = keys.SAMPLER.default,
     warm_up: str = keys.WARM_UP.default,
@@ -104,7 +105,7 @@ def walks(
 
 def walk(
     lattice: LatticeLike,
-    N: Number,
+    N: Number | None = None,
     *,
     seed: Number | None = None,
     warm_up: str = keys.WARM_UP.default,

@@ -1,0 +1,1 @@
+"""Sequences, and the tables of energies for their letters, read as people have them."""
