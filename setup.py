@@ -21,7 +21,9 @@ HEADERS = [
     "pool/pool.h",
     "pool/tuning.h",
     "growth/growth.h",
+    "patch/ground.h",
     "dense/dense.h",
+    "fold/fold.h",
     "paths/paths.h",
 ]
 # Fused multiply-adds would round differently from one processor to the next.

@@ -59,6 +59,8 @@ from latsaw.tasks.count import CountTask, count
 from latsaw.tasks.count.result import CountResult
 from latsaw.tasks.count.star_result import StarCountResult
 from latsaw.tasks.enumeration import enumerate_walks
+from latsaw.tasks.fold import fold
+from latsaw.tasks.fold.result import FoldResult
 from latsaw.tasks.interface import TASKS, Job, Task
 from latsaw.tasks.measure import measure
 from latsaw.tasks.measure.result import MeasureResult
@@ -92,6 +94,7 @@ __all__ = [
     "DisagreementWarning",
     "EnergyError",
     "Estimate",
+    "FoldResult",
     "Forecast",
     "GeneratedGroup",
     "Geometry",
@@ -148,6 +151,7 @@ __all__ = [
     "conformations",
     "count",
     "enumerate_walks",
+    "fold",
     "hookimpl",
     "keys",
     "load",

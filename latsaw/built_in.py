@@ -8,15 +8,15 @@ from latsaw.planning import allocation
 from latsaw.registry import BUILT_IN, RESERVED
 from latsaw.samplers import pool
 from latsaw.samplers.dense import sampler as dense
+from latsaw.samplers.folding import tempering
 from latsaw.samplers.perm import sampler as growth
 from latsaw.samplers.tree import metropolis, pivot
-from latsaw.tasks import check, count, enumeration, measure, merge, scan, size, virial, walk
+from latsaw.tasks import check, count, enumeration, fold, measure, merge, scan, size, virial, walk
 
-BUILT_IN.extend(
-    [cubic, symmetry, terms, allocation, pivot, pool, growth, metropolis, dense, sizes, curves]
-)
+BUILT_IN.extend([cubic, symmetry, terms, allocation, sizes, curves])
+BUILT_IN.extend([pivot, pool, growth, metropolis, dense, tempering])
 # The default task is the first.
-BUILT_IN.extend([count, size, measure, walk, scan, virial, enumeration, merge, check])
+BUILT_IN.extend([count, size, measure, walk, scan, virial, fold, enumeration, merge, check])
 
 # These lists are closed: a name that is added to one could be taken from a user.
 _FIRST_NAMES = {

@@ -38,6 +38,8 @@ DEFAULT_SECONDS = 10.0
 AUTO = "auto"
 DENSE = "dense"
 """The sampler for collapsed polymers."""
+TEMPERING = "tempering"
+"""The sampler for cold sequences."""
 MIXTURE = "mixture"
 """The first word in the name of a scan's sampler, where that is made of others."""
 FIT, SLOPE = "fit", "slope"
@@ -209,7 +211,7 @@ SAMPLER = _word(
     "sampler",
     str,
     AUTO,
-    "pivot (the paper's method), pool, growth (PERM), dense or another",
+    "pivot (the paper's method), pool, growth (PERM), dense, tempering or another",
     "samplers",
 )
 ALLOCATION = _word("allocation", str, "optimal", "how rungs share the time", "allocations")

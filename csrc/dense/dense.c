@@ -1,5 +1,6 @@
 /* Tours of the dense chain: their starts and ends, their picks, and the walk as a list of bonds. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "../random.h"
 #include "state.h"
@@ -19,7 +20,8 @@ static void write_bonds(const lsw_dense *dense, const site *walk, uint32_t lengt
                         uint16_t *bonds) {
     for (uint32_t number = 1; number <= length; number++) {
         const site *at = walk + dense->monomers[number];
-        bonds[bond_place(&dense->data, number)] = (uint16_t)bond_between(dense, at[-1], *at);
+        bonds[bond_place(&dense->data, number)] =
+            (uint16_t)bond_between(&dense->patch, at[-1], *at);
     }
 }
 
@@ -33,18 +35,24 @@ void lsw_dense_save(lsw_dense *dense) {
     write_bonds(dense, dense->walk, dense->data.progress->length, dense->data.path);
 }
 
+static void empty_patch(lsw_dense *dense) {
+    memset(dense->counts, 0, dense->patch.used * sizeof *dense->counts);
+    lsw_patch_empty(&dense->patch);
+}
+
 /* Puts the walk of `path` on a patch that has none. False if it is no walk, or has no weight. */
 static bool lay_out(lsw_dense *dense) {
     const lsw_dense_data *data = &dense->data;
-    const site first = lsw_patch_start(dense, data->progress->start);
+    const site first = lsw_patch_start(&dense->patch, data->progress->start);
     occupy(dense, first, ANY);
     for (uint32_t arm = 1; arm <= data->arms; arm++) dense->walk[dense->monomers[arm] - 1] = first;
     for (uint32_t number = 1; number <= data->progress->length; number++) {
         site *at = dense->walk + dense->monomers[number];
-        const uint32_t branch = data->path[bond_place(data, number)] - first_bond(dense, at[-1]);
-        if (branch >= branches_at(dense, at[-1], ANY)) return false;
-        *at = neighbours_of(dense, at[-1], ANY)[branch];
-        if (dense->patch.counts[*at] >= TAKEN || !(dense->patch.weights[*at] > 0)) return false;
+        const uint32_t branch =
+            data->path[bond_place(data, number)] - first_bond(&dense->patch, at[-1]);
+        if (branch >= branches_at(&dense->patch, at[-1], ANY)) return false;
+        *at = neighbours_of(&dense->patch, at[-1], ANY)[branch];
+        if (dense->counts[*at] >= TAKEN || !(dense->patch.weights[*at] > 0)) return false;
         occupy(dense, *at, ANY);
     }
     return true;
@@ -60,13 +68,14 @@ static void schedule_toss(const lsw_dense *dense) {
  * other. */
 static void begin_tour(lsw_dense *dense, lsw_random *random) {
     lsw_dense_progress *now = dense->data.progress;
-    now->start = dense->data.starts > 1 ? random_below(random, dense->data.starts) : 0;
-    now->share = dense->data.first_sites[now->start].weight;
+    now->start =
+        dense->data.ground.starts > 1 ? random_below(random, dense->data.ground.starts) : 0;
+    now->share = dense->data.ground.first_sites[now->start].weight;
     now->phase = random_below(random, LSW_DENSE_CYCLE);
     now->slice = random_fraction(random);
     now->is_growing = true;
     schedule_toss(dense);
-    if (lsw_patch_is_full(dense)) lsw_patch_empty(dense);
+    if (is_full(&dense->patch)) empty_patch(dense);
     lay_out(dense);
 }
 
@@ -89,10 +98,10 @@ static bool advance(lsw_dense *dense, lsw_random *random, uint64_t last_step) {
     lsw_dense_progress *now = dense->data.progress;
     if (!now->next_toss) begin_tour(dense, random);
     while (now->steps < last_step) {
-        if (lsw_patch_is_full(dense)) {
+        if (is_full(&dense->patch)) {
             write_pick(dense);
             lsw_dense_save(dense);
-            lsw_patch_empty(dense);
+            empty_patch(dense);
             lay_out(dense);
         }
         dense->until = last_step < now->next_toss ? last_step : now->next_toss;
@@ -137,12 +146,9 @@ uint32_t lsw_dense_picks(lsw_dense *dense, lsw_random *random, uint64_t steps, u
 
 static bool is_valid(const lsw_dense_data *data) {
     const lsw_dense_progress *now = data->progress;
-    return data->length && data->arms && data->length % data->arms == 0 && data->degree &&
-           data->degree <= LSW_MAX_COORDINATION && data->bonds <= UINT16_MAX + 1 &&
-           (data->is_weighted || data->arms == 1) && (!data->kind_starts || data->arms == 1) &&
-           data->room >= lsw_dense_least_room(data->length, data->degree) &&
-           data->room <= INT32_MAX && data->patience &&
-           data->regrowths <= LSW_DENSE_MOST_REGROWTHS && now->start < data->starts &&
+    return lsw_ground_is_valid(&data->ground, data->length, data->arms) &&
+           (data->is_weighted || data->arms == 1) && data->patience &&
+           data->regrowths <= LSW_DENSE_MOST_REGROWTHS && now->start < data->ground.starts &&
            now->length <= (now->next_toss ? data->length : 0) && now->slice >= 0 && now->slice <= 1;
 }
 
@@ -156,8 +162,10 @@ lsw_status lsw_dense_create(const lsw_dense_data *data, lsw_dense **made) {
     dense->walk = calloc(dense->walk_size, sizeof(site));
     dense->picked = calloc(dense->walk_size, sizeof(site));
     dense->monomers = calloc((size_t)data->length + 1, sizeof(uint32_t));
+    dense->counts = calloc(data->ground.room, sizeof(uint16_t));
     lsw_status status = LSW_NO_MEMORY;
-    if (dense->walk && dense->picked && dense->monomers && lsw_patch_create(dense)) {
+    if (dense->walk && dense->picked && dense->monomers && dense->counts &&
+        lsw_patch_create(&dense->patch, &data->ground)) {
         dense->monomers[0] = MARGIN;
         for (uint32_t k = 0; k < data->length; k++)
             dense->monomers[k + 1] = k % data->arms * arm_size + MARGIN + 1 + k / data->arms;
@@ -170,7 +178,8 @@ lsw_status lsw_dense_create(const lsw_dense_data *data, lsw_dense **made) {
 
 void lsw_dense_free(lsw_dense *dense) {
     if (!dense) return;
-    lsw_patch_free(dense);
+    lsw_patch_free(&dense->patch);
+    free(dense->counts);
     free(dense->walk);
     free(dense->picked);
     free(dense->monomers);

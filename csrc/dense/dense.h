@@ -6,21 +6,13 @@
 #ifndef LSW_DENSE_H
 #define LSW_DENSE_H
 
-#include "../sites/sites.h"
+#include "../patch/ground.h"
 
 enum {
     LSW_DENSE_CYCLE = 32,   /* the steps after which the order of the moves repeats */
     LSW_DENSE_FRAGMENT = 8, /* the most monomers that are regrown at once */
-    LSW_DENSE_MOST_REGROWTHS = 16,
-    LSW_DENSE_KEYS = 4096
+    LSW_DENSE_MOST_REGROWTHS = 16
 };
-
-typedef struct {
-    double weight; /* over the chance that a tour starts there */
-    uint32_t kind;
-    int64_t level;
-    lsw_spot spot;
-} lsw_dense_start;
 
 /* For the walks of one length. A visit is an attempt to grow. */
 typedef struct {
@@ -47,19 +39,9 @@ typedef struct {
 } lsw_dense_progress;
 
 typedef struct {
+    lsw_ground ground;
     uint32_t length; /* the steps of all arms together */
     uint32_t arms;   /* they take a step each in turn; a linear chain has one */
-
-    uint32_t bonds, kinds, axes;
-    uint32_t degree;             /* the most neighbours that a site has */
-    const uint32_t *first_bonds; /* [kinds + 1]: bonds are in the order of the kinds they leave */
-    const uint32_t *targets;     /* [bonds] */
-    const int64_t *offsets;      /* [bonds][axes] */
-    uint32_t starts;             /* each is equally likely */
-    const lsw_dense_start *first_sites;
-    /* [kinds]: the start of that kind, or `starts` for none. NULL unless a walk may be moved
-     * anywhere, so that its last site can become its first. */
-    const uint32_t *kind_starts;
 
     const double *by_contacts; /* [degree] */
     /* False for a linear chain that has no other weight, where all sites have the same degree. */
@@ -70,18 +52,12 @@ typedef struct {
     /* [axes], where all that a stretch of walk gains by being reversed is this for each unit of its
      * span. Otherwise NULL. */
     const double *reversal_logs;
-    const int64_t *rises; /* [bonds]; NULL where there is no wall */
-    int64_t highest_level;
-    double by_visit;
-    const lsw_site_table *site_table; /* NULL where sites have no weights of their own */
 
-    uint32_t regrowths;        /* in each cycle */
-    const uint16_t *bond_keys; /* [bonds]: summed along any way to a site, they hash its place */
-    /* [LSW_DENSE_FRAGMENT][LSW_DENSE_KEYS]: by the steps left, from 1, and the difference of two
+    uint32_t regrowths; /* in each cycle */
+    /* [LSW_DENSE_FRAGMENT][LSW_GUIDE_KEYS]: by the steps left, from 1, and the difference of two
      * sites' keys. It must be above 0 wherever so many steps join the two. */
     const uint16_t *guides;
 
-    uint32_t room;     /* for the sites that the kernel knows; see lsw_dense_least_room */
     uint64_t patience; /* no tour meets a toss before it has made so many steps */
     lsw_dense_progress *progress;
     lsw_dense_length *lengths; /* [length + 1] */
@@ -90,8 +66,6 @@ typedef struct {
 } lsw_dense_data;
 
 typedef struct lsw_dense lsw_dense;
-
-uint64_t lsw_dense_least_room(uint32_t length, uint32_t degree);
 
 /* It goes on from whatever the arrays hold. They must outlive it. */
 lsw_status lsw_dense_create(const lsw_dense_data *data, lsw_dense **dense);

@@ -23,24 +23,25 @@ LSW_INLINE site *monomer(const lsw_dense *dense, uint32_t number, variant is) {
 }
 
 LSW_INLINE uint32_t count_at(const lsw_dense *dense, uint32_t number, variant is) {
-    return dense->patch.counts[*monomer(dense, number, is)];
+    return dense->counts[*monomer(dense, number, is)];
 }
 
 /* The weights of the steps from a monomer, with those of the turns into them. */
 LSW_INLINE const double *moves_from(const lsw_dense *dense, const site *at) {
     const lsw_dense_data *data = &dense->data;
-    const uint32_t row =
-        at[-1] ? bond_between(dense, at[-1], *at) : data->bonds + dense->patch.places[*at].kind;
-    return data->by_move + (size_t)row * data->degree;
+    const uint32_t row = at[-1] ? bond_between(&dense->patch, at[-1], *at)
+                                : data->ground.bonds + dense->patch.places[*at].kind;
+    return data->by_move + (size_t)row * data->ground.degree;
 }
 
 /* The sum of the appeals of the next steps, with its partial sums. */
 LSW_INLINE double appeal_after(const lsw_dense *dense, uint32_t length, double *sums, variant is) {
-    const site *tip = monomer(dense, length + 1, is) - 1, *beside = neighbours_of(dense, *tip, is);
+    const site *tip = monomer(dense, length + 1, is) - 1,
+               *beside = neighbours_of(&dense->patch, *tip, is);
     const double *by_move = is.is_weighted ? moves_from(dense, tip) : NULL;
     double sum = 0;
-    for (uint32_t k = 0, branches = branches_at(dense, *tip, is); k < branches; k++) {
-        double appeal = dense->appeals[dense->patch.counts[beside[k]]];
+    for (uint32_t k = 0, branches = branches_at(&dense->patch, *tip, is); k < branches; k++) {
+        double appeal = dense->appeals[dense->counts[beside[k]]];
         if (is.is_weighted) appeal = appeal * by_move[k] * dense->patch.weights[beside[k]];
         sums[k] = sum = k ? sum + appeal : appeal;
     }
@@ -55,9 +56,9 @@ LSW_INLINE bool grow(lsw_dense *dense, lsw_dense_progress *now, const double *su
         return false;
     site *next = monomer(dense, ++now->length, is);
     uint32_t branch = 0; /* the second test is for appeals at the ends of a double's range */
-    for (uint32_t k = 1, branches = branches_at(dense, next[-1], is); k < branches; k++)
+    for (uint32_t k = 1, branches = branches_at(&dense->patch, next[-1], is); k < branches; k++)
         branch += sums[k - 1] <= choice * appeal && (!is.is_weighted || sums[k - 1] < appeal);
-    occupy(dense, *next = neighbours_of(dense, next[-1], is)[branch], is);
+    occupy(dense, *next = neighbours_of(&dense->patch, next[-1], is)[branch], is);
     return true;
 }
 
@@ -115,10 +116,10 @@ LSW_INLINE void turn_round(site *first, site *last) {
 /* The log weight of the step from a to b and of the turns at both its ends. A 0 is no site. */
 static inline double link_log(const lsw_dense *dense, site before, site a, site b, site after) {
     const lsw_dense_data *data = &dense->data;
-    const size_t bond = bond_between(dense, a, b), bonds = data->bonds;
+    const size_t bond = bond_between(&dense->patch, a, b), bonds = data->ground.bonds;
     return data->step_logs[bond] +
-           (before ? data->turn_logs[bond_between(dense, before, a) * bonds + bond] : 0) +
-           (after ? data->turn_logs[bond * bonds + bond_between(dense, b, after)] : 0);
+           (before ? data->turn_logs[bond_between(&dense->patch, before, a) * bonds + bond] : 0) +
+           (after ? data->turn_logs[bond * bonds + bond_between(&dense->patch, b, after)] : 0);
 }
 
 /* What the steps and turns within a stretch gain if it is walked the other way. */
@@ -126,8 +127,9 @@ static inline double reversal_log(const lsw_dense *dense, const site *first, con
     const lsw_dense_data *data = &dense->data;
     double gain = 0;
     if (data->reversal_logs) {
-        const int64_t *from = coordinates_of(dense, *first), *to = coordinates_of(dense, *last);
-        for (uint32_t k = 0; k < data->axes; k++)
+        const int64_t *from = coordinates_of(&dense->patch, *first),
+                      *to = coordinates_of(&dense->patch, *last);
+        for (uint32_t k = 0; k < data->ground.axes; k++)
             gain += data->reversal_logs[k] * (double)(to[k] - from[k]);
         return gain;
     }
@@ -140,10 +142,10 @@ static inline double reversal_log(const lsw_dense *dense, const site *first, con
 
 /* One of the monomers that a tip touches without a bond, by its number among them. */
 LSW_INLINE site contact_of(const lsw_dense *dense, const site *tip, uint32_t which, variant is) {
-    const site *beside = neighbours_of(dense, *tip, is);
+    const site *beside = neighbours_of(&dense->patch, *tip, is);
     uint32_t branch = 0, seen = 0;
-    for (uint32_t k = 1; k < degree_of(dense, is); k++) {
-        seen += (dense->patch.counts[beside[k - 1]] >= TAKEN) & (beside[k - 1] != tip[-1]);
+    for (uint32_t k = 1; k < degree_of(&dense->patch, is); k++) {
+        seen += (dense->counts[beside[k - 1]] >= TAKEN) & (beside[k - 1] != tip[-1]);
         branch += seen <= which;
     }
     return beside[branch];
@@ -155,12 +157,12 @@ LSW_INLINE bool backbite(lsw_dense *dense, lsw_dense_progress *now, double choic
     const uint32_t age = is.is_weighted ? (uint32_t)(choice *= arms) : 0; /* of the tip */
     if (now->length <= age) return false;
     site *tip = monomer(dense, now->length - age, is);
-    const uint32_t before = dense->patch.counts[*tip], contacts = before - TAKEN - 1;
+    const uint32_t before = dense->counts[*tip], contacts = before - TAKEN - 1;
     if (!contacts) return false;
     const site bitten = contact_of(dense, tip, (uint32_t)((choice - age) * contacts), is);
     site *joint = place_of(bitten, tip - (now->length - age + arms - 1) / arms, tip);
     if (!joint) return false;
-    const uint32_t after = dense->patch.counts[joint[1]];
+    const uint32_t after = dense->counts[joint[1]];
     double gain = contacts * (age ? 1 : dense->promises[after]);
     if (is.is_weighted && dense->data.step_logs) {
         gain *= exp(link_log(dense, joint[-1], bitten, *tip, tip[-1]) -
@@ -175,13 +177,13 @@ LSW_INLINE bool backbite(lsw_dense *dense, lsw_dense_progress *now, double choic
 
 /* Makes the last site the first. With growing and shrinking, that lets the walk slither. */
 LSW_INLINE bool reverse(lsw_dense *dense, lsw_dense_progress *now, variant is) {
-    if (!dense->data.kind_starts) return false;
+    if (!dense->data.ground.kind_starts) return false;
     site *first = monomer(dense, 0, is), *last = first + now->length;
-    const uint32_t start = dense->data.kind_starts[dense->patch.places[*last].kind];
-    if (start == dense->data.starts) return false;
-    double after = dense->promises[dense->patch.counts[*first]];
+    const uint32_t start = dense->data.ground.kind_starts[dense->patch.places[*last].kind];
+    if (start == dense->data.ground.starts) return false;
+    double after = dense->promises[dense->counts[*first]];
     if (is.is_weighted && dense->data.step_logs) after *= exp(reversal_log(dense, first, last));
-    if (!accepts(now, after, dense->promises[dense->patch.counts[*last]])) return false;
+    if (!accepts(now, after, dense->promises[dense->counts[*last]])) return false;
     turn_round(first, last);
     now->start = start;
     return true;

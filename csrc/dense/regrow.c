@@ -12,23 +12,24 @@ typedef struct {
 } fragment;
 
 static double move_weight(const lsw_dense *dense, const site *from) {
-    return moves_from(dense,
-                      from)[bond_between(dense, from[0], from[1]) - first_bond(dense, *from)];
+    return moves_from(
+        dense,
+        from)[bond_between(&dense->patch, from[0], from[1]) - first_bond(&dense->patch, *from)];
 }
 
 static double guide(const lsw_dense *dense, fragment part, uint32_t place, site at) {
     const uint16_t *keys = dense->patch.keys;
-    const uint32_t apart = (uint32_t)(keys[part.first[part.size]] - keys[at]) % LSW_DENSE_KEYS;
-    return dense->data.guides[(size_t)(part.size - 1 - place) * LSW_DENSE_KEYS + apart];
+    const uint32_t apart = (uint32_t)(keys[part.first[part.size]] - keys[at]) % LSW_GUIDE_KEYS;
+    return dense->data.guides[(size_t)(part.size - 1 - place) * LSW_GUIDE_KEYS + apart];
 }
 
 /* The partial sums of the guided weights of the sites for one place. Returns the whole sum. */
 static double offers(const lsw_dense *dense, fragment part, uint32_t place, double *sums) {
-    const site *from = part.first + place - 1, *beside = neighbours_of(dense, *from, ANY);
+    const site *from = part.first + place - 1, *beside = neighbours_of(&dense->patch, *from, ANY);
     const double *by_move = moves_from(dense, from);
     double sum = 0;
-    for (uint32_t k = 0, branches = branches_at(dense, *from, ANY); k < branches; k++) {
-        sum += dense->by_count[dense->patch.counts[beside[k]]] * by_move[k] *
+    for (uint32_t k = 0, branches = branches_at(&dense->patch, *from, ANY); k < branches; k++) {
+        sum += dense->by_count[dense->counts[beside[k]]] * by_move[k] *
                dense->patch.weights[beside[k]] * guide(dense, part, place, beside[k]);
         sums[k] = sum;
     }
@@ -38,10 +39,8 @@ static double offers(const lsw_dense *dense, fragment part, uint32_t place, doub
 /* What a whole fragment weighs beyond its own sites and their steps. 0 if it does not close, which
  * the guides alone cannot tell. */
 static double closing_weight(const lsw_dense *dense, const lsw_dense_progress *now, fragment part) {
-    const site *last = part.first + part.size - 1, *beside = neighbours_of(dense, *last, ANY);
-    bool closes = false;
-    for (uint32_t k = 0; k < dense->data.degree; k++) closes |= beside[k] == last[1];
-    if (!closes) return 0;
+    const site *last = part.first + part.size - 1;
+    if (!are_neighbours(&dense->patch, last[0], last[1], ANY)) return 0;
     return move_weight(dense, last) * (part.has_sequel ? move_weight(dense, last + 1) : 1) *
            dense->promises[count_at(dense, now->length, ANY)];
 }
@@ -68,7 +67,7 @@ bool lsw_dense_regrow(lsw_dense *dense, lsw_dense_progress *now, uint32_t number
         while (sums[branch] <= choice * sum && sums[branch] < sum) branch++;
         const double below = branch ? sums[branch - 1] : 0;
         choice = (choice * sum - below) / (sums[branch] - below); /* uniform again */
-        occupy(dense, *at = neighbours_of(dense, at[-1], ANY)[branch], ANY);
+        occupy(dense, *at = neighbours_of(&dense->patch, at[-1], ANY)[branch], ANY);
         ratio *= sum / guide(dense, part, placed, *at) / old_sums[placed];
     }
     if (placed == size && accepts(now, ratio * closing_weight(dense, now, part), old_closing))

@@ -6,7 +6,7 @@ enum { STEPS_A_BACKBITE = 4, STEPS_A_SLICE = 8 };
 
 void lsw_dense_revise(lsw_dense *dense) {
     const lsw_dense_data *data = &dense->data;
-    for (uint32_t count = 0; count <= data->degree; count++) {
+    for (uint32_t count = 0; count <= data->ground.degree; count++) {
         const double promise = data->lessons[count].promise;
         dense->by_count[count] = count ? data->by_contacts[count - 1] : 0;
         dense->appeals[count] = dense->by_count[count] * promise;
@@ -85,15 +85,14 @@ LSW_INLINE bool wander(lsw_dense *dense, lsw_random *generator, variant is) {
 
 bool lsw_dense_wander(lsw_dense *dense, lsw_random *random) {
     if (dense->data.is_weighted) return wander(dense, random, (variant){0, true});
-    if (dense->data.degree == 4) return wander(dense, random, (variant){4, false});
-    if (dense->data.degree == 6) return wander(dense, random, (variant){6, false});
+    if (dense->data.ground.degree == 4) return wander(dense, random, (variant){4, false});
+    if (dense->data.ground.degree == 6) return wander(dense, random, (variant){6, false});
     return wander(dense, random, (variant){0, false});
 }
 
 static bool is_ready_to_try(lsw_dense *dense, double choice) {
     lsw_dense_revise(dense);
-    return dense->data.progress->next_toss && !lsw_patch_is_full(dense) && choice >= 0 &&
-           choice < 1;
+    return dense->data.progress->next_toss && !is_full(&dense->patch) && choice >= 0 && choice < 1;
 }
 
 bool lsw_dense_try_regrowth(lsw_dense *dense, uint32_t number, uint32_t size, double choice) {

@@ -106,6 +106,11 @@ class Backtracking(Enumerator):
             return 0.0
         return trial.seconds * trial.to_visit(self.steps) / trial.visited
 
+    @property
+    def walks_to_visit(self) -> float:
+        """A forecast that, unlike the time, is the same on every machine."""
+        return self._trial.to_visit(self.steps)
+
     def run(self, workers: int = 1, report: Report = lambda _: None) -> Tally:
         found = self._trial
         if not found.reaches(self.steps):

@@ -12,8 +12,10 @@ from latsaw.kernel.binding import (
     best_instruction_set,
     instruction_sets,
 )
-from latsaw.kernel.dense import GUIDE_KEYS, LONGEST_FRAGMENT, Dense, DenseRules
+from latsaw.kernel.dense import LONGEST_FRAGMENT, Dense, DenseRules
 from latsaw.kernel.enumeration import MAX_ENUMERATED, PlainSearch
+from latsaw.kernel.fold import FOLD_FRAGMENT, Climber, Fold, FoldRules
+from latsaw.kernel.ground import GUIDE_KEYS, Ground
 from latsaw.kernel.growth import (
     END_SUMS,
     KEY_BITS,
@@ -35,6 +37,7 @@ from latsaw.kernel.tree import Axis, MoveRules, Walk
 __all__ = [
     "CLEARANCES",
     "END_SUMS",
+    "FOLD_FRAGMENT",
     "GUIDE_KEYS",
     "KEY_BITS",
     "LONGEST_FRAGMENT",
@@ -50,10 +53,14 @@ __all__ = [
     "POOL_PICKS",
     "Axis",
     "Box",
+    "Climber",
     "Dense",
     "DenseRules",
     "Effort",
     "FirstSite",
+    "Fold",
+    "FoldRules",
+    "Ground",
     "Growth",
     "GrowthRules",
     "Interaction",

@@ -8,16 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from latsaw.kernel.binding import Random, check, check_stored, dtype_of, ffi, lib, struct_of
+from latsaw.kernel.ground import Ground
 from latsaw.kernel.growth import Picks
-from latsaw.kernel.sites import SiteTable
 from latsaw.utilities.arrays import Floats, Integers
 
-LONGEST_FRAGMENT, GUIDE_KEYS = int(lib.LSW_DENSE_FRAGMENT), int(lib.LSW_DENSE_KEYS)
-_TYPES: dict[str, type] = {
-    **dict.fromkeys(("first_bonds", "targets", "kind_starts"), np.uint32),
-    **dict.fromkeys(("offsets", "rises"), np.int64),
-    **dict.fromkeys(("bond_keys", "guides"), np.uint16),
-}
+LONGEST_FRAGMENT = int(lib.LSW_DENSE_FRAGMENT)
 _MOVES = {
     "grow": lib.LSW_GROW,
     "shrink": lib.LSW_SHRINK,
@@ -30,30 +25,18 @@ _MOVES = {
 class DenseRules:
     """The fields of `lsw_dense_data` that say what the model is."""
 
+    ground: Ground
     length: int
     arms: int
-    first_bonds: Integers
-    targets: Integers
-    offsets: Integers
-    first_sites: Mapping[str, NDArray[Any]]
-    """Columns of `lsw_dense_start`."""
-    kind_starts: Integers | None
     by_contacts: Floats
     is_weighted: bool
     by_move: Floats
     step_logs: Floats | None
     turn_logs: Floats
     reversal_logs: Floats | None
-    rises: Integers | None
-    highest_level: int
-    by_visit: float
-    site_table: SiteTable | None
     regrowths: int
-    bond_keys: Integers
     guides: Integers
     patience: int
-    room: int
-    """It is raised to what a long walk needs."""
 
 
 class Dense:
@@ -71,44 +54,28 @@ class Dense:
             "path": np.zeros(rules.length, np.uint16),
         }
         self.progress = self._arrays["progress"][0]
-        first_sites = np.zeros(len(rules.first_sites["kind"]), dtype_of("lsw_dense_start"))
-        for name, column in rules.first_sites.items():
-            first_sites[name] = column
         given = vars(rules).items()
-        self._tables: dict[str, NDArray[Any]] = {"first_sites": first_sites} | {
-            name: np.ascontiguousarray(each, _TYPES.get(name, float))
+        self._tables: dict[str, NDArray[Any]] = {
+            name: np.ascontiguousarray(each, np.uint16 if name == "guides" else float)
             for name, each in given
             if isinstance(each, np.ndarray)
         }
-        self._numbers = {name: each for name, each in given if isinstance(each, int | float)} | {
-            "bonds": len(rules.targets),
-            "kinds": len(rules.first_bonds) - 1,
-            "axes": rules.offsets.shape[1],
-            "degree": degree,
-            "starts": len(first_sites),
-            "site_table": rules.site_table.handle if rules.site_table else ffi.NULL,
-            "room": self.room_for(rules.length, degree, rules.room),
+        self._numbers: dict[str, Any] = {
+            name: each for name, each in given if isinstance(each, int | float)
         }
+        self._numbers["ground"] = rules.ground.fields(rules.length)
         self._attach()
 
     @staticmethod
-    def room_for(length: int, degree: int, wanted: int) -> int:
-        return max(wanted, 2 * int(lib.lsw_dense_least_room(length, degree)))
-
-    @classmethod
-    def bytes_needed(cls, length: int, degree: int, axes: int, room: int) -> int:
-        return cls.room_for(length, degree, room) * (72 + 4 * degree + 8 * axes) + 200 * length
+    def bytes_needed(length: int, degree: int, axes: int, room: int) -> int:
+        return Ground.room_for(length, degree, room) * (72 + 4 * degree + 8 * axes) + 200 * length
 
     def _attach(self) -> None:
         data = struct_of("lsw_dense_data", self._numbers, self._tables | self._arrays)
         made = ffi.new("lsw_dense **")
         check(lib.lsw_dense_create(data, made))
         self._handle = ffi.gc(made[0], lib.lsw_dense_free)
-        self._check()
-
-    def _check(self) -> None:
-        if self.rules.site_table:
-            self.rules.site_table.check()
+        self.rules.ground.check()
 
     @property
     def steps(self) -> int:
@@ -125,7 +92,7 @@ class Dense:
     def run(self, random: Random, steps: int) -> None:
         """It stops early where a tour ends, if a lesson is due."""
         lib.lsw_dense_run(self._handle, random.handle, steps)
-        self._check()
+        self.rules.ground.check()
 
     def pick(self, random: Random, steps: int, spacing: int, most: int) -> Picks:
         """The same, or until it has `most` walks. Their weights lack the fugacities."""
@@ -133,7 +100,7 @@ class Dense:
         bonds = np.empty((most, self.rules.length), np.uint16)
         targets = ffi.from_buffer("lsw_dense_pick[]", picks), ffi.from_buffer("uint16_t[]", bonds)
         found = lib.lsw_dense_picks(self._handle, random.handle, steps, spacing, most, *targets)
-        self._check()
+        self.rules.ground.check()
         tours, starts = (picks[name][:found].astype(np.int64) for name in ("tour", "start"))
         return Picks(bonds[:found], picks["weight"][:found], 0, tours, starts)
 
@@ -151,7 +118,7 @@ class Dense:
         self._attach()
 
     def save(self) -> dict[str, NDArray[Any]]:
-        self._check()
+        self.rules.ground.check()
         self._arrays["path"][:] = 0
         lib.lsw_dense_save(self._handle)
         return {name: array.copy() for name, array in self._arrays.items()}

@@ -5,7 +5,6 @@ the log of the walk's weight is the coupling's *strength*. It is `contact` itsel
 energy. A scan needs no more of a walk than those numbers.
 """
 
-import math
 import re
 from collections.abc import Sequence
 from functools import cached_property
@@ -111,11 +110,7 @@ class Couplings(Sequence[Coupling]):
 
     @cached_property
     def largest_energy(self) -> float:
-        """That of one contact, step or the like. A site energy has no such unit, and counts 1."""
-        weights = self.model.weights
-        own = [*weights.energy_units.tolist(), weights.step_spread / 2]
-        own += [weights.turn_spread / 2, float(bool(weights.wells))]
-        return max(each for each in own if each < math.inf)
+        return self.model.weights.largest_energy
 
     def strengths(self, points: ArrayLike) -> Floats:
         """The temperature divides the other coupling too."""

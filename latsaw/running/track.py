@@ -11,7 +11,7 @@ from latsaw.errors import LatsawError
 from latsaw.keys import JOB, SAMPLES, SEED
 from latsaw.model.model import Model
 from latsaw.planning.plan import Assignment
-from latsaw.samplers.interface import PILOT_BLOCKS, Chain, Options, Sampler, State
+from latsaw.samplers.interface import PILOT_BLOCKS, Chain, Options, Sampler, State, part_of
 from latsaw.settings import Settings
 from latsaw.statistics.batches import Batches
 from latsaw.statistics.chains import RATIO, ChainRecord, spread_of
@@ -102,6 +102,11 @@ class Track:
                 self.warm = bool(chain.warm_up())
                 self.warm_up_seconds += (now := time.thread_time()) - before
 
+    @property
+    def findings(self) -> Mapping[str, Any] | None:
+        """A plugin's chain need not derive from `Chain`."""
+        return self._chain.findings() if isinstance(self._chain, Chain) else None
+
     def record(self) -> ChainRecord:
         common: dict[str, Any] = {
             "stream": self._stream,
@@ -118,6 +123,7 @@ class Track:
             sums=tuple(sums.totals.tolist()),
             spreads={name: spread_of(o, batches, sums) for name, o in self.observables.items()},
             batches=tuple(map(tuple, kept.tolist())) if self.means else (),
+            findings=self.findings,
         )
 
     def save(self) -> tuple[dict[str, Any], State]:
@@ -151,8 +157,7 @@ class Track:
         self._batches.restore(arrays, int(numbers["blocks"]))
         if numbers["started"]:
             self._chain = self._start()
-            own = [name for name in arrays if name.startswith("chain.")]
-            self._chain.restore({name.removeprefix("chain."): arrays[name] for name in own})
+            self._chain.restore(part_of(arrays, "chain"))
         elif self.warm:
             raise ValueError("a stored chain is warm, but has no walks")
         self._random.restore(arrays["random"])

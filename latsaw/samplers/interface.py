@@ -88,12 +88,23 @@ class Resumable(ABC):
         """Raises ValueError or KeyError for a state that is not valid."""
 
 
+def part_of(state: State, prefix: object) -> State:
+    """The arrays whose names begin with a prefix and a full stop, without those."""
+    own = (name for name in state if name.startswith(f"{prefix}."))
+    return {name.partition(".")[2]: state[name] for name in own}
+
+
 class Chain(Resumable):
     """One Markov chain. One thread at a time uses it, and no method may read the clock."""
 
     @abstractmethod
     def sample(self, samples: int) -> Sums | TourSums:
         """Makes so many samples, and returns their sums."""
+
+    def findings(self) -> Mapping[str, Any] | None:
+        """Whatever it has found that is no sum, as plain data, which its record in a result keeps.
+        Another thread may call this while the chain samples."""
+        return None
 
 
 class Sampler(ABC):

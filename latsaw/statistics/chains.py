@@ -77,6 +77,8 @@ class ChainRecord:
     """For each observable."""
     batches: Sequence[Sequence[float]] = ()
     """Kept where the means have names, so that any function of them can be formed later."""
+    findings: Mapping[str, Any] | None = None
+    """What the chain has found that is no sum, such as its best folds."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,7 @@ ladder need format 2 as well. Results of format 3 and checkpoints of format 4 ma
 energies, walls, tours and observables of walks, and lattices with a cell or with one-way steps.
 Results of format 4 and checkpoints of format 5 may also have a cell with a vacuum. Results of
 format 5 and checkpoints of format 6 may also have the other terms of `keys.MODEL`, rungs with the
-fields in `OF_SHAPES`, the dense chain, and a scan's mixtures.
+fields in `OF_SHAPES`, the samplers in `LATEST_SAMPLERS`, and a chain's findings.
 """
 
 import base64
@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from latsaw.inputs.description import stored_lattice
-from latsaw.keys import DENSE, ENERGIES, MIXTURE, MODEL, OWN_ENERGIES, Key
+from latsaw.keys import DENSE, ENERGIES, MIXTURE, MODEL, OWN_ENERGIES, TEMPERING, Key
 from latsaw.model.compiled import Compiled
 from latsaw.planning.plan import Assignment
 from latsaw.rung import Pieces, Rung, ThreePieces, TwoPieces
@@ -35,6 +35,8 @@ EXTENSIONS = frozenset({"terms", "relation", "means", "total_budget"})
 OF_SHAPES = ("linear_factors", "is_linear")
 NEWEST_SAMPLERS = ("growth", "flat_growth", "metropolis", "measured")
 """The first words of their names."""
+LATEST_SAMPLERS = (DENSE, MIXTURE, TEMPERING, "annealing")
+"""Those that came after them, by any word of their names."""
 
 Data = Mapping[str, Any]
 
@@ -47,7 +49,7 @@ def _age(record: Data) -> int:
     """How many formats before the newest one could hold it too."""
     if any(key.is_optional and key.name in record.get("terms", ()) for key in MODEL):
         return 0
-    if {DENSE, MIXTURE} & {*str(record.get("sampler")).split()}:
+    if {*LATEST_SAMPLERS} & {*str(record.get("sampler")).split()}:
         return 0
     described = (record, record.get("lattice"), record.get("lattice_data"))
     lattices = [each for each in described if isinstance(each, Mapping)]
@@ -162,7 +164,8 @@ def measurement_data(measurement: Measurement) -> dict[str, Any]:
 
 def _chain_data(chain: ChainRecord) -> dict[str, Any]:
     if not isinstance(chain, TourRecord):
-        return {name: value for name, value in vars(chain).items() if name != "batches" or value}
+        optional = ("batches", "findings")
+        return {name: value for name, value in vars(chain).items() if name not in optional or value}
     # Tours have too many sums to spell out. These are little-endian doubles, with the powers first.
     numbers = np.vstack([chain.powers, chain.batches]).astype("<f8")
     packed = base64.b64encode(zlib.compress(numbers.tobytes(), 1)).decode()
@@ -220,4 +223,5 @@ def _chain_from(data: Data) -> ChainRecord:
             for name, spread in data["spreads"].items()
         },
         batches=tuple(tuple(map(float, row)) for row in data.get("batches", ())),
+        findings=data.get("findings"),
     )

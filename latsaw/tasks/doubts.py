@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from latsaw.doubts import Doubt, RareWalksWarning
-from latsaw.keys import DENSE
+from latsaw.keys import DENSE, TEMPERING
 from latsaw.model.model import Model
 from latsaw.running.measurement import Measurement, TourMeasurement
 from latsaw.samplers.perm.hazards import HIDDEN, force_acts_at_end, may_hide_walks
@@ -19,7 +19,8 @@ LEANING = "likely biased towards the walks that are easy to grow"
 
 
 def is_dense(tours: Measurement) -> bool:
-    return DENSE in tours.sampler.split()
+    """Whether its tours are those of a Markov chain, as for a dense polymer."""
+    return bool({DENSE, TEMPERING} & {*tours.sampler.split()})
 
 
 def weights_in(log_sums: Jackknife, tours: TourMeasurement, model: Model) -> TourWeights:
@@ -56,7 +57,8 @@ def doubt_of_tours(tours: Measurement, model: Model) -> Doubt | None:
     if is_dense(tours):
         cause = "The chain has made too few round trips, or has frozen in some"
     elif attracts:
-        other = f" sampler={DENSE}, or task=scan, may reach dense walks better."
+        better = TEMPERING if model.polymer.sequence else DENSE
+        other = f" sampler={better}, or task=scan, may reach dense walks better."
     return Doubt(
         f"{cause}: the {tours.tours:,} tours count as only "
         f"{weights.effective_tours:,.0f}, and far heavier ones may have been missed. {effect}, "

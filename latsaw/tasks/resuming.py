@@ -52,7 +52,8 @@ def resume_with(folder: PathLike, progress: Monitor | bool, **given: Any) -> Sam
         )
     with watching(progress) as monitor, claimed(path):
         run = reopen(path, given)
-        task, changes = sampled_task(run.settings.task), adjustable(given)
+        task = sampled_task(run.settings.task)
+        changes = adjustable(given, task.adjustable)
         _refuse_changes(run, {name: given[name] for name in given if name not in changes})
         task.refuse_unused(changes)
         run.adjust(run.settings.changed(changes))
@@ -66,7 +67,7 @@ def _refuse_changes(run: Run, given: Mapping[str, Any]) -> None:
     for name, value in given.items():
         # A sweep numbers its jobs itself.
         if value is not None and name != keys.JOB.name and not _is_as_stored(run, name, value):
-            *others, last = (key.name for key in keys.ADJUSTABLE)
+            *others, last = (key.name for key in sampled_task(run.settings.task).adjustable)
             raise LatsawError(
                 f"{name} cannot change when a run is resumed. "
                 f"Give only {', '.join(others)} or {last} beside resume."

@@ -12,6 +12,7 @@ from latsaw.doubts import Doubt, too_short
 from latsaw.errors import LatsawError, ObservableError
 from latsaw.inputs.description import stored_lattice
 from latsaw.inputs.resolve import ENUMERATED
+from latsaw.keys import Key
 from latsaw.lattices.lattice import Lattice
 from latsaw.model.model import Model
 from latsaw.model.room import refuse_if_no_walks
@@ -47,6 +48,8 @@ class SampledTask(Task[Sampled]):
 
     own_sampler: Sampler | None = None
     """One that `sampler=` does not offer."""
+    adjustable: Sequence[Key[Any]] = keys.ADJUSTABLE
+    """The keys that may change when a run is resumed."""
 
     def sampler(self, settings: Settings) -> Sampler | None:
         """Override this for a sampler that depends on the task's own keys."""
@@ -151,7 +154,7 @@ class SampledTask(Task[Sampled]):
                     f"{job.folder} holds another run, with {difference}. Choose an empty folder, "
                     f"or go on with that run by resume={job.folder}."
                 )
-            run.adjust(run.settings.changed(adjustable(job.settings.given)))
+            run.adjust(run.settings.changed(adjustable(job.settings.given, self.adjustable)))
             job.monitor.note(f"{job.folder} holds this run already. Going on from its checkpoint.")
         else:
             run = self.new_run(job.model, job.settings)
@@ -242,8 +245,10 @@ def reopen(folder: Path, given: Mapping[str, Any] | None = None) -> Run:
     return read_checkpoint(folder / CHECKPOINT_FILE, make_run)
 
 
-def adjustable(given: Mapping[str, Any]) -> dict[str, Any]:
-    return {key.name: given.get(key.name) for key in keys.ADJUSTABLE}
+def adjustable(
+    given: Mapping[str, Any], own: Sequence[Key[Any]] = keys.ADJUSTABLE
+) -> dict[str, Any]:
+    return {key.name: given.get(key.name) for key in own}
 
 
 def _difference(run: Run, result: SampledResult, job: Job) -> str | None:
@@ -251,7 +256,8 @@ def _difference(run: Run, result: SampledResult, job: Job) -> str | None:
     stored, wanted = run.settings, job.settings
     if stored.task != wanted.task:
         return f"task={stored.task}"
-    free = {*adjustable({}), *({keys.SEED.name} - wanted.given.keys())}
+    free = {key.name for key in sampled_task(stored.task).adjustable}
+    free |= {keys.SEED.name} - wanted.given.keys()
     if run.model.terms == job.model.terms:  # they may be spelt in two ways
         free |= {name for name, key in stored.keys.items() if key.is_term}
     for name, value in stored.values.items():

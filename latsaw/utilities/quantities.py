@@ -64,21 +64,21 @@ def switch(value: object) -> bool:
 
 
 def positive(value: object) -> float:
-    number = _real(value)
+    number = real(value)
     if not 0 < number < math.inf:
         raise Unreadable("is not a positive number")
     return number
 
 
 def positive_or_infinite(value: object) -> float:
-    return math.inf if _real(value) == math.inf else positive(value)
+    return math.inf if real(value) == math.inf else positive(value)
 
 
 def energy(may_forbid: bool = False) -> Callable[[object], float]:
     """A parser for the logarithm of a weight. With `may_forbid`, -inf is a weight of 0."""
 
     def parse(value: object) -> float:
-        number = _real(value)
+        number = real(value)
         if math.isnan(number):
             raise Unreadable("is not a number")
         if abs(number) > LARGEST_ENERGY and not (may_forbid and number == -math.inf):
@@ -92,7 +92,7 @@ def energy(may_forbid: bool = False) -> Callable[[object], float]:
 
 
 def height(value: object) -> float:
-    number = _real(value)
+    number = real(value)
     if not number >= 0:
         raise Unreadable("is not a height of 0 or more")
     return number + 0.0
@@ -108,7 +108,7 @@ class Vector(tuple[float, ...]):
 def vector(value: Any, least: float, most: float) -> Vector:
     """From numbers, or from text such as [inf,4,4]."""
     entries = re.findall(r"[^\s,()\[\]]+", value) if isinstance(value, str) else value
-    numbers = Vector(_real(each) + 0.0 for each in entries) if np.iterable(entries) else Vector()
+    numbers = Vector(real(each) + 0.0 for each in entries) if np.iterable(entries) else Vector()
     if not numbers or any(map(math.isnan, numbers)):
         raise Unreadable("is not a list with a number for each axis")
     if not all(least <= each <= most for each in numbers):
@@ -116,7 +116,8 @@ def vector(value: Any, least: float, most: float) -> Vector:
     return numbers
 
 
-def _real(value: object) -> float:
+def real(value: object) -> float:
+    """NaN for what is no number."""
     try:
         return float(str(value).replace("−", "-"))
     except ValueError:

@@ -106,6 +106,13 @@ class Weights:
         vars(made)["_placed"] = self._placed
         return made
 
+    def without_contacts(self) -> "Weights":
+        """A copy in which they have no weight."""
+        made = self.times(1)
+        made.couplings[CONTACTS] = 0.0
+        made.by_types.pop(CONTACTS, None)
+        return made
+
     def add_steps(self, logs: ArrayLike) -> None:
         """A log weight for each bond of `graph`."""
         self.by_step = self.by_step + np.asarray(logs, float)
@@ -165,6 +172,22 @@ class Weights:
         """For each of the `COUNTS`, the largest size of a finite log weight that one may have."""
         logs = (*map(self.logs_by_types, (CONTACTS, VISITS)), self.couplings[OVERLAPS])
         return np.array([abs(np.nan_to_num(each, neginf=0)).max() for each in logs])
+
+    @property
+    def largest_energy(self) -> float:
+        """That of one contact, step or the like. A site energy has no such unit, and counts 1."""
+        own = [*self.energy_units.tolist(), self.step_spread / 2, self.turn_spread / 2]
+        return float(max(*own, bool(self.wells)))
+
+    @property
+    def typical_attraction(self) -> float:
+        """That of the contacts that hold a cold polymer together, which are the stronger ones. In a
+        uniform polymer or a sequence of H and P it is the coupling, if that is above 0."""
+        logs = self.logs_by_types(CONTACTS).clip(0)
+        if len({*logs.ravel().tolist()} - {0}) < 2:
+            return float(logs.max())
+        counts = np.array([self.polymer.sequence.count(each) for each in self.polymer.letters])
+        return float(np.average(logs, weights=np.outer(counts, counts) * logs**2).round(6))
 
     def add_walls(self, ceiling: float = math.inf) -> None:
         """Keeps sites from height 0 to the ceiling."""

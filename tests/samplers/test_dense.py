@@ -37,6 +37,10 @@ CHOICES = (np.arange(12) + 0.5) / 12
 """They fall evenly on the contacts of a tip, or on those of two."""
 
 
+def with_room(rules, room):
+    return dataclasses.replace(rules, ground=dataclasses.replace(rules.ground, room=room))
+
+
 def model_of(lattice, **keys):
     return latsaw.walks(lattice, 1, seed=1, workers=1, **keys).model
 
@@ -47,7 +51,7 @@ class Bench:
     def __init__(self, lattice, length, keys):
         self.weights = model_of(lattice, **keys).weights
         self.graph, self.arms = self.weights.graph, self.weights.polymer.arms
-        self.dense = Dense(dataclasses.replace(rules_for(self.weights, length), room=0))
+        self.dense = Dense(with_room(rules_for(self.weights, length), 0))
         random = np.random.default_rng(1)
         self.fugacities, self.promises = (
             self.dense.lengths["fugacity"],
@@ -260,7 +264,7 @@ def test_drawn_walks_follow_their_weights():
 def test_tosses_bias_nothing():
     """With so little patience, most tours that reach the full length meet one."""
     weights = model_of("square", contact=0.5).weights
-    rules, found = dataclasses.replace(rules_for(weights, 6), patience=30, room=0), []
+    rules, found = dataclasses.replace(with_room(rules_for(weights, 6), 0), patience=30), []
     for seed in range(300):
         dense, random = Dense(rules), random_stream(seed)
         dense.lengths["fugacity"] = 0.33
@@ -275,8 +279,8 @@ def test_tosses_bias_nothing():
 @pytest.mark.parametrize("keys", [{}, {"wall": True, "arms": 3}, {"box": [9, 9], "start": "any"}])
 def test_the_room_of_the_patch_changes_nothing(keys):
     rules, found = rules_for(model_of("square", contact=0.3, **keys).weights, 6), []
-    for room in (0, rules.room):
-        dense = Dense(dataclasses.replace(rules, room=room))
+    for room in (0, rules.ground.room):
+        dense = Dense(with_room(rules, room))
         dense.lengths["fugacity"], dense.progress["next_lesson"] = 0.4, 2**60
         found.append(dense.pick(random_stream(1), 200_000, 500, 10_000))
     assert len(found[0].bonds) > 20

@@ -17,8 +17,9 @@ from latsaw.lattices.geometry import Geometry
 from latsaw.model.model import Model
 from latsaw.polymer import STAR
 from latsaw.rung import ON_THE_WAY, RungFamily, WholeWalks, lengths_on_the_way
-from latsaw.samplers.dense.rules import first_log, is_weighted, room_for, rules_for
+from latsaw.samplers.dense.rules import first_log, rules_for
 from latsaw.samplers.dense.source import DenseChain, DenseSource, warm_up_steps
+from latsaw.samplers.ground import is_weighted, room_for
 from latsaw.samplers.interface import (
     Chain,
     Drawing,

@@ -24,6 +24,7 @@ from latsaw.samplers.interface import (
     Resumable,
     State,
     Sums,
+    part_of,
     too_rare,
 )
 from latsaw.statistics.functions import width_of
@@ -207,8 +208,7 @@ class Together(Resumable, Generic[Part]):
 
     def restore(self, state: State) -> None:
         for k, each in enumerate(self.parts):
-            own = (name for name in state if name.startswith(f"{k}."))
-            each.restore({name.partition(".")[2]: state[name] for name in own})
+            each.restore(part_of(state, k))
         (self._warm,) = state["warm"].tolist()
 
 

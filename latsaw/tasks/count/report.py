@@ -51,7 +51,7 @@ def show(result: CountResult, console: Console) -> None:
 
 
 def _lines(result: CountResult) -> Iterator[tuple[str, str, str]]:
-    if result.way and not result.model.is_plain:
+    if not result.model.is_plain and (result.way or result.model.polymer.sequence):
         yield f"log Z_{result.N}", with_error(result.log_count), "Z is the partition function"
         yield f"Z_{result.N}", count_from_log(result.log_count), ""
     else:

@@ -1,31 +1,21 @@
 """Draws independent walks, in groups that each have a chain of their own."""
 
 import time
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from latsaw.keys import JOB, LENGTH, SAMPLER, SEED, WARM_UP, WORKERS
-from latsaw.model.model import Model
 from latsaw.planning.plan import check_memory
 from latsaw.running.monitor import Progress
 from latsaw.samplers.interface import Options, competing
 from latsaw.samplers.single_walks import drawing_of, walk_samplers
 from latsaw.tasks.interface import Job
 from latsaw.tasks.walk.result import WalkResult
+from latsaw.tasks.walk.space import in_own_coordinates
 from latsaw.utilities.threads import Stopped, on_threads
-from latsaw.weights.starts import tidied
 
 WORKING_COPIES = 4
 """Of one walk's sites, while they are converted, drawn or exported."""
-
-
-def _first_sites(model: Model) -> NDArray[Any]:
-    """In the lattice's own coordinates, which stay whole numbers if they can."""
-    found = tidied(model.weights.starts.positions @ np.linalg.pinv(model.geometry.basis))
-    is_whole = abs(found - found.round()).max() < 1e-9
-    return found.round().astype(model.geometry.steps.dtype) if is_whole else found
 
 
 def draw_walks(job: Job, count: int, formats: tuple[str, ...]) -> WalkResult:
@@ -43,7 +33,8 @@ def draw_walks(job: Job, count: int, formats: tuple[str, ...]) -> WalkResult:
     workers = min(settings[WORKERS], -(-count // group))
     chains = workers * sampler.bytes_needed(geometry, (length,)) if length else 0
     check_memory(chains + 8 * (count + WORKING_COPIES) * shape[1] * shape[2], length)
-    firsts, kinds = _first_sites(job.model), job.model.weights.starts.kinds
+    starts = job.model.weights.starts
+    firsts, kinds = in_own_coordinates(starts.positions, geometry), starts.kinds
     sites, finished, doubtful = np.zeros(shape, firsts.dtype), [0] * workers, [0] * workers
 
     def draw_share(worker: int, is_abandoned: Stopped) -> None:

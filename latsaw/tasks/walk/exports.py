@@ -2,12 +2,15 @@
 
 walk.csv and walk.npy hold the lattice's own integer coordinates. The other formats hold Cartesian
 ones, with bonds of length 1. The molecular ones centre the walk in a box that it does not touch.
+All but walk.npy carry the letters of a sequence.
 """
 
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from latsaw.errors import LatsawError
 from latsaw.lattices.geometry import Geometry
@@ -22,52 +25,75 @@ from latsaw.utilities.machine import require
 LIBRARIES = {"gsd": "gsd"}
 MOLECULAR = ("xyz", "gsd", "lammps")
 OWN_COORDINATES = ("csv", "npy")
+ELEMENTS = dict(zip("ADEGJLMQRTXZ", "Al Dy Er Ge Ne Li Mg He Rb Ti Xe Zn".split(), strict=True))  # noqa: SIM905
+"""Readers of XYZ files want an element, so these stand in for the letters that are none."""
 
 
 def _write_npy(result: WalkResult, folder: Path) -> None:
-    with replacing(folder / "walk.npy") as file:
+    with replacing(folder / f"{result.stem}.npy") as file:
         np.save(file, result.sites[0] if len(result.sites) == 1 else result.sites)
 
 
 def _write_csv(result: WalkResult, folder: Path) -> None:
-    _write_table(folder / "walk.csv", result.sites, result.sites.shape[2], len(result.sites) > 1)
+    _write_table(result, folder / f"{result.stem}.csv", result.sites, result.sites.shape[2])
 
 
 def _write_cartesian(result: WalkResult, folder: Path) -> None:
     walks = map(result.cartesian, range(len(result.sites)))
     axes = result.geometry.basis.shape[1]
-    _write_table(folder / "walk_cartesian.csv", walks, axes, len(result.sites) > 1)
+    _write_table(result, folder / f"{result.stem}_cartesian.csv", walks, axes)
 
 
-def _write_table(path: Path, walks: Iterable[Floats | Integers], axes: int, many: bool) -> None:
+def _write_table(
+    result: WalkResult, path: Path, walks: Iterable[Floats | Integers], axes: int
+) -> None:
+    many, sequence = len(result.sites) > 1, result.model.polymer.sequence
     with replacing(path) as file:
-        file.write(",".join(["walk"] * many + axis_names(axes)).encode() + b"\n")
+        names = [result.stem] * many + axis_names(axes) + ["type"] * bool(sequence)
+        file.write(",".join(names).encode() + b"\n")
         for number, sites in enumerate(walks):
-            file.writelines(lines(",".join([str(number)] * many + ["%r"] * axes) + "\n", sites))
+            row = ",".join([str(number)] * many + ["%r"] * axes + ["%s"] * bool(sequence)) + "\n"
+            file.writelines(lines(row, _beside(sites, sequence) if sequence else sites))
+
+
+def _beside(sites: Floats | Integers, *words: Iterable[str]) -> NDArray[Any]:
+    """With further columns."""
+    return np.column_stack([sites.astype(object), *(np.array([*each], object) for each in words)])
 
 
 def _write_xyz(result: WalkResult, folder: Path) -> None:
-    with replacing(folder / "walk.xyz") as file:
+    sequence = result.model.polymer.sequence
+    with replacing(folder / f"{result.stem}.xyz") as file:
         for positions in map(result.cartesian, range(len(result.sites))):
             if positions.shape[1] > 3:
                 positions = in_fewest_axes(positions, result.geometry)
             positions, side = boxed(positions)
             cell = f'Lattice="{side} 0 0 0 {side} 0 0 0 {side}" pbc="F F F"'
-            file.write(f"{len(positions)}\n{cell} Properties=species:S:1:pos:R:3\n".encode())
-            file.writelines(lines("C %.8f %.8f %.8f\n", positions + side / 2))
+            columns = "species:S:1:pos:R:3" + ":letter:S:1" * bool(sequence)
+            file.write(f"{len(positions)}\n{cell} Properties={columns}\n".encode())
+            if sequence:
+                elements = (ELEMENTS.get(letter, letter) for letter in sequence)
+                rows = _beside(positions + side / 2, elements, sequence)[:, [3, 0, 1, 2, 4]]
+                file.writelines(lines("%s %.8f %.8f %.8f %s\n", rows))
+            else:
+                file.writelines(lines("C %.8f %.8f %.8f\n", positions + side / 2))
 
 
 def _write_gsd(result: WalkResult, folder: Path) -> None:
     import gsd.hoomd
 
     flat = result.geometry.space_dimension == 2
-    with drafting(folder / "walk.gsd") as draft, gsd.hoomd.open(draft, "w") as trajectory:
+    with drafting(folder / f"{result.stem}.gsd") as draft, gsd.hoomd.open(draft, "w") as trajectory:
         for number in range(len(result.sites)):
             positions, side = boxed(in_fewest_axes(result.cartesian(number), result.geometry))
             frame = gsd.hoomd.Frame()
             frame.configuration.step = number
             frame.configuration.box = [side, side, 0 if flat else side, 0, 0, 0]
-            frame.particles.N, frame.particles.types = len(positions), ["A"]
+            frame.particles.N, frame.particles.types = (
+                len(positions),
+                [*result.model.polymer.letters],
+            )
+            frame.particles.typeid = result.types
             frame.particles.position = positions
             frame.bonds.N, frame.bonds.types = len(result.bonds), ["A-A"]
             frame.bonds.group = result.bonds
@@ -105,11 +131,15 @@ def checked_formats(formats: str | Sequence[str] | None, geometry: Geometry) -> 
 
 def note_on_coordinates(result: WalkResult) -> str:
     """For one who would take distances from files in which they come out wrong. Else empty."""
-    own = " and ".join(f"walk.{name}" for name in OWN_COORDINATES if name in result.formats)
+    own = " and ".join(
+        f"{result.stem}.{name}" for name in OWN_COORDINATES if name in result.formats
+    )
     if not own or is_cartesian(result.geometry):
         return ""
     advice = (
-        "use walk_cartesian.csv" if "cartesian" in result.formats else "add the format cartesian"
+        f"use {result.stem}_cartesian.csv"
+        if "cartesian" in result.formats
+        else "add the format cartesian"
     )
     return (
         f"The numbers in {own} are the lattice's own coordinates, which are not Cartesian with "

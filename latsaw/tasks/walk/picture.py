@@ -1,13 +1,16 @@
-"""A picture of a walk, with each arm coloured from its first step to its last."""
+"""A picture of a walk, with each arm coloured from its first step to its last, or by type."""
 
 import numpy as np
 
-from latsaw.report.figures import Figure, new_figure
+from latsaw.polymer import HP
+from latsaw.report.figures import Axes, Figure, new_figure
 from latsaw.tasks.walk.result import WalkResult
 from latsaw.utilities.arrays import Floats
 
 MOST_SEGMENTS = 60_000
 """A longer walk's steps are far below a pixel, so it is drawn through every k-th site."""
+MOST_BEADS = 1000
+"""A longer sequence colours its bonds. The first bead has a white dot."""
 VIEW = (0.45, 0.35)
 """Turns about the vertical and the horizontal, in radians, so that no axis hides another."""
 
@@ -32,7 +35,30 @@ def _seen(positions: Floats, is_upright: bool) -> Floats:
     return np.asarray(positions @ about_vertical @ about_horizontal)
 
 
-def plot_walk(result: WalkResult) -> "Figure":
+def _palette(letters: str) -> Floats:
+    """A colour for each letter. H is dark and P is light, as is the custom."""
+    from matplotlib import colormaps
+    from matplotlib.colors import to_rgba_array
+
+    if {*letters} <= HP:
+        return to_rgba_array([{"H": "crimson", "P": "lightskyblue"}[each] for each in letters])
+    colours = [*colormaps["tab20"].colors[::2], *colormaps["tab20"].colors[1::2]]
+    return to_rgba_array([*colours, *colormaps["Dark2"].colors][: len(letters)])
+
+
+def _draw_beads(axes: Axes, points: Floats, colours: Floats, width: float) -> None:
+    order = np.argsort(points[:, 2], kind="stable")
+    axes.scatter(*points[order, :2].T, width**2, colours[order], edgecolors="black", zorder=3)
+
+
+def _shaded(colours: Floats, depth: Floats, darkest: float) -> Floats:
+    """What is far is darker, which gives the eye its depth."""
+    if len(depth) and np.ptp(depth) > 0:
+        colours[:, :3] *= (darkest + (1 - darkest) * (depth - depth.min()) / np.ptp(depth))[:, None]
+    return colours
+
+
+def plot_walk(result: WalkResult, remark: str = "") -> "Figure":
     from matplotlib import colormaps
     from matplotlib.collections import LineCollection
 
@@ -43,11 +69,13 @@ def plot_walk(result: WalkResult) -> "Figure":
     lines = np.split(points, np.cumsum([len(each) for each in strands[:-1]], dtype=int))
     segments = np.vstack([np.stack([each[:-1], each[1:]], axis=1) for each in lines])
     colours = colormaps["turbo"](np.tile(np.linspace(0.05, 0.95, len(lines[0]) - 1), len(lines)))
-    # Far segments are drawn first and darker, which gives the eye its depth.
+    has_beads = 0 < len(polymer.sequence) <= MOST_BEADS
+    if polymer.sequence:
+        palette, types = _palette(polymer.letters), result.types
+        colours = palette[np.concatenate([types[each[1:]] for each in strands])]
+        colours[:, :3] = 0.7 if has_beads else colours[:, :3]
     depth = segments[:, :, 2].mean(axis=1)
-    if len(depth) and np.ptp(depth) > 0:
-        colours[:, :3] *= (0.5 + 0.5 * (depth - depth.min()) / np.ptp(depth))[:, None]
-    order = np.argsort(depth, kind="stable")
+    colours, order = _shaded(colours, depth, 0.5), np.argsort(depth, kind="stable")
     width, height = np.ptp(points[:, :2], axis=0) + 1
     line_width = np.clip(170 / max(width, height), 0.55, 6)
 
@@ -58,7 +86,16 @@ def plot_walk(result: WalkResult) -> "Figure":
         )
         axes.add_collection(drawn)
         ends = np.array([points[0], *(each[-1] for each in lines)])
-        axes.plot(*ends[:, :2].T, "o", color="black", markersize=2 + 1.5 * line_width)
+        if has_beads:
+            own = _shaded(palette[types[np.concatenate(strands)]], points[:, 2], 0.7)
+            _draw_beads(axes, points, own, min(150 / max(width, height), 30))
+            axes.plot(*points[0, :2], ".", color="white", zorder=4)
+        else:
+            axes.plot(*ends[:, :2].T, "o", color="black", markersize=2 + 1.5 * line_width)
+        if polymer.sequence:
+            for letter, colour in zip(polymer.letters, palette, strict=True):
+                axes.plot([], [], "o", color=colour, label=letter)
+            figure.legend(loc="outside lower center", ncols=13, frameon=False, markerscale=2)
         for level in (0, weights.slit) if weights.has_wall else ():
             if abs(level - sites[0, -1]) < 3 * max(
                 width, height
@@ -69,5 +106,5 @@ def plot_walk(result: WalkResult) -> "Figure":
                 axes.axvline(level, color="grey", linewidth=1, zorder=0)
         axes.set_aspect("equal")
         axes.set_axis_off()
-        axes.set_title(f"{result.model.name}, N = {result.N:,}")
+        axes.set_title(f"{result.model.name}, N = {result.N:,}\n{remark}".strip(), wrap=True)
     return figure

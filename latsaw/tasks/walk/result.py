@@ -35,6 +35,8 @@ class WalkResult(Result):
     terms: Mapping[str, Hashable] = field(default_factory=dict)
     doubtful: int = 0
     """How many walks showed signs of not following their weights."""
+    stem: str = "walk"
+    """Of the names of its files."""
 
     def in_brief(self) -> str:
         return f"{self.model.name!r}, sites of shape {self.sites.shape}"
@@ -62,6 +64,11 @@ class WalkResult(Result):
     def bonds(self) -> Integers:
         """With a row for each bond of the polymer: the numbers of its two sites."""
         return self.model.polymer.bonds(self.N)
+
+    @property
+    def types(self) -> Integers:
+        """For each monomer, the place of its letter in `model.polymer.letters`."""
+        return self.model.polymer.types(self.N)
 
     def cartesian(self, walk: int = 0) -> Floats:
         """One walk's sites, with the shortest bond of length 1."""
