@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from latsaw.utilities.arrays import Integers
+from latsaw.utilities.arrays import Floats, Integers
 
 LINEAR, STAR = SHAPES = "linear", "star"
 SEQUENCE = "sequence"
@@ -40,6 +40,12 @@ class Polymer:
     def is_hp(self) -> bool:
         return bool(self.sequence) and {*self.letters} <= HP
 
+    @cached_property
+    def shares(self) -> Floats:
+        """Of the monomers, for each of the `letters`."""
+        counts = np.array([self.sequence.count(letter) or 1 for letter in self.letters])
+        return np.asarray(counts / counts.sum())
+
     def noun_for(self, counted: str) -> str:
         """What to call the number that a coupling multiplies."""
         return f"H–H {counted}" if self.is_hp and counted == "contacts" else counted
@@ -48,12 +54,11 @@ class Polymer:
         """For each monomer, its place among the `letters`."""
         if not self.sequence:
             return np.zeros(self.monomers(length), np.int64)
-        codes = (np.frombuffer(each.encode(), np.uint8) for each in (self.letters, self.sequence))
-        return np.asarray(np.searchsorted(*codes))
+        return np.unique(np.frombuffer(self.sequence.encode(), np.uint8), return_inverse=True)[1]
 
     def types_as_grown(self, length: int) -> Integers:
         """The same, with the arms taking a step each in turn."""
-        return self.types(length)[np.append(0, self.strands(length)[:, 1:].T)]
+        return np.asarray(self.types(length)[np.append(0, self.strands(length)[:, 1:].T)])
 
     @cached_property
     def like_arms(self) -> list[list[int]]:

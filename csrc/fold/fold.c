@@ -5,10 +5,6 @@
 #include "../memory.h"
 #include "state.h"
 
-static site *root_of(const lsw_fold *fold, uint32_t arm) {
-    return fold->walk + MARGIN + (size_t)arm * fold->arm_size;
-}
-
 void lsw_fold_explore(lsw_fold *fold, site at) {
     lsw_patch_explore(&fold->patch, at);
     for (; fold->data.is_weighted && fold->known < fold->patch.used; fold->known++) {
@@ -89,9 +85,9 @@ lsw_status lsw_fold_create(const lsw_fold_data *data, lsw_fold **made) {
     }
     lsw_fold *fold = calloc(1, sizeof *fold);
     if (!fold) return LSW_NO_MEMORY;
-    const uint32_t arm_length = data->length / data->arms;
+    const uint32_t steps = data->length / data->arms;
     fold->data = *data;
-    fold->arm_size = MARGIN + 1 + arm_length;
+    fold->arm_size = MARGIN + 1 + steps;
     const size_t places = (size_t)fold->arm_size * data->arms + MARGIN;
     fold->walk = calloc(places, sizeof(site));
     fold->types = calloc(places, 1);
@@ -105,7 +101,7 @@ lsw_status lsw_fold_create(const lsw_fold_data *data, lsw_fold **made) {
     for (uint32_t arm = 0; arm < data->arms; arm++) {
         uint8_t *types = fold->types + (root_of(fold, arm) - fold->walk);
         types[0] = data->types[0];
-        memcpy(types + 1, data->types + 1 + (size_t)arm * arm_length, arm_length);
+        memcpy(types + 1, data->types + 1 + (size_t)arm * steps, steps);
     }
     *made = fold;
     return LSW_OK;

@@ -34,6 +34,7 @@ typedef struct {
     const uint8_t *types;     /* [length + 1]: the first monomer, and then each arm outwards */
     uint32_t columns;         /* the types, filled up to 2 or to a multiple of 4 */
     const int32_t *by_pair;   /* [type][columns] */
+    uint32_t stickiest;       /* the type that gains most by contacts */
     bool is_weighted;         /* as the dense chain's; the next four are read only if so */
     const int64_t *by_visit;  /* [type] */
     const int64_t *by_step;   /* [bonds]; NULL where neither steps nor turns have weights */

@@ -19,22 +19,33 @@ typedef struct {
 
 LSW_INLINE site *place_in(fragment part, uint32_t number) { return part.first + part.way * number; }
 
-/* Its chance does not depend on the conformation. One that overhangs an end is cut short. */
-LSW_INLINE fragment random_fragment(const lsw_fold *fold, lsw_random *random) {
-    const lsw_fold_data *data = &fold->data;
-    const uint64_t word = random_word(random);
-    const int64_t size = data->sizes[word % LSW_FOLD_SIZES];
-    const int64_t last = fold->arm_size - MARGIN - 1, lowest = !fold->patch.ground.kind_starts;
-    const int64_t end = lowest + (int64_t)((word >> 32) * (uint64_t)(last - lowest + size) >> 32);
-    const int64_t high = end < last ? end : last, least = high == last ? 1 : lowest;
+LSW_INLINE int64_t random_size(const lsw_fold *fold, uint64_t word) {
+    return fold->data.sizes[word % LSW_FOLD_SIZES];
+}
+
+/* The fragment of an arm whose outermost monomer is `end`. It is cut short where it overhangs. The
+ * lowest 16 bits of a random word give its size, and its way. */
+LSW_INLINE fragment fragment_at(const lsw_fold *fold, uint32_t arm, int64_t end, uint64_t word) {
+    const int64_t size = random_size(fold, word), last = arm_length(fold);
+    const int64_t high = end < last ? end : last, least = high == last ? 1 : innermost(fold);
     const int64_t low = end - size + 1 > least ? end - size + 1 : least;
-    const uint32_t arm = data->arms > 1 ? random_below(random, data->arms) : 0;
-    site *root = fold->walk + MARGIN + (size_t)arm * fold->arm_size;
-    const bool is_inwards = !low || (high < last && word >> 8 & 1);
+    site *root = root_of(fold, arm);
+    const bool is_inwards = !low || (high < last && word >> 8 & 1), is_sure = !(word >> 9 & 15);
     const uint32_t count = (uint32_t)(high - low + 1);
-    const bool is_sure = !(word >> 9 & 15);
     return is_inwards ? (fragment){root + high, -1, count, root[low - 1], is_sure}
                       : (fragment){root + low, 1, count, root[high + 1], is_sure};
+}
+
+LSW_INLINE uint32_t random_arm(const lsw_fold *fold, lsw_random *random) {
+    return fold->data.arms > 1 ? random_below(random, fold->data.arms) : 0;
+}
+
+/* Its chance does not depend on the conformation. */
+LSW_INLINE fragment random_fragment(const lsw_fold *fold, lsw_random *random) {
+    const uint64_t word = random_word(random);
+    const uint64_t ends = (uint64_t)(arm_length(fold) - innermost(fold) + random_size(fold, word));
+    const int64_t end = innermost(fold) + (int64_t)((word >> 32) * ends >> 32);
+    return fragment_at(fold, random_arm(fold, random), end, word);
 }
 
 /* The appeal of a site only steers the choice among them. Its logarithm is a whole number, in units
@@ -73,16 +84,18 @@ LSW_INLINE void accept(lsw_fold *fold, fragment part) {
     fold->data.progress->start = fold->patch.ground.kind_starts[kind];
 }
 
-/* Takes out so many new monomers, and puts the old ones back. */
-LSW_INLINE void restore(lsw_fold *fold, fragment part, uint32_t placed, const site *old, form is) {
+/* Takes out so many monomers, and puts the whole fragment on other sites. */
+LSW_INLINE void replace(lsw_fold *fold, fragment part, uint32_t placed, const site *sites,
+                        form is) {
     while (placed--) take(fold, place_in(part, placed), is);
     for (uint32_t number = 0; number < part.size; number++)
-        put(fold, place_in(part, number), old[number], is);
+        put(fold, place_in(part, number), sites[number], is);
 }
 
 /* What a tick adds to the log of an appeal, times 2^24. */
 typedef struct {
     int64_t contacts, own;
+    int64_t rival; /* it takes away, for a tick that the stickiest type would gain there */
 } steering;
 
 static inline int64_t steer(const lsw_fold *fold, double coldness) {
@@ -96,7 +109,7 @@ LSW_INLINE void log_appeals(const lsw_fold *fold, fragment part, uint32_t number
     const site *place = place_in(part, number), from = place[-part.way];
     const site *beside = neighbours_of(&fold->patch, from, is.graph);
     const uint32_t branches = branches_at(&fold->patch, from, is.graph);
-    const size_t type = type_at(fold, place);
+    const size_t type = type_at(fold, place), stickiest = fold->data.stickiest;
     if (!is.graph.is_weighted && least < -TAKEN / 2) least = -TAKEN / 2;
     for (uint32_t k = 0; k < branches; k++) {
         const int32_t contacts = cells_of(fold, beside[k], is)[type];
@@ -105,8 +118,10 @@ LSW_INLINE void log_appeals(const lsw_fold *fold, fragment part, uint32_t number
         const int64_t bounded = own < -TAKEN / 4 ? -TAKEN / 4 : own > TAKEN / 4 ? TAKEN / 4 : own;
         bool is_open = (contacts + own >= least) & (guide > 0);
         if (is.graph.is_weighted) is_open &= !is_taken(contacts) & (own > FORBIDDEN / 2);
-        const int32_t log = (int32_t)((by.contacts * contacts + by.own * bounded) >> 24) +
-                            (guide << (APPEAL_BITS - LSW_FOLD_GUIDE_BITS));
+        const int32_t rival = cells_of(fold, beside[k], is)[stickiest];
+        const int32_t log =
+            (int32_t)((by.contacts * contacts + by.own * bounded - by.rival * rival) >> 24) +
+            (guide << (APPEAL_BITS - LSW_FOLD_GUIDE_BITS));
         logs[k] = (log & -(int32_t)is_open) | (CLOSED & ((int32_t)is_open - 1));
     }
 }

@@ -7,7 +7,10 @@
 
 #include "fragment.h"
 
-enum { TRIES_A_MONOMER = 5 };
+enum { TRIES_A_MONOMER = 5, CANDIDATES = 8 };
+/* A site loses appeal by this share of what the stickiest type would gain there, so that the other
+ * types leave the best sites to that one. */
+static const double RIVALRY = 0.8;
 _Static_assert(TRIES_A_MONOMER *LSW_FOLD_FRAGMENT + LSW_FOLD_FRAGMENT <= ENTERED, "see patch.h");
 
 LSW_INLINE int64_t whole_gain(const lsw_fold *fold, const site *place, site at, form is) {
@@ -38,11 +41,34 @@ typedef struct {
     double warmth; /* kT, in ticks */
     steering by;
     int32_t noises[NOISES];
+    int32_t hopes[UINT8_MAX + 1]; /* by type: the most that a monomer could gain by contacts */
 } climate;
+
+/* Most moves are spent where there is most to gain: on a fragment round the one of a few random
+ * monomers that falls furthest short of its hope. */
+LSW_INLINE fragment promising_fragment(const lsw_fold *fold, lsw_random *random, const climate *at,
+                                       form is) {
+    const uint64_t word = random_word(random);
+    if (!(word >> 13 & 3)) return random_fragment(fold, random);
+    const uint32_t arm = random_arm(fold, random);
+    const site *first = root_of(fold, arm) + innermost(fold);
+    const uint64_t monomers = (uint64_t)(arm_length(fold) + 1 - innermost(fold));
+    int64_t worst = INT64_MIN; /* with the monomer in its lowest bits */
+    for (uint64_t k = 0, bits = 0; k < CANDIDATES; k++, bits >>= 16) {
+        if (k % 4 == 0) bits = random_word(random);
+        const size_t number = (bits & UINT16_MAX) * monomers >> 16,
+                     type = type_at(fold, first + number);
+        const int64_t want = (int64_t)at->hopes[type] - cells_of(fold, first[number], is)[type];
+        const int64_t marked = (want << 4 | (int64_t)k) << 24 | (int64_t)number;
+        worst = marked > worst ? marked : worst;
+    }
+    const int64_t beyond = (int64_t)((word >> 32) * (uint64_t)random_size(fold, word) >> 32);
+    return fragment_at(fold, arm, innermost(fold) + (worst & 0xffffff) + beyond, word);
+}
 
 /* Returns the change in the gain. */
 LSW_INLINE int64_t regrow(lsw_fold *fold, lsw_random *random, const climate *at, form is) {
-    const fragment part = random_fragment(fold, random);
+    const fragment part = promising_fragment(fold, random, at, is);
     if (!may_change(fold, part, is)) return 0;
     site old[LSW_FOLD_FRAGMENT];
     int64_t old_gains[LSW_FOLD_FRAGMENT], leads[LSW_FOLD_FRAGMENT + 1];
@@ -87,7 +113,7 @@ LSW_INLINE int64_t regrow(lsw_fold *fold, lsw_random *random, const climate *at,
             return leads[number];
         }
     }
-    restore(fold, part, number, old, is);
+    replace(fold, part, number, old, is);
     return 0;
 }
 
@@ -95,7 +121,13 @@ LSW_INLINE void search(lsw_fold *fold, lsw_random *generator, uint64_t moves, do
                        form is) {
     lsw_fold_progress *now = fold->data.progress;
     lsw_random random = *generator;
-    climate at = {fold->data.ticks / coldness, {steer(fold, coldness), steer(fold, coldness)}, {0}};
+    const steering by = {steer(fold, coldness * (1 + RIVALRY)), steer(fold, coldness),
+                         steer(fold, coldness * RIVALRY)};
+    climate at = {.warmth = fold->data.ticks / coldness, .by = by};
+    for (uint32_t k = 0, columns = fold->data.columns; k < columns * columns; k++) {
+        const int32_t most = fold->data.by_pair[k] * (int32_t)fold->patch.ground.degree;
+        if (at.hopes[k / columns] < most) at.hopes[k / columns] = most;
+    }
     for (int k = 0; k < NOISES; k++)
         at.noises[k] = (int32_t)(-log2(-log((k + 0.5) / NOISES)) * (1 << APPEAL_BITS));
     for (const uint64_t last = now->moves + moves; now->moves < last;) {

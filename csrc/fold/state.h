@@ -44,6 +44,15 @@ static const form ANY = {{0, true}, 0};
      : (fold)->patch.ground.degree == 6 ? function(__VA_ARGS__, (form){{6, false}, 2})             \
                                         : function(__VA_ARGS__, (form){{0, false}, 2}))
 
+LSW_INLINE site *root_of(const lsw_fold *fold, uint32_t arm) {
+    return fold->walk + MARGIN + (size_t)arm * fold->arm_size;
+}
+
+LSW_INLINE int64_t arm_length(const lsw_fold *fold) { return fold->arm_size - MARGIN - 1; }
+
+/* The first monomer of an arm that may move. */
+LSW_INLINE int64_t innermost(const lsw_fold *fold) { return !fold->patch.ground.kind_starts; }
+
 LSW_INLINE int32_t *cells_of(const lsw_fold *fold, site at, form is) {
     return fold->cells + (size_t)at * (is.columns ? is.columns : fold->data.columns);
 }

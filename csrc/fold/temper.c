@@ -43,65 +43,74 @@ LSW_INLINE double sum_of(const double *appeals, uint32_t branches) {
     return sum;
 }
 
-LSW_INLINE uint32_t branch_to(const lsw_fold *fold, site from, site to, form is) {
-    const site *beside = neighbours_of(&fold->patch, from, is.graph);
-    uint32_t found = 0;
-    for (uint32_t k = 0; k < degree_of(&fold->patch, is.graph); k++) found += k * (beside[k] == to);
-    return found;
+typedef struct {
+    int64_t contacts, own;
+} gains;
+
+LSW_INLINE void add_gains(const lsw_fold *fold, const site *place, site at, int sign, gains *sum,
+                          form is) {
+    sum->contacts += sign * cells_of(fold, at, is)[type_at(fold, place)];
+    sum->own += sign * own_gain(fold, place, at, is);
 }
 
-/* By configurational bias: Metropolis's test allows for the chances of the ways there and back. */
+/* The appeals of one monomer's sites. The first monomer may not stay where the `other` has it. */
+LSW_INLINE const site *offer(const lsw_fold *fold, fragment part, uint32_t number, steering by,
+                             const site *other, double *appeals, uint32_t *branches, form is) {
+    const site *beside = neighbours_of(&fold->patch, place_in(part, number)[-part.way], is.graph);
+    *branches = appeals_for(fold, part, number, by, appeals, is);
+    for (uint32_t k = 0; !number && k < *branches; k++) appeals[k] *= beside[k] != *other;
+    return beside;
+}
+
+/* By configurational bias: Metropolis's test allows for the chances of the ways there and back.
+ * Most new fragments fail, so the way back is traced last, and only while the test may pass. */
 LSW_INLINE void regrow(lsw_fold *fold, lsw_random *random, double coldness, steering by, form is) {
     const fragment part = random_fragment(fold, random);
     if (!may_change(fold, part, is)) return;
-    const double a_tick = 1 / fold->data.ticks;
-    site old[LSW_FOLD_FRAGMENT];
-    double appeals[LSW_MAX_COORDINATION];
-    int64_t contacts = 0, own = 0;
-    double odds = 1; /* of the way back, over the way there */
-    uint32_t old_branch = 0, number = part.size;
-    while (number--) {
-        site *place = place_in(part, number);
-        const site at = old[number] = take(fold, place, is);
-        contacts -= cells_of(fold, at, is)[type_at(fold, place)];
-        own -= own_gain(fold, place, at, is);
-        old_branch = branch_to(fold, place[-part.way], at, is);
-        if (!number) break;
-        const uint32_t branches = appeals_for(fold, part, number, by, appeals, is);
-        odds *= appeals[old_branch] / sum_of(appeals, branches);
+    site old[LSW_FOLD_FRAGMENT] = {0}, grown[LSW_FOLD_FRAGMENT];
+    double appeals[LSW_MAX_COORDINATION], odds = 1;
+    gains change = {0, 0};
+    uint32_t number, branches;
+    for (number = part.size; number--;) {
+        old[number] = take(fold, place_in(part, number), is);
+        add_gains(fold, place_in(part, number), old[number], -1, &change, is);
     }
-
     for (number = 0; number < part.size; number++) {
-        site *place = place_in(part, number);
-        const uint32_t branches = appeals_for(fold, part, number, by, appeals, is);
-        const double old_appeal = number ? 0 : appeals[old_branch];
-        if (!number) appeals[old_branch] = 0;
+        const site *beside = offer(fold, part, number, by, old, appeals, &branches, is);
         const uint32_t branch = choose(appeals, branches, random);
         if (branch == branches) break;
-        const site at = neighbours_of(&fold->patch, place[-part.way], is.graph)[branch];
         odds *= sum_of(appeals, branches) / appeals[branch];
-        if (!number) {
-            appeals[branch] = old_appeal;
-            odds *= old_appeal / sum_of(appeals, branches);
+        add_gains(fold, place_in(part, number), beside[branch], 1, &change, is);
+        put(fold, place_in(part, number), grown[number] = beside[branch], is);
+    }
+    /* Unless it may change again, there is no way back. */
+    if (number < part.size || !is_whole(fold, part, *place_in(part, number - 1), is) ||
+        !may_change(fold, part, is)) {
+        replace(fold, part, number, old, is);
+        return;
+    }
+
+    odds *= exp((coldness * (double)change.contacts + (double)change.own) / fold->data.ticks);
+    const double mark = random_fraction(random);
+    while (number--) take(fold, place_in(part, number), is);
+    for (number = 0; number < part.size; number++) {
+        if (mark < odds) {
+            const site *beside = offer(fold, part, number, by, grown, appeals, &branches, is);
+            double own = 0;
+            for (uint32_t k = 0; k < branches; k++) own += appeals[k] * (beside[k] == old[number]);
+            odds *= own / sum_of(appeals, branches);
         }
-        contacts += cells_of(fold, at, is)[type_at(fold, place)];
-        own += own_gain(fold, place, at, is);
-        put(fold, place, at, is);
+        put(fold, place_in(part, number), old[number], is);
     }
-    if (number == part.size && is_whole(fold, part, *place_in(part, number - 1), is) &&
-        may_change(fold, part, is) && /* or there would be no way back */
-        random_fraction(random) <
-            odds * exp((coldness * (double)contacts + (double)own) * a_tick)) {
-        fold->contacts += contacts;
-        accept(fold, part);
-    } else {
-        restore(fold, part, number, old, is);
-    }
+    if (!(mark < odds)) return;
+    replace(fold, part, part.size, grown, is);
+    fold->contacts += change.contacts;
+    accept(fold, part);
 }
 
 LSW_INLINE void relax(lsw_fold *fold, lsw_random *generator, double coldness, form is) {
     lsw_random random = *generator;
-    const steering by = {steer(fold, coldness), steer(fold, 1)};
+    const steering by = {steer(fold, coldness), steer(fold, 1), 0};
     for (int k = 0; k < MOVES_A_LEVEL; k++) {
         if (is_full(&fold->patch)) lsw_fold_make_room(fold);
         regrow(fold, &random, coldness, by, is);

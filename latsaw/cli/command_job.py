@@ -1,6 +1,5 @@
 """From a composed config to a task, performed and printed."""
 
-import os
 from contextlib import closing
 from pathlib import Path
 from typing import Any, cast
@@ -9,7 +8,7 @@ from hydra.core.hydra_config import HydraConfig
 from omegaconf import DictConfig, OmegaConf
 
 from latsaw.cli import folders
-from latsaw.cli.arguments import key_of
+from latsaw.cli.arguments import key_of, path_in
 from latsaw.cli.schema import all_keys, groups
 from latsaw.inputs.description import DEFINING_KEYS, is_file_name
 from latsaw.keys import BUDGET, LATTICE, PLOTS, SAMPLES, Key
@@ -135,7 +134,7 @@ def _from_start(key: Key[Any], value: Any) -> Any:
     is_file = key is LATTICE and isinstance(value, str) and is_file_name(value)
     is_code = key.holds_code and isinstance(value, str) and is_in_file(value)
     if key.may_be_file and isinstance(value, str):
-        is_file = names_file(HydraConfig.get().runtime.cwd / os.path.expanduser(value))  # noqa: PTH111
+        is_file = names_file(Path(HydraConfig.get().runtime.cwd, path_in(value)))
     if is_file or is_code or (key.form in ("path", "paths") and isinstance(value, str)):
         return str(HydraConfig.get().runtime.cwd / Path(value).expanduser())
     return value

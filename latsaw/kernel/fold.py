@@ -48,7 +48,7 @@ def _logs_of(guides: Floats) -> NDArray[np.uint16]:
     """They are linear between the powers of 2, so that all processors round alike."""
     parts, powers = np.frexp(guides)
     logs = np.where(guides, 2 * parts - 1 + powers, 0) * 2**lib.LSW_FOLD_GUIDE_BITS
-    return logs.astype(np.uint16)
+    return np.asarray(logs, np.uint16)
 
 
 class Fold:
@@ -82,7 +82,8 @@ class Fold:
         self.progress = self._arrays["progress"][0]
         numbers = {"ground": rules.ground.fields(self.length), "length": self.length}
         numbers |= {"arms": rules.arms, "columns": columns, "ticks": ticks}
-        numbers["is_weighted"] = rules.is_weighted
+        stickiest = int(rules.pair_logs[:, rules.types].sum(axis=1).argmax())
+        numbers |= {"is_weighted": rules.is_weighted, "stickiest": stickiest}
         made = ffi.new("lsw_fold **")
         data = struct_of("lsw_fold_data", numbers, self._tables | self._arrays)
         check(lib.lsw_fold_create(data, made))

@@ -19,6 +19,7 @@ from latsaw.model.model import Model
 from latsaw.model.terms import TERMS
 from latsaw.utilities.arrays import Floats
 from latsaw.utilities.quantities import Unreadable, Vector, positive_or_infinite
+from latsaw.weights.scales import largest_energy, typical_attraction
 from latsaw.weights.tables import CONTACTS, OVERLAPS, VISITS, Weights
 
 TEMPERATURE = Key("temperature", positive_or_infinite, None, "", example="1.5")
@@ -110,7 +111,11 @@ class Couplings(Sequence[Coupling]):
 
     @cached_property
     def largest_energy(self) -> float:
-        return self.model.weights.largest_energy
+        """Of a table of contacts, it takes the typical attraction."""
+        weights = self.model.weights
+        if not typical_attraction(weights):
+            return largest_energy(weights)
+        return max(typical_attraction(weights), largest_energy(weights.without_contacts()))
 
     def strengths(self, points: ArrayLike) -> Floats:
         """The temperature divides the other coupling too."""

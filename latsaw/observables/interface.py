@@ -54,6 +54,10 @@ class WalkObservable:
         """For each walk. With `random` they may be noisy, if their mean is right. Else exact."""
         return self._function(batch.sites)
 
+    def weighted_sum(self, batch: Batch, weights: Floats) -> ArrayLike | None:
+        """Of the `values` over the walks, for an array that has a quicker way to it than those."""
+        return None
+
     def seconds(self, steps: int) -> float:
         """The nominal time for one walk. It stands in for the clock under `samples=`."""
         return 50e-9 + 8e-9 * steps

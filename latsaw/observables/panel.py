@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from latsaw.errors import LatsawError, ObservableError
 from latsaw.model.model import Model
@@ -21,6 +22,13 @@ SQUARED, BELOW = ".squared", ".below"
 """The endings of the names of further means: a number's square, and a ratio's denominator."""
 LARGEST = 1e45
 """So that sums of squares, times growth's weights, stay within the range of a double."""
+
+Parts = Sequence[NDArray[np.bool_]]
+
+
+def sums_over(table: Floats, weights: Floats, parts: Parts) -> Floats:
+    weighted = np.multiply(table, weights, order="C")
+    return np.array([weighted[:, part].sum(axis=1) for part in parts])
 
 
 class Panel:
@@ -65,24 +73,38 @@ class Panel:
 
     def table(self, batch: Batch, random: np.random.Generator | None) -> Floats:
         """As [column][walk], in the order of `means`."""
-        columns = []
-        for each in self.observables:
-            values = _called(each, batch, random)
-            if values.shape[1:] != self._shapes[each.name]:
-                shapes = f"{values.shape[1:]} for each walk, after {self._shapes[each.name]}"
-                raise _fault(each, f"gave the shape {shapes}. It must always be the same.")
-            if not abs(values).max() < LARGEST:
-                found = values.flat[np.argmax(~(abs(values) < LARGEST))]
-                raise _fault(
-                    each,
-                    f"gave {found} for a walk. Every value must be a number below {LARGEST:g}.",
-                )
-            if each.is_ratio:
-                values = np.moveaxis(values, -1, 1)
-            columns.append(values.reshape(len(batch), -1).T)
-            if values.ndim == 1:
-                columns.append(columns[-1] ** 2)
+        columns = [self._columns_of(each, batch, random) for each in self.observables]
         return np.concatenate(columns) if columns else np.empty((0, len(batch)))
+
+    def sums(
+        self, batch: Batch, random: np.random.Generator | None, weights: Floats, parts: Parts
+    ) -> Floats:
+        """The weighted sums of that table over some parts of the walks, as [part][column]."""
+        found = [np.empty((len(parts), 0))]
+        for each in self.observables:
+            own = [each.weighted_sum(batch, weights * part) for part in parts]
+            if own[0] is None:
+                found.append(sums_over(self._columns_of(each, batch, random), weights, parts))
+            else:
+                found.append(np.reshape(np.array(own, float), (len(parts), -1)))
+        return np.hstack(found)
+
+    def _columns_of(
+        self, each: WalkObservable, batch: Batch, random: np.random.Generator | None
+    ) -> Floats:
+        values = _called(each, batch, random)
+        if values.shape[1:] != self._shapes[each.name]:
+            shapes = f"{values.shape[1:]} for each walk, after {self._shapes[each.name]}"
+            raise _fault(each, f"gave the shape {shapes}. It must always be the same.")
+        if not abs(values).max() < LARGEST:
+            found = values.flat[np.argmax(~(abs(values) < LARGEST))]
+            raise _fault(
+                each, f"gave {found} for a walk. Every value must be a number below {LARGEST:g}."
+            )
+        if each.is_ratio:
+            values = np.moveaxis(values, -1, 1)
+        columns = values.reshape(len(batch), -1).T
+        return np.concatenate([columns, columns**2]) if values.ndim == 1 else columns
 
     def fingerprints(self, batch: Batch) -> dict[str, Floats]:
         """What the user's own functions give for some walks, less any that give new values each
@@ -101,7 +123,8 @@ class Panel:
             start = time.thread_time()
             with np.errstate(all="ignore"):
                 for each in self.observables:
-                    _called(each, batch, random)
+                    if each.weighted_sum(batch, batch.weights) is None:
+                        _called(each, batch, random)
             if (best := min(best, time.thread_time() - start)) > 0.02:
                 break
         return max(best / len(batch), 1e-9)

@@ -91,8 +91,13 @@ class ContactMap(WalkObservable):
         found[walks, earlier, later] = found[walks, later, earlier] = 1
         return found
 
+    def weighted_sum(self, batch: Batch, weights: Floats) -> Floats:
+        (walks, earlier, later), monomers = batch.contact_list.T, batch.sites.shape[1]
+        places = np.append(earlier * monomers + later, later * monomers + earlier)
+        return np.asarray(np.bincount(places, np.tile(weights[walks], 2), monomers**2), float)
+
     def seconds(self, steps: int) -> float:
-        return 40e-9 * steps + 1e-9 * steps**2
+        return 40e-9 * steps
 
 
 class Asphericity(WalkObservable):

@@ -167,28 +167,6 @@ class Weights:
         """The highest of those. In a uniform polymer it is the coupling."""
         return float(self.logs_by_types(counted).max())
 
-    @property
-    def energy_units(self) -> Floats:
-        """For each of the `COUNTS`, the largest size of a finite log weight that one may have."""
-        logs = (*map(self.logs_by_types, (CONTACTS, VISITS)), self.couplings[OVERLAPS])
-        return np.array([abs(np.nan_to_num(each, neginf=0)).max() for each in logs])
-
-    @property
-    def largest_energy(self) -> float:
-        """That of one contact, step or the like. A site energy has no such unit, and counts 1."""
-        own = [*self.energy_units.tolist(), self.step_spread / 2, self.turn_spread / 2]
-        return float(max(*own, bool(self.wells)))
-
-    @property
-    def typical_attraction(self) -> float:
-        """That of the contacts that hold a cold polymer together, which are the stronger ones. In a
-        uniform polymer or a sequence of H and P it is the coupling, if that is above 0."""
-        logs = self.logs_by_types(CONTACTS).clip(0)
-        if len({*logs.ravel().tolist()} - {0}) < 2:
-            return float(logs.max())
-        counts = np.array([self.polymer.sequence.count(each) for each in self.polymer.letters])
-        return float(np.average(logs, weights=np.outer(counts, counts) * logs**2).round(6))
-
     def add_walls(self, ceiling: float = math.inf) -> None:
         """Keeps sites from height 0 to the ceiling."""
         self.ceiling = min(ceiling, self.slit)

@@ -5,7 +5,6 @@ climbs, or in the warm-up, and so bias nothing.
 """
 
 import math
-import os
 from typing import Any
 
 import numpy as np
@@ -15,17 +14,13 @@ from latsaw.kernel import Climber, Picks, Random
 from latsaw.samplers.folding.rules import first_walks, rules_for
 from latsaw.samplers.interface import WHOLE_TOURS, GrowingSource, State, part_of
 from latsaw.samplers.measuring.chains import noise_from
+from latsaw.weights.scales import energy_units, typical_attraction
 from latsaw.weights.tables import Weights
 
-
-def P(n, d):
-    return float(os.environ.get(n, d))
-
-
-LONGEST_FRAGMENT = int(P("LF", 12))
+LONGEST_FRAGMENT = 20
 MOVES_A_CALL = 20_000
 WALKS_A_SUPPLY = 256
-DWELLING = P("DW", 2.5)
+DWELLING = 1.0
 """The log of how many times as often the chain is at the top as at the bottom."""
 MEMORY = 0.8
 """What is left of the trials after a lesson, since the early ones are not yet in equilibrium."""
@@ -45,9 +40,9 @@ LEDGER = np.dtype(
 
 def levels_for(weights: Weights, length: int) -> int:
     """The log weights of the contacts at successive levels then differ by about their scatter."""
-    largest = weights.energy_units[0]
+    largest = typical_attraction(weights) or energy_units(weights)[0]
     contacts = weights.polymer.steps(length) * (weights.graph.degree - 2) / 4
-    return 1 + math.ceil(P("LV", 0.4) * largest * math.sqrt(contacts))
+    return 1 + math.ceil(largest * math.sqrt(contacts) / 4)
 
 
 def warm_up_moves(weights: Weights, length: int) -> int:
@@ -125,7 +120,7 @@ class Climbs(GrowingSource):
             ledger["usual"], power = math.frexp(picks.weights.mean())
             ledger["power"] = picks.power + power
         weights = np.ldexp(picks.weights, max(min(picks.power - int(ledger["power"]), 900), -900))
-        least = P("US", 1) * ledger["usual"]
+        least = 2 * ledger["usual"]
         found["tour"], found["start"], found["bonds"] = picks.tours, picks.starts, picks.bonds
         found["weight"] = np.maximum(weights, least)
         is_kept = noise_from(self._random).random(len(found)) * least < weights

@@ -8,6 +8,7 @@ from latsaw.samplers.ground import ground_for, guides_for, is_weighted, room_for
 from latsaw.samplers.perm import rules as perm
 from latsaw.samplers.perm.sampler import GrowthSource
 from latsaw.utilities.arrays import Floats
+from latsaw.weights.scales import largest_energy
 from latsaw.weights.tables import CONTACTS, OVERLAPS, TABLES, TRAILS, VISITS, Weights
 
 HANDLES = (*(table for table in TABLES if table not in (OVERLAPS, TRAILS)), STAR, SEQUENCE)
@@ -18,7 +19,7 @@ PENALTY = 16
 def rules_for(weights: Weights, length: int, shortest: int, longest: int) -> FoldRules:
     """Fragments have from `shortest` to `longest` monomers, with a chance of 1 / their number."""
     graph, sizes = weights.graph, np.arange(1, longest + 1)
-    largest = weights.largest_energy or 1.0
+    largest = largest_energy(weights) or 1.0
     pair_logs = weights.logs_by_types(CONTACTS).clip(-PENALTY * largest)
     return FoldRules(
         ground=ground_for(weights, length),

@@ -37,6 +37,7 @@ from latsaw.samplers.interface import (
 )
 from latsaw.samplers.measuring.chains import picks_from
 from latsaw.utilities.arrays import Floats
+from latsaw.weights.scales import largest_energy, typical_attraction
 from latsaw.weights.tables import CONTACTS, Weights
 
 STAGES = 16
@@ -51,8 +52,8 @@ QUENCH = (2, 6)
 
 def schedule_for(weights: Weights) -> Floats:
     """For each stage, the factor on all energies."""
-    others = weights.without_contacts().largest_energy
-    typical = weights.typical_attraction or weights.largest_energy
+    others = largest_energy(weights.without_contacts())
+    typical = typical_attraction(weights) or largest_energy(weights)
     sizes = {*abs(weights.logs_by_types(CONTACTS)).ravel().tolist(), others} - {0, math.inf}
     quench = QUENCH if others or len(sizes) > 1 else ()
     ends = math.log(WARMEST / max(typical, others)), math.log(COLDEST / typical)

@@ -13,7 +13,7 @@ from latsaw.keys import TEMPERING
 from latsaw.lattices.geometry import Geometry
 from latsaw.model.model import Model
 from latsaw.rung import RungFamily, WholeWalks
-from latsaw.samplers.folding.climbs import Climbs, levels_for, warm_up_moves
+from latsaw.samplers.folding.climbs import Climbs, warm_up_moves
 from latsaw.samplers.folding.rules import HANDLES, bytes_needed, move_seconds
 from latsaw.samplers.interface import (
     WEIGHT,
@@ -30,9 +30,10 @@ from latsaw.samplers.means import quotient
 from latsaw.samplers.measuring.chains import GrowingChain
 from latsaw.samplers.measuring.drawing import SourceHolder, TourDrawing, tour_drawing_seconds
 from latsaw.samplers.measuring.sampler import MeasuringSampler
-from latsaw.samplers.perm.crowding import crowding
+from latsaw.samplers.perm.crowding import crowding, uniform_contact
 from latsaw.statistics.functions import Shapes
 from latsaw.statistics.tours import ARRIVALS
+from latsaw.weights.scales import typical_attraction
 from latsaw.weights.tables import CONTACTS
 
 LONGEST_FOR_AUTO = 1000
@@ -60,7 +61,7 @@ class Tempering(WalkSampler):
         """The dense chain is better for a uniform polymer."""
         weights = self.weights_on(geometry)
         is_short = 0 < len(weights.polymer.sequence) <= LONGEST_FOR_AUTO
-        return is_short and crowding(weights, *pieces) > 1 / 2
+        return is_short and (typical_attraction(weights) > 1 or crowding(weights, *pieces) > 1 / 2)
 
     def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast | None:
         (length,), weights = pieces, self.weights_on(geometry)
@@ -68,7 +69,7 @@ class Tempering(WalkSampler):
             return None
         steps, seconds = weights.polymer.steps(length), move_seconds(weights, 8)
         return Forecast(
-            variance=steps * levels_for(weights, length) ** 2,
+            variance=40 * steps + (steps * max(uniform_contact(weights), 0)) ** 3 / 2,
             seconds=seconds,
             warm_up_seconds=seconds * warm_up_moves(weights, length),
             least_samples=4000 + 8 * steps,

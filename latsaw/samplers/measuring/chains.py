@@ -15,7 +15,7 @@ import numpy as np
 from latsaw.errors import LatsawError
 from latsaw.kernel import Picks, Random
 from latsaw.observables.batch import PolymerTracer
-from latsaw.observables.panel import Panel
+from latsaw.observables.panel import Panel, Parts, sums_over
 from latsaw.samplers.interface import (
     LONGEST_SEARCH,
     Chain,
@@ -81,6 +81,12 @@ class Bench:
         self, bonds: Bonds, noise: np.random.Generator, starts: Integers | None = None
     ) -> Floats:
         return self.panel.table(self.tracer.batch(bonds, starts=starts), noise)
+
+    def sums(
+        self, picks: Picks, noise: np.random.Generator, weights: Floats, parts: Parts
+    ) -> Floats:
+        batch = self.tracer.batch(picks.bonds, starts=picks.starts)
+        return self.panel.sums(batch, noise, weights, parts)
 
 
 def noise_from(random: Random) -> np.random.Generator:
@@ -161,22 +167,26 @@ class GrowingChain(Chain):
                 powers = np.array(self._power), np.array(picks.power)
                 ended, self._in_tour = rescaled(np.array([ended, self._in_tour]), *powers)
                 self._power = picks.power
-            table, has_ended = self._weighted(picks, noise), picks.tours < tours
+            weights = rescaled(picks.weights, np.array(picks.power), np.array(self._power))
+            has_ended = picks.tours < tours
+            of_ended, of_open = self._sums(picks, noise, weights, [has_ended, ~has_ended])
             if tours > open_tour:
-                added = np.append(self._in_tour[0], table[0, has_ended])
+                added = np.append(self._in_tour[0], weights[has_ended])
                 firsts = np.unique([open_tour, *picks.tours[has_ended]], return_index=True)[1]
                 arrivals += int(np.count_nonzero(np.add.reduceat(added, firsts)))
-                ended = ended + self._in_tour + table[:, has_ended].sum(axis=1)
+                ended = ended + self._in_tour + of_ended
                 self._in_tour = np.zeros(len(ended))
-            self._in_tour = self._in_tour + table[:, ~has_ended].sum(axis=1)
-        totals = np.array([tours - first_tour, *ended, arrivals])
-        return TourSums(totals, np.array([0, *[self._power] * len(ended), 0]))
+            self._in_tour = self._in_tour + of_open
+        totals = np.concatenate([[tours - first_tour], ended, [arrivals]])
+        return TourSums(totals, np.pad(np.full(len(ended), self._power), 1))
 
-    def _weighted(self, picks: Picks, noise: np.random.Generator) -> Floats:
-        table = np.ones((len(self._in_tour), len(picks.bonds)))
-        if len(picks.bonds):
-            table[1:] = self._bench.table(picks.bonds, noise, picks.starts)
-        return table * rescaled(picks.weights, np.array(picks.power), np.array(self._power))
+    def _sums(
+        self, picks: Picks, noise: np.random.Generator, weights: Floats, parts: Parts
+    ) -> Floats:
+        if not len(weights):
+            return np.zeros((len(parts), len(self._in_tour)))
+        whole = sums_over(np.ones((1, len(weights))), weights, parts)
+        return np.hstack([whole, self._bench.sums(picks, noise, weights, parts)])
 
     def save(self) -> State:
         own = {"in_tour": self._in_tour.copy(), "thinning": np.array([self._spacing, self._power])}

@@ -116,7 +116,8 @@ class MeasuringSampler(Sampler):
             walks = min(tracer.walks_a_batch, int(0.02 / seconds))
             if walks > len(bonds):
                 seconds = self._panel.timed(tracer.batch(np.resize(bonds, (walks, self._steps))))
-        return seconds + handling_seconds(self._steps) + 3e-9 * width_of(self._panel.means)
+        columns = min(width_of(self._panel.means), 1 + MOST_FOR_MARKOV_CHAINS)
+        return seconds + handling_seconds(self._steps) + 3e-9 * columns
 
     @cached_property
     def bench(self) -> Bench:

@@ -15,7 +15,7 @@ from latsaw.kernel import Interaction, Picks, Random, portable_exp
 from latsaw.lattices.geometry import Geometry
 from latsaw.model.model import Model
 from latsaw.observables.batch import PolymerTracer
-from latsaw.observables.panel import Panel
+from latsaw.observables.panel import Panel, Parts, sums_over
 from latsaw.observables.sizes import gyration_squared
 from latsaw.polymer import SEQUENCE, STAR
 from latsaw.rung import Pieces
@@ -95,6 +95,11 @@ class PairBench(Bench):
             )
         sizes = [gyration_squared(self.tracer.batch(each).sites) for each in (firsts, seconds)]
         return np.array([self.kinds * excluded / 2, np.mean(sizes, axis=0)])
+
+    def sums(
+        self, picks: Picks, noise: np.random.Generator, weights: Floats, parts: Parts
+    ) -> Floats:
+        return sums_over(self.table(picks.bonds, noise), weights, parts)
 
 
 class Pairs(Sampler):

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from latsaw.weights.scales import typical_attraction
 from latsaw.weights.tables import CONTACTS, Weights
 
 THETA = {2: 2.03, 3: 1.35, 4: 1.15}
@@ -18,9 +19,23 @@ MOST = 1.4
 """So growth is still taken where the budget would not cover the other's warm-up."""
 
 
+def uniform_contact(weights: Weights) -> float:
+    """The `contact` at which a uniform polymer would be about as dense."""
+    if not weights.polymer.sequence:
+        return weights.couplings[CONTACTS]
+    shares, logs = weights.polymer.shares, weights.logs_by_types(CONTACTS).clip(0)
+    return round(math.sqrt(shares @ logs @ shares * typical_attraction(weights)), 6)
+
+
+def frustration(weights: Weights) -> float:
+    """What a sequence adds to the variance of a tour, over N². Growth prunes the starts whose
+    sticky monomers wait for partners that come later."""
+    return (typical_attraction(weights) / 1.15) ** 8 if weights.polymer.sequence else 0.0
+
+
 def crowding(weights: Weights, length: int) -> float:
     """About 1 where the dense chain begins to cost less: see tests/benchmarks/dense.py."""
-    contact = weights.strongest(CONTACTS)
+    contact = uniform_contact(weights)
     return 0.0 if contact > FROZEN else crowding_at(contact, weights, length)
 
 
@@ -46,7 +61,9 @@ def crowding_at(contact: float, weights: Weights, length: int) -> float:
 
 
 def slowing(weights: Weights, length: int) -> float:
-    """How many times as much a globule costs any sampler as it does at the edge of crowding."""
-    contact, steps = max(weights.strongest(CONTACTS), 0), weights.polymer.steps(length)
+    """How many times as much a globule costs any sampler as it does at the edge of crowding. The
+    forecasts for a sequence allow for that themselves."""
+    contact, steps = max(weights.couplings[CONTACTS], 0), weights.polymer.steps(length)
     found = 1 / 2 + contact**2 * (weights.graph.degree - 2) * math.sqrt(steps) / 24
-    return max(found, 1) if crowding(weights, length) > 1 / 2 else 1.0
+    is_globule = not weights.polymer.sequence and crowding(weights, length) > 1 / 2
+    return max(found, 1) if is_globule else 1.0

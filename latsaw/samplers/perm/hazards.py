@@ -9,6 +9,7 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from latsaw.weights.scales import energy_units
 from latsaw.weights.tables import CONTACTS, VISITS, Weights
 
 WEAKEST_PRESS, STRONGEST_PRESS = 1, 400
@@ -98,7 +99,7 @@ def may_hide_walks(
     if runs_into_wall(weights, length):
         return np.array(True)
     # The cost of the dearest choice, such as the two turns of a hairpin.
-    costs = [weights.turn_spread, *weights.energy_units.tolist()]
+    costs = [weights.turn_spread, *energy_units(weights)]
     costs += [] if force_acts_at_end(weights, length) else [weights.step_spread]
     drifting, unlikely = _press_of_drift(weights, length), math.log(max(tours / SIGHTINGS, 100))
     barrier = sum(abs(cost) for cost in costs if math.isfinite(cost)) + drifting

@@ -39,7 +39,7 @@ from latsaw.samplers.means import (
     state_observables,
 )
 from latsaw.samplers.measuring.drawing import TourDrawing, tour_drawing_seconds
-from latsaw.samplers.perm.crowding import crowding
+from latsaw.samplers.perm.crowding import crowding, frustration
 from latsaw.samplers.perm.hazards import force_acts_at_end, may_hide_walks
 from latsaw.samplers.perm.rules import crowding_obstacle, rules_for
 from latsaw.samplers.perm.warm_up import (
@@ -133,7 +133,7 @@ class Grower(Sampler):
         steps = weights.polymer.steps(length)
         seconds = (8e-9 + 4e-9 * degree) * (1.4 if self.sort_by else 1)
         seconds *= (1.3 if weights.has_site_table else 1) * (2 if weights.may_overlap else 1)
-        seconds *= 2 if weights.polymer.sequence else 1
+        seconds *= 2.5 if weights.polymer.sequence else 1
         # What each step adds to the variance of a tour's weight.
         noise = {2: 0.04, 3: 0.01}.get(geometry.dimension, 0.002) * 4 / degree
         horizons = horizons_for(weights, length, self.sort_by)
@@ -148,7 +148,7 @@ class Grower(Sampler):
                 variance * min(length / 4, (min(weights.slit, length) + 1) ** 2),
             )
         return Forecast(
-            variance=variance + steps**2 * crowding(weights, length) ** 8,
+            variance=variance + steps**2 * (crowding(weights, length) ** 8 + frustration(weights)),
             seconds=seconds,
             warm_up_seconds=seconds * max(warming, ARRIVALS_A_HORIZON * sum(at_horizons)),
             least_samples=16_000 + 4 * steps,

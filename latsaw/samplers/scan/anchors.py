@@ -11,7 +11,7 @@ from latsaw.samplers.interface import Forecast, Options, WalkSampler, competing
 from latsaw.samplers.perm.crowding import FROZEN, slowing
 from latsaw.samplers.single_walks import tour_samplers
 from latsaw.utilities.arrays import Floats
-from latsaw.weights.tables import CONTACTS
+from latsaw.weights.scales import typical_attraction
 
 APART = {1: 2.5, 2: 3.5}
 """By the number of couplings, the spacing of the anchors times √N. The numbers of neighbours then
@@ -51,7 +51,7 @@ def anchors_for(couplings: Couplings, length: int, name: str) -> list[Anchor]:
     for strengths in sorted(every, key=lambda each: abs(each / couplings.scales).sum().round(6)):
         model = couplings.model_at(strengths)
         geometry, weights = model.geometry, model.weights
-        if found and weights.strongest(CONTACTS) > FROZEN:
+        if found and typical_attraction(weights) > FROZEN:
             continue
         try:
             weights.refuse_overflowing_contacts()

@@ -8,7 +8,7 @@ import numpy as np
 
 from latsaw.errors import LatsawError
 from latsaw.kernel import Random
-from latsaw.keys import MIXTURE
+from latsaw.keys import MIXTURE, TEMPERING
 from latsaw.lattices.geometry import Geometry
 from latsaw.model.couplings import Couplings
 from latsaw.model.model import Model
@@ -35,6 +35,7 @@ EVENNESS = 0.75
 """An anchor's time is its cost to this power. With 1, all would end with the same error."""
 OVERHEAD = 1.4
 """For the numbers and the sizes of the walks."""
+LONGEST_SCOUTED = 200
 STEPS_A_SUM = 20
 """A block has at least so many steps for each of its sums, which take time to store."""
 
@@ -45,7 +46,12 @@ class Mixture(Sampler):
     in_tours = True
     needs_alike = None
 
-    def __init__(self, anchors: Sequence[Anchor], tally: Tally) -> None:
+    def __init__(
+        self, anchors: Sequence[Anchor], tally: Tally, scouts: Sequence[Anchor] = ()
+    ) -> None:
+        """*Scouts* are further anchors that there is no time to sample soundly. Together they get
+        as much as the last of the others, which gives a rough view of the states beyond."""
+        self._served, anchors = len(anchors), [*anchors, *scouts]
         self._anchors, self._tally = anchors, tally
         self._strengths = np.array([each.strengths for each in anchors])
         names = " and ".join(sorted({each.sampler.name for each in anchors}))
@@ -54,6 +60,7 @@ class Mixture(Sampler):
             for coupling, own in zip(tally.couplings, self._strengths.T, strict=True)
         )
         self.name = f"{MIXTURE} of {len(anchors)} anchors of {names} with {' and '.join(ranges)}"
+        self.name += f" and {len(scouts)} as scouts" * bool(scouts)
 
     def for_model(self, model: Model) -> Self:
         return self
@@ -61,12 +68,15 @@ class Mixture(Sampler):
     @cached_property
     def _mix(self) -> Mix:
         variances, seconds = np.array([each.forecast[:2] for each in self._anchors]).T
-        work = (variances * seconds) ** EVENNESS / seconds
+        times = (variances * seconds) ** EVENNESS
+        times[self._served :] = times[self._served - 1] / max(len(times) - self._served, 1)
+        work = times / seconds
         return Mix(self._strengths, work / work.sum(), work / work.sum() / variances)
 
     def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast:
-        """The variance is that of its worst anchor."""
-        own, variance = [each.forecast for each in self._anchors], 1 / self._mix.worth.min()
+        """The variance is that of its worst anchor, apart from the scouts."""
+        own = [each.forecast for each in self._anchors]
+        variance = 1 / self._mix.worth[: self._served].min()
         seconds = OVERHEAD * float(self._mix.work @ [each.seconds for each in own])
         seconds += self._tally.measuring.walk_seconds / (4 * self._tally.bench.steps)
         warm_up = sum(each.warm_up_seconds for each in own)
@@ -119,5 +129,10 @@ def scan_samplers(
         for each in tour_samplers(model, name):
             if not flat and (flat := each.for_scan(*counted)):
                 anchors = [anchor for anchor in every if anchor.rivals != {each.name}]
-    mixtures = [Mixture(anchors[: last + 1], tally) for last in range(len(anchors))]
+    # The ground state of a short sequence is within the reach of tempering.
+    scouting = TEMPERING if len(model.polymer.sequence) <= LONGEST_SCOUTED else None
+    mixtures = [
+        Mixture(anchors[:count], tally, [a for a in anchors[count:] if a.sampler.name == scouting])
+        for count in range(1, len(anchors) + 1)
+    ]
     return ScanSamplers(flat, mixtures, needs_flat=len(anchors) < len(every))

@@ -94,9 +94,9 @@ def states_for(
         (weights.by_turn[couplings.model.weights.may_follow], steps - arms),
     ]
     parts = [(logs[np.isfinite(logs)], times) for logs, times in parts]
-    low, high = (sum(end(logs) * n for logs, n in parts if logs.size) for end in (np.min, np.max))
     counts = bounds_of_counts(weights, length)
-    low, high = low + counts.lowest, high + counts.highest
+    low = counts.lowest + sum(float(logs.min()) * n for logs, n in parts if logs.size)
+    high = counts.highest + sum(float(logs.max()) * n for logs, n in parts if logs.size)
     entries: Floats = abs(np.concatenate([*(logs for logs, _ in parts), counts.entries]))
     unit = 0.0 if weights.wells else common_unit(entries)
     if unit and (high - low) / unit < max(most, 8 * steps):

@@ -26,6 +26,7 @@ from latsaw.tasks.sampling import SampledTask
 from latsaw.tasks.walk import FORMATS, exports
 from latsaw.tasks.walk.picture import plot_walk
 from latsaw.utilities.quantities import whole
+from latsaw.weights.scales import energy_units, largest_energy, typical_attraction
 
 LONGEST = 5000
 """Steps, of all arms together. Folds are told apart by the distances between all their monomers."""
@@ -65,7 +66,7 @@ class FoldTask(SampledTask[FoldResult]):
         self.samplers(job.model, job.settings)
         if job.model.polymer.steps(job.settings[LENGTH]) > LONGEST:
             raise LatsawError(f"task=fold takes up to {LONGEST:,} steps, of all arms together.")
-        if not job.model.weights.largest_energy:
+        if not largest_energy(job.model.weights):
             raise LatsawError(
                 "task=fold needs an energy to lower. Give a sequence, or a key such as contact=1."
             )

@@ -15,13 +15,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from latsaw.model.couplings import Couplings
+from latsaw.model.couplings import COUPLINGS, Couplings
 from latsaw.model.model import Model
 from latsaw.observables.panel import BELOW
 from latsaw.running.measurement import TourMeasurement
 from latsaw.samplers.interface import WEIGHT
 from latsaw.samplers.means import OBSERVED
-from latsaw.samplers.perm.crowding import crowding_at
+from latsaw.samplers.perm.crowding import crowding_at, uniform_contact
 from latsaw.samplers.perm.hazards import may_hide_walks
 from latsaw.samplers.scan.states import States
 from latsaw.statistics.dominance import FEWEST_TOURS, TourWeights
@@ -196,7 +196,11 @@ class Ensembles:
             named = zip(couplings, strengths[rows].T, strict=True)
             scanned = {each.counted: betas for each, betas in named if each.counted in COUNTS}
             is_hidden[rows] = may_hide_walks(weights, self._length, tours, **scanned)
-            contacts = scanned.get(CONTACTS, [weights.strongest(CONTACTS)])
+            # A sequence is as dense as a uniform polymer with a weaker attraction.
+            share = uniform_contact(couplings.unit_weights(COUPLINGS[0]))
+            contacts = (
+                share * scanned[CONTACTS] if CONTACTS in scanned else [uniform_contact(weights)]
+            )
             is_crowded[rows] = [crowding_at(each, weights, self._length) > 1 for each in contacts]
         return is_hidden, is_crowded
 

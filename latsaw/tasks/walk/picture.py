@@ -42,13 +42,15 @@ def _palette(letters: str) -> Floats:
 
     if {*letters} <= HP:
         return to_rgba_array([{"H": "crimson", "P": "lightskyblue"}[each] for each in letters])
-    colours = [*colormaps["tab20"].colors[::2], *colormaps["tab20"].colors[1::2]]
-    return to_rgba_array([*colours, *colormaps["Dark2"].colors][: len(letters)])
+    strong_first = colormaps["tab20"](np.r_[0:20:2, 1:20:2])
+    return np.vstack([strong_first, colormaps["Dark2"](np.arange(6))])[: len(letters)]
 
 
 def _draw_beads(axes: Axes, points: Floats, colours: Floats, width: float) -> None:
     order = np.argsort(points[:, 2], kind="stable")
-    axes.scatter(*points[order, :2].T, width**2, colours[order], edgecolors="black", zorder=3)
+    axes.scatter(
+        points[order, 0], points[order, 1], width**2, colours[order], edgecolors="black", zorder=3
+    )
 
 
 def _shaded(colours: Floats, depth: Floats, darkest: float) -> Floats:
