@@ -10,9 +10,10 @@ import numpy as np
 from brute_force import neighbours_in_cell
 from support import DATA
 
-from latsaw import Lattice
+from latsaw import Lattice, SiteEnergy
 
 HP_STATES = json.loads((DATA / "hp_density_of_states.json").read_text())["lattices"]
+HP = json.loads((DATA / "hp_sequences.json").read_text())["sequences"]
 
 
 def _cell(vectors, sites=((0, 0),)):
@@ -25,6 +26,48 @@ CELLS = {
     "triangular": _cell([(1, 0), (1 / 2, 3**0.5 / 2)]),
     "honeycomb": _cell([(1, 0), (1 / 2, 3**0.5 / 2)], [(0, 0), (1 / 3, 1 / 3)]),
 }
+
+
+ABC = {"AA": 0.9, "AB": -0.4, "BC": 0.6}
+MODELS = [
+    ("square", {"sequence": "HPHPPHHPH", "contact": 1.3}),
+    ("square", {"sequence": "HHPHPHHH", "contact": -math.inf}),
+    ("cubic", {"sequence": "ABCCBA", "contact": ABC, "bend": 0.3, "force": 0.2}),
+    ("square", {"sequence": "ABBAABAB", "adsorption": {"A": 0.8, "B": -0.5}}),
+    ("square", {"sequence": "HPPHHPH", "contact": 1, "adsorption": {"P": -math.inf}}),
+    ("triangular", {"sequence": "HPHHPH", "contact": 0.7, "adsorption": 0.4}),
+    ("honeycomb", {"sequence": "ABCABCABC", "contact": ABC | {"CC": -math.inf}}),
+    ("square", {"sequence": "CABABAB", "contact": ABC, "arms": 3}),
+    ("square", {"sequence": "CABBAAB", "contact": ABC, "arms": 3, "adsorption": {"B": 0.5}}),
+    ("triangular", {"sequence": "ABCAB", "contact": ABC, "arms": 4}),
+    ("square", {"sequence": "ABABCA", "contact": {"AA": 0.2, "BC": -0.6}, "overlap": 0.9}),
+    ("square", {"sequence": "AABBC", "contact": {"AC": 0.2}, "overlap": 0.9, "arms": 2}),
+    ("square", {"sequence": "ABCCBAA", "contact": ABC, "trap": 0.1}),
+]
+
+
+def as_keys(keys):
+    own = {name: value for name, value in keys.items() if name != "trap"}
+    trap = SiteEnergy(lambda r: keys["trap"] * (r**2).sum(axis=-1))
+    return own | ({"energies": [trap]} if "trap" in keys else {})
+
+
+def hp_moments(lattice, contact):
+    """Of the sequence in HP_STATES: log Z, and the mean and variance of its H–H contacts."""
+    walks = HP_STATES[lattice]["walks"]
+    states = np.arange(len(walks))
+    weights = walks * np.exp(contact * states)
+    mean = np.average(states, weights=weights)
+    return math.log(weights.sum()), mean, np.average((states - mean) ** 2, weights=weights)
+
+
+def hp_energy(sequence, sites):
+    """Of a fold on the square or cubic lattice, which must be a self-avoiding walk."""
+    apart = abs(np.array(sites)[:, None] - sites).sum(axis=-1)
+    assert (np.diagonal(apart, 1) == 1).all()
+    assert (apart == 0).sum() == len(sequence) == len(sites)
+    is_h = np.array([*sequence]) == "H"
+    return -int(np.triu((apart == 1) & np.outer(is_h, is_h), 2).sum())
 
 
 class Conformation(NamedTuple):

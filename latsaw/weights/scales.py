@@ -1,4 +1,4 @@
-"""How large the energies of a model are. Samplers choose their temperatures and methods by these."""
+"""How large the energies of a model are. Samplers choose their temperatures by these."""
 
 import numpy as np
 

@@ -9,6 +9,8 @@ import my_energies
 import outside
 import pytest
 from brute_force import brute_force
+from brute_sequences import CELLS as CELLS_BY_NAME
+from brute_sequences import Exact
 from brute_stars import tabled
 from support import DATA, agrees, agrees_in_log, clockless, read_json
 
@@ -51,6 +53,9 @@ COLLAPSED = {"dense-count": "count", "dense-size": "size"}
 """More runs in format-6, by the dense chain, with contact=1."""
 MIXED = {"over": ["temperature", "force"], "contact": 1, "observables": ["asphericity"]}
 """The scan in format-6."""
+TYPED = {"sequence": "ABBABAABA", "contact": {"AA": 1, "AB": -0.5}, "adsorption": {"B": 0.3}}
+SEQUENCES = {"typed-count": ("count", "growth"), "typed-size": ("size", "tempering")}
+"""More runs in format-6, with their samplers. There is a fold too."""
 
 pytestmark = pytest.mark.usefixtures("with_outside")
 
@@ -213,6 +218,33 @@ def test_a_stored_scan_of_a_mixture_loads_resumes_and_merges(tmp_path):
     assert all(agrees_in_log(run.at(2, 0.5).log_count, exact.log_sum) for run in (loaded, resumed))
 
 
+@pytest.mark.parametrize("name", SEQUENCES)
+def test_a_stored_run_of_a_sequence_loads_resumes_and_merges(name, tmp_path):
+    folder = DATA / "format-6" / name
+    loaded, exact = latsaw.load(folder), Exact(CELLS_BY_NAME["square"], **TYPED)
+    assert formats_in(folder) == (5, 6)
+    for field in ("terms", "settings", "measurements"):
+        assert loaded.to_json()[field] == read_json(folder)[field]
+    resumed = latsaw.resume(shutil.copytree(folder, tmp_path / "old"), samples=1e6, plots=False)
+    assert resumed.aim[1] < loaded.aim[1] / 2
+    assert latsaw.merge([folder, resumed]).results[0].aim == resumed.aim
+    if loaded.task == "count":
+        assert agrees_in_log(resumed.log_count, exact.log_count())
+    else:
+        assert agrees(resumed.gyration_squared, exact.gyration_squared)
+
+
+def test_a_stored_search_loads_resumes_and_merges(tmp_path):
+    folder = DATA / "format-6" / "fold"
+    loaded = latsaw.load(folder)
+    assert formats_in(folder) == (5, 6)
+    assert loaded.sites.tolist() == [each["sites"] for each in read_json(folder)["folds"]]
+    resumed = latsaw.resume(shutil.copytree(folder, tmp_path / "old"), samples=2e5, plots=False)
+    assert resumed.attempts > loaded.attempts
+    assert resumed.energy == pytest.approx(Exact(CELLS_BY_NAME["square"], **TYPED).energies.min())
+    assert latsaw.merge([folder, resumed]).results[0].attempts == resumed.attempts
+
+
 def test_a_file_gets_the_lowest_format_that_holds_it(tmp_path):
     keys = {"N": 9, "exact_up_to": 3, "samples": 1e3, "plots": False}
     for sampler in ("pool", "simple"):
@@ -245,6 +277,10 @@ if __name__ == "__main__":
         runs[f"format-6/{name}"] = task, COMMON | own
     own = {"turn": None, "N": 4, "between": [1, 2, 0, 1]}
     runs["format-6/scan"] = "scan", COMMON | own | MIXED
+    typed = COMMON | TYPED | {"turn": None, "N": None}
+    for name, (task, sampler) in SEQUENCES.items():
+        runs[f"format-6/{name}"] = task, typed | {"sampler": sampler}
+    runs["format-6/fold"] = "fold", typed
     for name, (task, keys) in runs.items():
         if not (DATA / name).exists():
             latsaw.run(task, **keys, samples=FIRST, folder=DATA / name)

@@ -6,35 +6,13 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from brute_sequences import CELLS, HP_STATES, Exact, random_model
+from brute_sequences import ABC, CELLS, HP_STATES, MODELS, Exact, as_keys, random_model
 from random_cells import random_lattice
 from support import agrees
 
 import latsaw
 
-ABC = {"AA": 0.9, "AB": -0.4, "BC": 0.6}
-MODELS = [
-    ("square", {"sequence": "HPHPPHHPH", "contact": 1.3}),
-    ("square", {"sequence": "HHPHPHHH", "contact": -math.inf}),
-    ("cubic", {"sequence": "ABCCBA", "contact": ABC, "bend": 0.3, "force": 0.2}),
-    ("square", {"sequence": "ABBAABAB", "adsorption": {"A": 0.8, "B": -0.5}}),
-    ("square", {"sequence": "HPPHHPH", "contact": 1, "adsorption": {"P": -math.inf}}),
-    ("triangular", {"sequence": "HPHHPH", "contact": 0.7, "adsorption": 0.4}),
-    ("honeycomb", {"sequence": "ABCABCABC", "contact": ABC | {"CC": -math.inf}}),
-    ("square", {"sequence": "CABABAB", "contact": ABC, "arms": 3}),
-    ("square", {"sequence": "CABBAAB", "contact": ABC, "arms": 3, "adsorption": {"B": 0.5}}),
-    ("triangular", {"sequence": "ABCAB", "contact": ABC, "arms": 4}),
-    ("square", {"sequence": "ABABCA", "contact": {"AA": 0.2, "BC": -0.6}, "overlap": 0.9}),
-    ("square", {"sequence": "AABBC", "contact": {"AC": 0.2}, "overlap": 0.9, "arms": 2}),
-    ("square", {"sequence": "ABCCBAA", "contact": ABC, "trap": 0.1}),
-]
 each_model = pytest.mark.parametrize(("lattice", "keys"), MODELS)
-
-
-def as_keys(keys):
-    own = {name: value for name, value in keys.items() if name != "trap"}
-    trap = latsaw.SiteEnergy(lambda r: keys["trap"] * (r**2).sum(axis=-1))
-    return own | ({"energies": [trap]} if "trap" in keys else {})
 
 
 @pytest.mark.parametrize("lattice", HP_STATES)

@@ -129,6 +129,26 @@ def dense():
         run(latsaw.count, name, 14, arms=3, contact=contact, sampler="dense")
 
 
+def sequences():
+    """Each form of the search and of tempering. A stiff chain drifts, and so fills the patch."""
+    table = {"AA": 0.6, "AB": -0.2, "BC": 0.4, "DE": 0.3}
+    five = {"sequence": "(ABCDE)5", "contact": table}
+    for name, keys in (
+        *((name, {"sequence": "(HHP)20", "contact": 1}) for name in ("square", "cubic", "kagome")),
+        ("hypercubic8", five),
+        ("manhattan", {"sequence": "HH", "contact": 1}),
+        ("cubic", five | {"bend": 3, "force": 1}),
+        ("fcc", five | {"arms": 3, "adsorption": {"A": 0.5}}),
+        ("square", five | {"box": [5, 5], "start": "any"}),
+    ):
+        run(latsaw.count, name, **keys, sampler="tempering", resumed=True)
+        run(latsaw.measure, name, **keys, observables="contact_map", sampler="growth")
+        found = latsaw.fold(name, **keys, **KEYS | {"samples": 2e5})
+        print(digest(found.sites).hexdigest()[:16], "fold", name, keys)
+    run(latsaw.enumerate_walks, "square", sequence="ABCDEABCD", contact=table, over="energy")
+    run(latsaw.virial, "square", **five)
+
+
 def own_terms():
     """Tables of sites across several bricks, several starts, and walks that overlap."""
     bowl = latsaw.SiteEnergy(lambda r: np.where(r[..., 0] == 2, np.inf, abs(r[..., -1]) / 8))
@@ -189,5 +209,6 @@ if __name__ == "__main__":
     enumeration()
     growth()
     dense()
+    sequences()
     own_terms()
     other_stars()

@@ -26,7 +26,7 @@ from latsaw.tasks.sampling import SampledTask
 from latsaw.tasks.walk import FORMATS, exports
 from latsaw.tasks.walk.picture import plot_walk
 from latsaw.utilities.quantities import whole
-from latsaw.weights.scales import energy_units, largest_energy, typical_attraction
+from latsaw.weights.scales import largest_energy
 
 LONGEST = 5000
 """Steps, of all arms together. Folds are told apart by the distances between all their monomers."""
