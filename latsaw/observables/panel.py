@@ -73,7 +73,7 @@ class Panel:
 
     def table(self, batch: Batch, random: np.random.Generator | None) -> Floats:
         """As [column][walk], in the order of `means`."""
-        columns = [self._columns_of(each, batch, random) for each in self.observables]
+        columns = [c for each in self.observables for c in self._columns_of(each, batch, random)]
         return np.concatenate(columns) if columns else np.empty((0, len(batch)))
 
     def sums(
@@ -84,14 +84,15 @@ class Panel:
         for each in self.observables:
             own = [each.weighted_sum(batch, weights * part) for part in parts]
             if own[0] is None:
-                found.append(sums_over(self._columns_of(each, batch, random), weights, parts))
+                table = np.concatenate(self._columns_of(each, batch, random))
+                found.append(sums_over(table, weights, parts))
             else:
                 found.append(np.reshape(np.array(own, float), (len(parts), -1)))
         return np.hstack(found)
 
     def _columns_of(
         self, each: WalkObservable, batch: Batch, random: np.random.Generator | None
-    ) -> Floats:
+    ) -> list[Floats]:
         values = _called(each, batch, random)
         if values.shape[1:] != self._shapes[each.name]:
             shapes = f"{values.shape[1:]} for each walk, after {self._shapes[each.name]}"
@@ -104,7 +105,7 @@ class Panel:
         if each.is_ratio:
             values = np.moveaxis(values, -1, 1)
         columns = values.reshape(len(batch), -1).T
-        return np.concatenate([columns, columns**2]) if values.ndim == 1 else columns
+        return [columns, columns**2] if values.ndim == 1 else [columns]
 
     def fingerprints(self, batch: Batch) -> dict[str, Floats]:
         """What the user's own functions give for some walks, less any that give new values each

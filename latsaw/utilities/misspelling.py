@@ -30,7 +30,7 @@ PHYSICS = {
     ),
     "topology architecture star stars branches functionality": "Write arms=3 for a star.",
     "sequence seq hp protein copolymer heteropolymer fasta charge charges": (
-        "latsaw samples only polymers whose monomers are all alike."
+        "Write sequence=HPPH, with a letter for each monomer, and contact=[HH:1] for its energies."
     ),
     "trail trails domb joyce": (
         "Write avoid=bonds for trails, or overlap=0.5 for the Domb–Joyce model."

@@ -207,7 +207,8 @@ def test_signatures(name):
     parameters = list(inspect.signature(getattr(latsaw, name)).parameters.values())
     shown = [p.name if p.default is p.empty else f"{p.name}={p.default}" for p in parameters]
     positional, keywords = (part.split() for part in SIGNATURES[name])
-    assert shown[: len(positional)] == positional
+    for new, old in zip(shown[: len(positional)], positional, strict=True):
+        assert old in (new, new.partition("=")[0])  # it may have gained a default
     assert all(p.kind is p.POSITIONAL_OR_KEYWORD for p in parameters[: len(positional)])
     assert set(keywords) <= set(shown)
 

@@ -48,7 +48,8 @@ def test_a_resumed_run_gives_the_same_bits(name):
 
 
 def takes_every_old_call(found, pinned):
-    """Positions and defaults stay, and whatever is new has a default."""
+    """Positions and defaults stay, and whatever is new has a default. An old one may gain one."""
+    found = [name if (name := each.partition("=")[0]) in pinned else each for each in found]
     positional = pinned[: pinned.index("*")] if "*" in pinned else pinned
     positional = [each for each in positional if not each.startswith("**")]
     is_optional = all("=" in each or each[0] == "*" for each in found if each not in pinned)

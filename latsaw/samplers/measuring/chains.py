@@ -15,7 +15,7 @@ import numpy as np
 from latsaw.errors import LatsawError
 from latsaw.kernel import Picks, Random
 from latsaw.observables.batch import PolymerTracer
-from latsaw.observables.panel import Panel, Parts, sums_over
+from latsaw.observables.panel import Panel, Parts
 from latsaw.samplers.interface import (
     LONGEST_SEARCH,
     Chain,
@@ -185,7 +185,7 @@ class GrowingChain(Chain):
     ) -> Floats:
         if not len(weights):
             return np.zeros((len(parts), len(self._in_tour)))
-        whole = sums_over(np.ones((1, len(weights))), weights, parts)
+        whole = np.array([np.bincount(part, weights, 2)[1:] for part in parts])
         return np.hstack([whole, self._bench.sums(picks, noise, weights, parts)])
 
     def save(self) -> State:

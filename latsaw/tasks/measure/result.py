@@ -12,6 +12,7 @@ from latsaw.errors import LatsawError
 from latsaw.estimate import ArrayEstimate, Estimate
 from latsaw.observables.interface import OBSERVABLES, OBSERVABLES_KEY
 from latsaw.observables.panel import BELOW, SQUARED, finished, variance_of
+from latsaw.observables.sizes import Energy
 from latsaw.running.measurement import Measurement, TourMeasurement
 from latsaw.samplers.measuring.sampler import TOTAL_WEIGHT
 from latsaw.statistics.dominance import FEWEST_SAMPLES, heavy_tails
@@ -20,6 +21,7 @@ from latsaw.statistics.tours import ARRIVALS
 from latsaw.tasks.measured import Means, with_axis
 from latsaw.tasks.result import TOO_SHORT, SampledResult
 from latsaw.utilities.code import name_of
+from latsaw.weights.scales import largest_energy
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -114,8 +116,10 @@ class MeasureResult(SampledResult):
         return {name: doubt for name in names if (doubt := self._doubt_of_tail(name))}
 
     def _doubt_of_tail(self, name: str) -> Doubt | None:
-        if name in self._stored_names and self.model.weights.couplings.get(name) == -np.inf:
-            return None  # a built-in count of something that the model forbids is exactly 0
+        weights = self.model.weights
+        is_absent = name == Energy.name and not largest_energy(weights)
+        if name in self._stored_names and (is_absent or weights.couplings.get(name) == -np.inf):
+            return None  # a built-in measure of what the model lacks or forbids is exactly 0
         if self._numbers.get(name) == Estimate(0, 0):
             text = (
                 f"'{name}' was 0 for every walk. If it marks a rare event, that has not been seen, "
