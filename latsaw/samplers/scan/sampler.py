@@ -36,6 +36,9 @@ EVENNESS = 0.75
 OVERHEAD = 1.4
 """For the numbers and the sizes of the walks."""
 LONGEST_SCOUTED = 200
+FAVOUR = 10
+"""Tempering claims so many times its forecast share of each walk. Growth meets the low states of a
+sequence far less often than their weight says, and a share that it has yet to meet is missed."""
 STEPS_A_SUM = 20
 """A block has at least so many steps for each of its sums, which take time to store."""
 
@@ -97,7 +100,9 @@ class Mixture(Sampler):
     def start(self, geometry: Geometry, pieces: Pieces, options: Options, random: Random) -> Chain:
         (length,) = pieces
         sources = [each.sampler.source(geometry, length, options, random) for each in self._anchors]
-        return MixtureChain(cast(list[GrowingSource], sources), self._mix, self._tally, random)
+        favours = [FAVOUR if each.sampler.name == TEMPERING else 1 for each in self._anchors]
+        mix = self._mix._replace(worth=self._mix.worth * favours)
+        return MixtureChain(cast(list[GrowingSource], sources), mix, self._tally, random)
 
     def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
         """The batches are copied twice for a result."""
