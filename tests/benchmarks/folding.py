@@ -11,6 +11,7 @@ import argparse
 import importlib.util
 import itertools
 import math
+import multiprocessing
 import statistics
 import sys
 import time
@@ -26,6 +27,8 @@ from brute_sequences import HP, hp_energy
 
 PEER_SECONDS = 2
 """The beam is made three times as wide until one search has taken so long."""
+PEER_PATIENCE, NARROW = 15, 100
+"""A search is ended after so many seconds, since some take many minutes."""
 
 
 def own_run(case, seed, limit):
@@ -37,21 +40,30 @@ def own_run(case, seed, limit):
     return found.energy, seconds
 
 
-def peer_runs(case):
-    """The same for each width. The search has no random numbers."""
+def peer_run(case, width):
+    """The same for one beam search, which has no random numbers."""
     import prospr
 
     axes = np.eye({"square": 2, "cubic": 3}[case["lattice"]], dtype=int)
+    protein, start = prospr.Protein(case["sequence"], dim=len(axes)), time.process_time()
+    prospr.beam_search(protein, width)
+    seconds = time.process_time() - start
+    steps = [np.sign(move) * axes[abs(move) - 1] for move in protein.hash_fold()]
+    assert hp_energy(case["sequence"], np.cumsum([0 * axes[0], *steps], axis=0)) == protein.score
+    return protein.score, seconds
+
+
+def peer_runs(case):
     for power in itertools.count(2):
-        protein, start = prospr.Protein(case["sequence"], dim=len(axes)), time.process_time()
-        prospr.beam_search(protein, 3**power)
-        seconds = time.process_time() - start
-        steps = [np.sign(move) * axes[abs(move) - 1] for move in protein.hash_fold()]
-        if is_whole := len(steps) == len(case["sequence"]) - 1:  # a narrow beam can get trapped
-            sites = np.cumsum([0 * axes[0], *steps], axis=0)
-            assert hp_energy(case["sequence"], sites) == protein.score
-            yield protein.score, seconds
-        if seconds > PEER_SECONDS or (is_whole and protein.score <= case["energy"]):
+        with multiprocessing.Pool(1) as pool:
+            try:
+                energy, seconds = pool.apply_async(peer_run, (case, 3**power)).get(PEER_PATIENCE)
+            except multiprocessing.TimeoutError:
+                if 3**power > NARROW:
+                    return
+                continue
+        yield energy, seconds
+        if seconds > PEER_SECONDS or energy <= case["energy"]:
             return
 
 
@@ -63,7 +75,8 @@ def row(name, seeds, limit):
     each += [f"({energy:g})" for energy, _ in sorted(runs) if energy > case["energy"]]
     cells = [name, case["energy"], f"{statistics.median(times):.3g} s", ", ".join(each)]
     if importlib.util.find_spec("prospr"):
-        cells.append("{} in {:.2g} s".format(*min(peer_runs(case))))
+        best = min(peer_runs(case), default=None)
+        cells.append("{} in {:.2g} s".format(*best) if best else "no answer")
     return f"| {' | '.join(map(str, cells))} |"
 
 

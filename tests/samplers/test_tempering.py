@@ -38,7 +38,7 @@ def test_it_agrees_with_the_enumeration_of_a_chain_that_fills_its_box():
 
 @pytest.mark.parametrize("lattice", HP_STATES)
 def test_it_is_right_where_the_ground_state_takes_over(lattice):
-    keys = RUN | {"sequence": HP_STATES[lattice]["sequence"], "contact": 4, "samples": 1e6}
+    keys = RUN | {"sequence": HP_STATES[lattice]["sequence"], "contact": 4, "samples": 3e6}
     log_count, contacts, _ = hp_moments(lattice, 4)
     assert agrees_in_log(latsaw.count(lattice, **keys).log_count, log_count)
     found = latsaw.measure(lattice, **keys, observables="energy")

@@ -187,7 +187,7 @@ def test_a_faulty_function_is_named(function, message):
         ({"a/b": span}, "cannot be called"),
         ([3], "not an observable"),
         (["height_profile"], "needs a wall"),
-        ([lambda sites: np.zeros((len(sites), 5000))], "put them in bins"),
+        ([lambda sites: np.zeros((len(sites), 300_000))], "put them in bins"),
         ([latsaw.WalkObservable("curve", heights, x=[1])], "an x of shape"),
     ],
 )

@@ -61,6 +61,8 @@ def reference(lattice, length, energies, found):
         "gyration_squared": walks.mean("gyration_squared"),
         "contacts": walks.mean("contacts"),
         "overlaps": 0,
+        "energy": mean(-np.log(walks.weight)),
+        "contact_map": mean((abs(r - 1) < 1e-6) & (abs(np.subtract(*np.indices(r[0].shape))) > 1)),
         "inverse_hydrodynamic_radius": mean((1 / r[:, ~np.eye(count, dtype=bool)]).sum(1))
         / count**2,
         "asphericity": (d * mean((tensors**2).sum((1, 2))) / mean(traces**2) - 1) / (d - 1),
