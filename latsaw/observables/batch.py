@@ -156,7 +156,7 @@ class Batch:
         return np.asarray(abs(self.sites[:, 1:, -1]) < TOLERANCE)
 
     def log_weights(self, weights: Weights) -> Floats:
-        """Minus the energy of each walk, for walks that the tables allow."""
+        """Minus the energy of each walk, for walks that keep within the walls."""
         found, steps = np.zeros(len(self)), self.steps.reshape(len(self), self.polymer.arms, -1)
         if weights.by_step.any():
             found += weights.by_step[steps].sum(axis=(1, 2))
@@ -168,7 +168,9 @@ class Batch:
         for counted, coupling in weights.couplings.items():
             if self.polymer.sequence and counted != OVERLAPS:
                 found += self._sum_by_types(weights.logs_by_types(counted))
-            elif coupling and math.isfinite(coupling):
+            elif math.isinf(coupling):
+                found[getattr(self, counted) > 0] = coupling
+            elif coupling:
                 found += coupling * getattr(self, counted)
         return found
 

@@ -21,7 +21,7 @@ class Table(tuple[tuple[str, float], ...]):
     """Each entry has one letter, or two in the order of the alphabet, and their energy."""
 
     source = ""
-    """The file that it is from, if any. It may then have more letters than the sequence."""
+    """Where it is from, if it is a whole matrix, which may have more letters than the sequence."""
 
     def __str__(self) -> str:
         return f"[{','.join(f'{name}:{value!r}'.removesuffix('.0') for name, value in self)}]"
@@ -51,7 +51,11 @@ def energy_or_table(width: int) -> Callable[[Any], float | Table]:
             found.source = str(value)
             return found
         is_table = bool(re.search("[:=]", value)) if isinstance(value, str) else np.iterable(value)
-        return _table_of(_entries(value), width) if is_table else number(value)
+        if not is_table:
+            return number(value)
+        found = _table_of(_entries(value), width)
+        found.source = "a DataFrame" * hasattr(value, "columns")
+        return found
 
     return parse
 

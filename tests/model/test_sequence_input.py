@@ -57,6 +57,7 @@ def test_a_table_is_read_from_text_and_from_a_data_frame():
     for given in ("[aa:1, CA:-0.5, A-D:0.25, CC:2, DD:-1.5]", frame):
         found = model(sequence=SEQUENCE, contact=given)
         assert found.identity == model(sequence=SEQUENCE, contact=TABLE).identity
+    assert model(sequence="AAAA", contact=frame).weights.logs_by_types("contacts") == 1
 
 
 @pytest.mark.parametrize(

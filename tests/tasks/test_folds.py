@@ -42,6 +42,12 @@ def test_it_does_so_for_random_tables_on_random_lattices(seed):
     assert_are_lowest(latsaw.fold(lattice, **keys, **RUN), Exact(lattice.cell, **keys))
 
 
+def test_a_forbidden_contact_is_never_in_a_fold():
+    keys = {"contact": -math.inf, "bend": -3}
+    found = latsaw.fold("square", N=8, **keys, **RUN)
+    assert_are_lowest(found, Exact(CELLS["square"], "H" * 9, **keys))
+
+
 def test_it_folds_a_chain_that_fills_its_box():
     keys = {"sequence": "ABBABAABABAA", "contact": {"AA": 1, "AB": -1}, "box": [3, 2]}
     exact = latsaw.enumerate_walks("square", **keys, start="any", over="energy")
@@ -114,6 +120,8 @@ def test_searches_merge():
     ("keys", "cause"),
     [
         ({"N": 20}, "needs an energy"),
+        ({"N": 20, "contact": 1e-10}, "needs an energy"),
+        ({"N": 9, "contact": -math.inf, **as_keys({"trap": 2})}, "cannot forbid"),
         ({"sequence": "ABBA"}, "No energy depends"),
         ({"sequence": "HPPH", "overlap": 1}, "overlap"),
         ({"sequence": "H6001", "arms": 3}, "5,000"),

@@ -71,7 +71,8 @@ def _compare(jobs: Sequence[Line], folder: Path, console: Console) -> None:
         shown = first | {name: str(value) for name, value in job.row.items()}
         if job.result:
             row |= job.result.summary_row() | {"cost": job.result.cost}
-            shown |= summary_cells(job.result) | {"cost": f"{job.result.cost:.1e}"}
+            shown |= summary_cells(job.result)
+            shown |= {"cost": f"{job.result.cost:.1e}"} if job.result.aim[0] else {}
         rows.append(row)
         cells.append(shown | ({} if job.status == DONE else {"status": job.status[:60]}))
     write_table(rows, folder / SUMMARY_FILE)

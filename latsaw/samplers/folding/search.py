@@ -153,6 +153,10 @@ class Annealing(Sampler):
 
     def for_model(self, model: Model) -> Self:
         made = super().for_model(model)
+        if model.weights.wells and np.isinf(model.weights.logs_by_types(CONTACTS)).any():
+            raise self.refusal(  # the moves only put a price on it, which a deep well could pay
+                "it cannot forbid a contact beside a site energy. Give a finite repulsion."
+            )
         made._model = model
         return made
 

@@ -36,7 +36,8 @@ from latsaw.statistics.tours import ARRIVALS
 from latsaw.weights.scales import typical_attraction
 from latsaw.weights.tables import CONTACTS
 
-LONGEST_FOR_AUTO = 1000
+FOR_AUTO = range(9, 1001)
+"""Monomers. Growth meets every walk of fewer, and needs no warm-up for it."""
 MEANS: Shapes = {WEIGHT: (), ARRIVALS: ()}
 
 
@@ -60,7 +61,7 @@ class Tempering(WalkSampler):
     def competes(self, geometry: Geometry, pieces: Pieces) -> bool:
         """The dense chain is better for a uniform polymer."""
         weights = self.weights_on(geometry)
-        is_short = 0 < len(weights.polymer.sequence) <= LONGEST_FOR_AUTO
+        is_short = len(weights.polymer.sequence) in FOR_AUTO
         return is_short and (typical_attraction(weights) > 1 or crowding(weights, *pieces) > 1 / 2)
 
     def forecast(self, geometry: Geometry, pieces: Pieces, options: Options) -> Forecast | None:

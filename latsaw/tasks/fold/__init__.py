@@ -30,12 +30,14 @@ from latsaw.weights.scales import largest_energy
 
 LONGEST = 5000
 """Steps, of all arms together. Folds are told apart by the distances between all their monomers."""
+SMALLEST = 1e-4
+"""Far smaller energies could not be told from the rounding of their sums."""
 LENGTH = Key(
     keys.LENGTH.name,
     whole(1, LONGEST),
     None,
     "follows from the sequence",
-    example="30, or give a sequence",
+    example="30, or a sequence of two or more letters",
     required=True,
 )
 
@@ -66,9 +68,10 @@ class FoldTask(SampledTask[FoldResult]):
         self.samplers(job.model, job.settings)
         if job.model.polymer.steps(job.settings[LENGTH]) > LONGEST:
             raise LatsawError(f"task=fold takes up to {LONGEST:,} steps, of all arms together.")
-        if not largest_energy(job.model.weights):
+        if largest_energy(job.model.weights) < SMALLEST:
             raise LatsawError(
-                "task=fold needs an energy to lower. Give a sequence, or a key such as contact=1."
+                f"task=fold needs an energy to lower, which is finite and at least {SMALLEST:g} in "
+                "size. Give a key such as contact=1."
             )
 
     def carry_out(self, run: Run, folder: Path | None, monitor: Monitor) -> FoldResult:

@@ -22,7 +22,7 @@ class Floor(NamedTuple):
     proof: str
     """Empty where nothing is known."""
     conformations: str | None = None
-    """Where all were enumerated, how many have that energy, in all their orientations."""
+    """Where all were enumerated, how many have that energy, as a mean over the first sites."""
 
 
 _enumerated: dict[tuple[object, ...], Floor | None] = {}

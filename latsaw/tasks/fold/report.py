@@ -18,7 +18,8 @@ MOST_SHOWN = 5
 def _verdict(result: FoldResult) -> str:
     floor = result.floor
     if result.is_ground_state:
-        known = f" It has {floor.conformations}, in all orientations." * bool(floor.conformations)
+        count = floor.conformations
+        known = f" For each first site, {count} conformations have that energy." * bool(count)
         return f"This is the ground state, as {floor.proof} proves.{known}"
     if floor.conformations:
         return f"It is not the lowest, which is {floor.energy:.10g} by {floor.proof}."
