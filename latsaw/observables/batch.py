@@ -16,7 +16,7 @@ from latsaw.model.model import Model
 from latsaw.polymer import LINEAR, Polymer
 from latsaw.utilities.arrays import Bonds, Floats, Integers
 from latsaw.weights.starts import tidied
-from latsaw.weights.tables import OVERLAPS, Weights
+from latsaw.weights.tables import CONTACTS, OVERLAPS, Weights
 
 NUMBERS_A_BATCH = 50_000
 """Such a batch stays in the cache, along with the copies that NumPy makes of it."""
@@ -168,10 +168,10 @@ class Batch:
         for counted, coupling in weights.couplings.items():
             if self.polymer.sequence and counted != OVERLAPS:
                 found += self._sum_by_types(weights.logs_by_types(counted))
-            elif math.isinf(coupling):
-                found[getattr(self, counted) > 0] = coupling
-            elif coupling:
+            elif coupling and math.isfinite(coupling):
                 found += coupling * getattr(self, counted)
+            elif coupling and counted == CONTACTS:  # a search may make a forbidden one
+                found[self.contacts > 0] = coupling
         return found
 
     def _sum_by_types(self, logs: Floats) -> Floats:

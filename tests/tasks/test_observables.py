@@ -61,7 +61,7 @@ def reference(lattice, length, energies, found):
         "gyration_squared": walks.mean("gyration_squared"),
         "contacts": walks.mean("contacts"),
         "overlaps": 0,
-        "energy": mean(-np.log(walks.weight)),
+        "energy": mean(-np.log(walks.weight * (len(cell.sites) if cell else 1))),
         "contact_map": mean((abs(r - 1) < 1e-6) & (abs(np.subtract(*np.indices(r[0].shape))) > 1)),
         "inverse_hydrodynamic_radius": mean((1 / r[:, ~np.eye(count, dtype=bool)]).sum(1))
         / count**2,
