@@ -7,7 +7,7 @@ import numpy as np
 
 from latsaw.kernel import GUIDE_KEYS, Ground, portable_exp
 from latsaw.lattices.graph import PeriodicGraph
-from latsaw.utilities.arrays import Integers
+from latsaw.utilities.arrays import Floats, Integers
 from latsaw.weights.tables import Weights
 
 
@@ -68,6 +68,11 @@ def is_weighted(weights: Weights) -> bool:
 
 def weighs_moves(weights: Weights) -> bool:
     return bool(weights.by_step.any() or weights.by_turn.any() or not weights.graph.walkable.all())
+
+
+def step_logs_for(weights: Weights) -> Floats:
+    """A one-way bond has no weight against its direction."""
+    return np.where(weights.graph.walkable, weights.by_step, -np.inf)
 
 
 def _floats_freely(weights: Weights) -> bool:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from latsaw.utilities.arrays import Floats
-from latsaw.weights.tables import CONTACTS, COUNTS, OVERLAPS, VISITS, Weights
+from latsaw.weights.scales import finite_logs
+from latsaw.weights.tables import OVERLAPS, VISITS, Weights
 
 
 class Bounds(NamedTuple):
@@ -18,11 +19,7 @@ class Bounds(NamedTuple):
 
 
 def bounds_of_counts(weights: Weights, length: int) -> Bounds:
-    logs = [
-        *map(weights.logs_by_types, (CONTACTS, VISITS)),
-        np.array([weights.couplings[OVERLAPS]]),
-    ]
-    tables = dict(zip(COUNTS, (np.nan_to_num(each, neginf=0) for each in logs), strict=True))
+    tables = finite_logs(weights)
     lowest, highest = (
         sign * sum(highest_sum(weights, name, sign * own, length) for name, own in tables.items())
         for sign in (-1, 1)

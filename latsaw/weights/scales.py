@@ -2,13 +2,20 @@
 
 import numpy as np
 
+from latsaw.utilities.arrays import Floats
 from latsaw.weights.tables import CONTACTS, OVERLAPS, VISITS, Weights
+
+
+def finite_logs(weights: Weights) -> dict[str, Floats]:
+    """By types, the log weights of a contact, a visit and an overlap, with 0 for the forbidden."""
+    logs = {name: weights.logs_by_types(name) for name in (CONTACTS, VISITS)}
+    logs[OVERLAPS] = np.array([weights.couplings[OVERLAPS]])
+    return {name: np.nan_to_num(each, neginf=0) for name, each in logs.items()}
 
 
 def energy_units(weights: Weights) -> list[float]:
     """For a contact, a visit and an overlap, the largest size of a finite log weight."""
-    logs = [*map(weights.logs_by_types, (CONTACTS, VISITS)), np.array(weights.couplings[OVERLAPS])]
-    return [float(abs(np.nan_to_num(each, neginf=0)).max()) for each in logs]
+    return [float(abs(each).max()) for each in finite_logs(weights).values()]
 
 
 def largest_energy(weights: Weights) -> float:

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from latsaw.kernel import LONGEST_FRAGMENT, DenseRules, portable_exp, portable_powers
-from latsaw.samplers.ground import ground_for, guides_for, is_weighted, weighs_moves
+from latsaw.samplers.ground import ground_for, guides_for, is_weighted, step_logs_for, weighs_moves
 from latsaw.utilities.arrays import Floats
 from latsaw.weights.tables import CONTACTS, VISITS, Weights
 
@@ -16,7 +16,7 @@ COLD = 4.5
 def rules_for(weights: Weights, length: int) -> DenseRules:
     weights.refuse_overflowing_steps()
     graph, steps = weights.graph, weights.polymer.steps(length)
-    step_logs = np.where(graph.walkable, weights.by_step, -np.inf)
+    step_logs = step_logs_for(weights)
     # A row for each bond that a walk may have come by, and then for each kind of first site.
     move_logs = np.full((len(step_logs) + graph.kinds, graph.degree), -np.inf)
     turns = np.vstack([weights.by_turn, np.zeros((graph.kinds, len(step_logs)))])

@@ -4,10 +4,16 @@ import numpy as np
 
 from latsaw.kernel import FOLD_FRAGMENT, Fold, FoldRules, Growth, Random
 from latsaw.polymer import SEQUENCE, STAR
-from latsaw.samplers.ground import ground_for, guides_for, is_weighted, room_for, weighs_moves
+from latsaw.samplers.ground import (
+    ground_for,
+    guides_for,
+    is_weighted,
+    room_for,
+    step_logs_for,
+    weighs_moves,
+)
 from latsaw.samplers.perm import rules as perm
 from latsaw.samplers.perm.sampler import GrowthSource
-from latsaw.utilities.arrays import Floats
 from latsaw.weights.scales import largest_energy
 from latsaw.weights.tables import CONTACTS, OVERLAPS, TABLES, TRAILS, VISITS, Weights
 
@@ -28,17 +34,13 @@ def rules_for(weights: Weights, length: int, shortest: int, longest: int) -> Fol
         pair_logs=pair_logs,
         is_weighted=is_weighted(weights),
         visit_logs=weights.logs_by_types(VISITS),
-        step_logs=_step_logs(weights) if weighs_moves(weights) else None,
+        step_logs=step_logs_for(weights) if weighs_moves(weights) else None,
         turn_logs=weights.by_turn,
         reverses=graph.reverses,
         largest_log=max(largest, abs(pair_logs).max()),
         size_chances=(sizes >= shortest) / sizes,
         guides=guides_for(graph, FOLD_FRAGMENT, roots=False),
     )
-
-
-def _step_logs(weights: Weights) -> Floats:
-    return np.where(weights.graph.walkable, weights.by_step, -np.inf)
 
 
 def first_walks(weights: Weights, length: int, random: Random) -> GrowthSource:

@@ -191,13 +191,13 @@ class Ensembles:
         is_sought = np.array([each.counted in COUNTS for each in couplings])
         is_hidden, is_crowded = np.zeros((2, len(strengths)), bool)
         others, groups = np.unique(np.where(is_sought, 0, strengths), axis=0, return_inverse=True)
+        # A sequence is as dense as a uniform polymer with a weaker attraction.
+        share = uniform_contact(couplings.unit_weights(COUPLINGS[0]))
         for group, own in enumerate(others):
             rows, weights = groups.ravel() == group, couplings.model_at(own).weights
             named = zip(couplings, strengths[rows].T, strict=True)
             scanned = {each.counted: betas for each, betas in named if each.counted in COUNTS}
             is_hidden[rows] = may_hide_walks(weights, self._length, tours, **scanned)
-            # A sequence is as dense as a uniform polymer with a weaker attraction.
-            share = uniform_contact(couplings.unit_weights(COUPLINGS[0]))
             contacts = (
                 share * scanned[CONTACTS] if CONTACTS in scanned else [uniform_contact(weights)]
             )
