@@ -16,6 +16,7 @@ HEADERS = [
     "latsaw.h",
     "sites/sites.h",
     "enumerate/enumerate.h",
+    "doubling/doubling.h",
     "tree/tree.h",
     "tree/star.h",
     "tree/ring.h",
@@ -45,6 +46,7 @@ def kernel_builder() -> FFI:
         lines = (KERNEL / header).read_text(encoding="utf-8").splitlines()
         builder.cdef("\n".join(line for line in lines if not line.startswith("#")))
     builder.cdef('extern "Python" lsw_brick *lsw_find_brick(void *, uint32_t, uint32_t);')
+    builder.cdef('extern "Python" bool lsw_is_stopped(void *);')
     builder.set_source(
         "_latsaw_core",
         "\n".join(f'#include "{header}"' for header in HEADERS),

@@ -85,6 +85,12 @@ def bond_keys(offsets: Integers, steps: int) -> list[int] | None:
     return keys[:, 0].tolist() if steps <= MAX_ENUMERATED and keys.shape[1] == 1 else None
 
 
+def too_long(steps: int) -> LatsawError:
+    return LatsawError(
+        f"{steps} steps are too many to enumerate. Choose a smaller N, or use task=count."
+    )
+
+
 class Backtracking(Enumerator):
     @abstractmethod
     def search(self, prefix: Prefix, steps: int) -> Rows:
@@ -93,10 +99,7 @@ class Backtracking(Enumerator):
     @cached_property
     def keys(self) -> list[int]:
         if (keys := bond_keys(self.weights.graph.offsets, self.steps)) is None:
-            raise LatsawError(
-                f"{self.steps} steps are too many to enumerate. Choose a smaller N, or use "
-                "task=count."
-            )
+            raise too_long(self.steps)
         return list(map(int, spread_apart(np.array(keys, np.uint64), SLOT_BITS)))
 
     @property

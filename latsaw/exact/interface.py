@@ -1,7 +1,8 @@
 """What an enumerator supplies."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping
+from typing import Any
 
 from latsaw.exact.tally import Tally
 from latsaw.lattices.geometry import Geometry
@@ -33,3 +34,10 @@ class Enumerator(ABC):
 
     @abstractmethod
     def run(self, workers: int = 1, report: Report = lambda _: None) -> Tally: ...
+
+    def save(self) -> dict[str, Any] | None:
+        """How far `run` has got, as plain data. None if it could not go on from there."""
+        return None
+
+    def restore(self, saved: Mapping[str, Any]) -> None:  # noqa: B027
+        """Takes what an enumerator of this class saved, for the same model and any length."""

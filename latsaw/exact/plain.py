@@ -1,10 +1,11 @@
-"""Exact counts of plain walks, by backtracking."""
+"""Exact counts of plain walks, by backtracking, and a lattice's first table of them."""
 
 import itertools
 import math
 from functools import cached_property
 
 from latsaw.exact.backtracking import Backtracking, Prefix, bond_keys
+from latsaw.exact.doubling import LengthDoubling
 from latsaw.kernel import PlainSearch, Rows
 from latsaw.lattices.geometry import Geometry
 from latsaw.lattices.lattice import Count
@@ -13,6 +14,10 @@ from latsaw.weights.tables import COUNTS, Weights
 MANY_PREFIXES = 300
 """By this many, nearly all of the symmetry is used up."""
 SHORTEST_TABLE, LONGEST_TABLE = 3, 60
+WORK_A_WALK = 5
+"""What backtracking takes, in the units of length doubling."""
+TRIAL_SHARE, SHORTEST_TRIAL = 0.1, 4
+"""Length doubling tries this part of the work, and needs so many lengths for a forecast."""
 
 
 class PlainBacktracking(Backtracking):
@@ -41,7 +46,13 @@ def plain_counts(geometry: Geometry, steps: int) -> list[Count]:
 
 
 def first_counts(geometry: Geometry, walks: float) -> list[Count]:
-    return plain_counts(geometry, length_within(geometry, walks))
+    """As many as can be had in the time that backtracking takes for so many walks."""
+    length, work = length_within(geometry, walks), walks * WORK_A_WALK
+    doubling = LengthDoubling(geometry, Weights(geometry.periodic_graph), LONGEST_TABLE)
+    doubling.count_within(TRIAL_SHARE * work)
+    if len(doubling.counts) > SHORTEST_TRIAL and doubling.work_to_reach(length) < work:
+        doubling.count_within(work)
+    return doubling.counts if len(doubling.counts) > length else plain_counts(geometry, length)
 
 
 def length_within(geometry: Geometry, walks: float) -> int:

@@ -13,6 +13,7 @@ from latsaw.kernel.binding import (
     instruction_sets,
 )
 from latsaw.kernel.dense import LONGEST_FRAGMENT, Dense, DenseRules
+from latsaw.kernel.doubling import MOST_SHARED, Ball, Part
 from latsaw.kernel.enumeration import MAX_ENUMERATED, PlainSearch
 from latsaw.kernel.fold import FOLD_FRAGMENT, Climber, Fold, FoldRules
 from latsaw.kernel.ground import GUIDE_KEYS, Ground
@@ -53,10 +54,12 @@ __all__ = [
     "MAX_KIND_TABLE",
     "MAX_LANES",
     "MAX_LANE_STEP",
+    "MOST_SHARED",
     "POOL_CHAINS",
     "POOL_KEY_WORDS",
     "POOL_PICKS",
     "Axis",
+    "Ball",
     "Box",
     "Climber",
     "Dense",
@@ -73,6 +76,7 @@ __all__ = [
     "LatticeTables",
     "MoveRules",
     "Overlapping",
+    "Part",
     "Paths",
     "Picks",
     "PlainSearch",

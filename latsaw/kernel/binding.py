@@ -36,6 +36,10 @@ def best_instruction_set() -> str:
     return chosen
 
 
+def isa_code(instruction_set: str) -> int:
+    return int(_INSTRUCTION_SETS[instruction_set])
+
+
 def check(status: int) -> None:
     if status == lib.LSW_NO_MEMORY:
         raise MemoryError("the kernel could not allocate memory")
@@ -163,5 +167,5 @@ class LatticeTables:
         }
         made = ffi.new("lsw_lattice **")
         data = ffi.new("lsw_lattice_data *", fields)
-        check(lib.lsw_lattice_create(data, _INSTRUCTION_SETS[instruction_set], made))
+        check(lib.lsw_lattice_create(data, isa_code(instruction_set), made))
         self.handle = ffi.gc(made[0], lib.lsw_lattice_free)

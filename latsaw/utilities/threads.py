@@ -2,7 +2,7 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
@@ -20,7 +20,7 @@ def on_threads(
     items: Iterable[Item],
     workers: int,
     carry_on: Callable[[], bool] = lambda: True,
-) -> Iterator[Outcome]:
+) -> Generator[Outcome, None, None]:
     """The outcomes in the order of the items, so that no sum depends on the threads.
 
     `carry_on` is called while the caller waits. Long work asks its second argument whether to end
