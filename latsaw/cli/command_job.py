@@ -80,7 +80,7 @@ class CommandJob(ProgressDisplay):
 
     def _resume(self, keys: dict[str, Any]) -> Result:
         self.results_folder = Path(str(keys.pop(RESUME.name)))
-        result = resume_with(self.results_folder, self, **keys)
+        result: Result = resume_with(self.results_folder, self, **keys)
         start = Path(HydraConfig.get().runtime.cwd)
         if self.folder.resolve() not in (self.results_folder.resolve(), start.resolve()):
             with claimed(self.folder):
@@ -90,7 +90,7 @@ class CommandJob(ProgressDisplay):
         return result
 
 
-def _is_free_for(result: SampledResult, folder: Path) -> bool:
+def _is_free_for(result: Result, folder: Path) -> bool:
     """Whether a folder holds no result, or only an earlier copy of this run's."""
     if not (folder / RESULT_FILE).exists():
         return True
@@ -99,8 +99,9 @@ def _is_free_for(result: SampledResult, folder: Path) -> bool:
     return is_same_run and not (folder / CHECKPOINT_FILE).exists()
 
 
-def _streams_of(result: SampledResult) -> list[str]:
-    return [chain.stream for each in result.measurements for chain in each.chains]
+def _streams_of(result: Result) -> list[str]:
+    measurements = result.measurements if isinstance(result, SampledResult) else ()
+    return [chain.stream for each in measurements for chain in each.chains]
 
 
 def given_keys(config: DictConfig) -> dict[str, Any]:

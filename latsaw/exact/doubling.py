@@ -177,7 +177,9 @@ class LengthDoubling(Enumerator):
             if keys is None or self.steps > MAX_ENUMERATED:
                 raise too_long(self.steps)
             words = np.array(keys, np.uint64)
-            self._balls = {k: ball_about(graph, words, k, radius, symmetries) for k in self._middles}
+            self._balls = {
+                k: ball_about(graph, words, k, radius, symmetries) for k in self._middles
+            }
             self._radius = radius
             entries = sum(ball.onward.size + ball.images.size for ball in self._balls.values())
             self._overhead += WORK_AN_ENTRY * entries
@@ -190,7 +192,7 @@ def _cut(part: Part, ball: Ball) -> Iterator[Part]:
         raise MemoryError("length doubling has too little memory")
     yield part._replace(is_alone=True)
     images, shared = ball.images, list(part.shared)
-    keeping = (images[shared].T == shared).all(axis=1)
+    keeping = np.equal(images[shared].T, shared).all(axis=1)
     farthest_images = images[: min(shared, default=len(images)), keeping].max(axis=1)
     sites = np.flatnonzero(farthest_images == np.arange(len(farthest_images)))[1:]
     yield from (Part((*shared, site)) for site in sites.tolist())

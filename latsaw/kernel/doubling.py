@@ -23,7 +23,7 @@ class Ball:
 
     def __init__(self, onward: Integers, backward: Integers, images: Integers) -> None:
         self.onward, self.images = onward, np.ascontiguousarray(images, np.uint32)
-        tables = {"onward": onward, "backward": backward, "images": self.images}
+        tables: dict[str, Any] = {"onward": onward, "backward": backward, "images": self.images}
         tables["orbit_starts"] = images.min(axis=1)
         self._arrays = {name: c_array("uint32_t", each, np.uint32) for name, each in tables.items()}
         if np.array_equal(onward, backward):

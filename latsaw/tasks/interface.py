@@ -103,6 +103,10 @@ class Task(ABC, Generic[OwnResult]):
         if stored_task(folder / RESULT_FILE) not in (None, self.name):
             raise occupied(folder)
 
+    def unfinished_in(self, folder: Path) -> Mapping[str, Any] | None:
+        """For a task that keeps its own progress in a folder: the keys that go on from there."""
+        return None
+
     def show(self, result: OwnResult, console: Console) -> None:
         rows = result.rows()
         print_cells(console, [{name: str(value) for name, value in row.items()} for row in rows])

@@ -17,6 +17,7 @@ from latsaw.sequences.matching import matched
 from latsaw.settings import keywords
 from latsaw.storage.checkpoint import CHECKPOINT_FILE
 from latsaw.storage.folder import claimed
+from latsaw.tasks.interface import TASKS
 from latsaw.tasks.result import SampledResult
 from latsaw.tasks.sampling import adjustable, reopen, sampled_task
 
@@ -35,20 +36,26 @@ def resume(
     plots: bool = keys.PLOTS.default,
     progress: Monitor | bool = False,
     **others: Any,
-) -> SampledResult:
-    """Goes on with the run in a folder. A new budget is the total, with what is spent already.
+) -> Any:
+    """Goes on with the run in a folder, and returns what its task does. A new budget is the
+    total, with what is spent already.
 
     A run that measures your own functions needs them again, as `observables`.
     """
     return resume_with(**keywords(locals()))
 
 
-def resume_with(folder: PathLike, progress: Monitor | bool, **given: Any) -> SampledResult:
+def resume_with(folder: PathLike, progress: Monitor | bool, **given: Any) -> Any:
     """Takes any key at its stored value: people add resume= to the command that they first ran."""
     path, plots = Path(folder).expanduser(), keys.PLOTS.read(given.pop(keys.PLOTS.name, None))
     if not (path / CHECKPOINT_FILE).exists():
+        for own in TASKS.items:
+            if stored := own.unfinished_in(path):
+                new = {name: value for name, value in given.items() if value is not None}
+                if new.pop("task", own.name) == own.name:
+                    return own.perform(path, progress, **{**stored, **new, keys.PLOTS.name: plots})
         raise LatsawError(
-            f"There is no {CHECKPOINT_FILE} in {path}. Give the folder of one run that sampled."
+            f"There is no {CHECKPOINT_FILE} in {path}. Give the folder of one run that can go on."
         )
     with watching(progress) as monitor, claimed(path):
         run = reopen(path, given)

@@ -265,9 +265,12 @@ def _difference(run: Run, result: SampledResult, job: Job) -> str | None:
             return f"{name}={value}"
 
     def table(model: Model) -> object:
-        """One that latsaw made is as long as the budget allowed, and that may change."""
-        return model.lattice.exact_counts_source == ENUMERATED or model.exact_counts
+        """One that latsaw made is as long as the budget allowed, and a bundled one may have grown
+        since the run began."""
+        last = None if keys.EXACT_COUNTS.name in wanted.given else len(run.model.exact_counts)
+        return was_made or model.exact_counts[:last]
 
+    was_made = {m.lattice.exact_counts_source for m in (run.model, job.model)} == {ENUMERATED}
     models = run.model, job.model
     ours, theirs = ((result.identity_on(m), table(m), m.geometry.order) for m in models)
     return None if ours == theirs else f"its own lattice, group or table ({run.model.name})"

@@ -11,6 +11,7 @@ import sys
 import tempfile
 import warnings
 from pathlib import Path
+from unittest import mock
 
 sys.path.insert(0, sys.argv[1] if sys.argv[1:] else str(Path(__file__).parent))
 
@@ -18,11 +19,13 @@ import _latsaw_core
 import numpy as np
 
 import latsaw
+from latsaw.exact.doubling import LengthDoubling
 from latsaw.inputs.resolve import find_lattice, resolve
 from latsaw.kernel import Random, instruction_sets
 from latsaw.samplers.pool import PoolSampler
 from latsaw.samplers.tree.metropolis import MetropolisSampler
 from latsaw.samplers.tree.virial import HitOrMiss
+from latsaw.weights.tables import Weights
 
 KEYS = {"samples": 1, "seed": 1, "workers": 2}
 
@@ -102,6 +105,17 @@ def enumeration():
     run(latsaw.enumerate_walks, "square", 100, slit=0, contact=1, adsorption=1)
     run(latsaw.enumerate_walks, "cubic", 10, contact="-inf")
     run(latsaw.enumerate_walks, "hcp", 5, adsorption=1)
+
+
+def doubling():
+    """In whole parts, and in parts that are cut for lack of memory."""
+    for most_sets in (10**6, 100):
+        with mock.patch("latsaw.exact.doubling.MOST_SETS", most_sets):
+            for name, steps in (("cubic", 12), ("hcp", 7), ("manhattan", 16)):
+                geometry = resolve(name)
+                search = LengthDoubling(geometry, Weights(geometry.periodic_graph), steps)
+                search.run(workers=2)
+                print(digest(search.counts).hexdigest()[:16], "doubling", name, most_sets)
 
 
 def growth():
@@ -225,6 +239,7 @@ if __name__ == "__main__":
         blocks()
         stars_on_the_tree()
         rings_on_the_tree()
+        doubling()
     run(latsaw.measure, "cubic", 50, "height_profile", wall=True, sampler="pivot")
     latsaw.measure(
         "kagome", 1100, "form_factor", arms=2, **KEYS

@@ -4,47 +4,38 @@ import itertools
 import time
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from rich.console import Console
 
 from latsaw import keys
-from latsaw.errors import LatsawError
 from latsaw.exact.by_energy import enumerator_by_energy
-from latsaw.exact.interface import Enumerator
-from latsaw.exact.plain import PlainBacktracking
-from latsaw.exact.rings import RingBacktracking
-from latsaw.exact.tally import Tally, is_soft
-from latsaw.exact.weighted import WeightedBacktracking
+from latsaw.exact.tally import is_soft
 from latsaw.hooks import hookimpl
 from latsaw.inputs.resolve import LatticeLike, PathLike
 from latsaw.keys import ByLetters, Key, Letters, Number
 from latsaw.lattices.groups.symmetry import SymmetryGroup
-from latsaw.model.model import Model
 from latsaw.model.terms import COUNTED, counted_coupling, with_wall_for
 from latsaw.observables.interface import OBSERVABLES_KEY
 from latsaw.report.figures import Figure, Figures, plot_columns
-from latsaw.running.monitor import Monitor, Progress
+from latsaw.running.monitor import Monitor
 from latsaw.settings import Settings, keywords
 from latsaw.storage.results import write_table
 from latsaw.tasks.enumeration.listing import copies_listed
 from latsaw.tasks.enumeration.result import ENERGY, EnumerationResult
+from latsaw.tasks.enumeration.running import (
+    UNFINISHED_FILE,
+    enumerators_for,
+    keys_of_unfinished,
+    quickest,
+    refuse_other_count,
+    tally_by,
+)
 from latsaw.tasks.enumeration.text import print_enumeration
 from latsaw.tasks.enumeration.walks import LIST_WALKS, list_of, means_over, panel_for, write_walks
 from latsaw.tasks.interface import Job, Task
 from latsaw.tasks.measured import curve_figures, export_arrays
-from latsaw.utilities.quantities import YEAR, format_duration
-
-LONGEST_SECONDS = 100 * YEAR
-SECONDS_WORTH_A_NOTE = 0.5
-ENUMERATORS: tuple[type[Enumerator], ...] = (
-    PlainBacktracking,
-    WeightedBacktracking,
-    RingBacktracking,
-)
-"""The fastest first."""
 
 OVER: Key[str | None] = Key(
     "over",
@@ -80,8 +71,16 @@ class EnumerationTask(Task[EnumerationResult]):
 
     def check_input(self, job: Job) -> None:
         super().check_input(job)
-        _enumerator_for(job.model, ())
+        enumerators_for(job.model, ())
         panel_for(job)
+        refuse_other_count(job)
+
+    def unfinished_in(self, folder: Path) -> Mapping[str, Any] | None:
+        return keys_of_unfinished(folder)
+
+    def save(self, result: EnumerationResult, folder: Path, plots: bool = True) -> None:
+        super().save(result, folder, plots)
+        (folder / UNFINISHED_FILE).unlink(missing_ok=True)
 
     def run(self, job: Job) -> EnumerationResult:
         model, start, panel = job.model, time.process_time(), panel_for(job)
@@ -89,10 +88,9 @@ class EnumerationTask(Task[EnumerationResult]):
         sorted_by = tuple(dict.fromkeys(filter(None, [job.settings[OVER], *in_use])))
         problem = model.geometry, model.weights, job.settings[keys.LENGTH]
         if by_energy := ENERGY in sorted_by:
-            tally, sorted_by = _tally(job, enumerator_by_energy(*problem)), ()
+            tally, sorted_by = tally_by(enumerator_by_energy(*problem), job), ()
         else:
-            counted = [COUNTED[over] for over in sorted_by]
-            tally = _tally(job, _enumerator_for(model, counted)(*problem, counted))
+            tally = tally_by(quickest(job, [COUNTED[over] for over in sorted_by]), job)
         result = EnumerationResult(
             lattice=model.lattice,
             counts=[total.walks for total in tally.by_length()],
@@ -134,39 +132,6 @@ class EnumerationTask(Task[EnumerationResult]):
         return plot_columns(rows[1:] or rows, f"{result.lattice.name}: ratios that tend to μ")
 
 
-def _enumerator_for(model: Model, sorted_by: Sequence[str]) -> type[Enumerator]:
-    for each in ENUMERATORS:
-        if not (unhandled := model.unhandled(each.handles)) and {*sorted_by} <= {*each.handles}:
-            return each
-    raise LatsawError(f"Enumeration knows no {' or '.join(unhandled)}, and would ignore it.")
-
-
-def _tally(job: Job, enumerator: Enumerator) -> Tally:
-    if enumerator.seconds_needed > SECONDS_WORTH_A_NOTE:
-        _announce_or_refuse(job, enumerator.seconds_needed)
-    return enumerator.run(job.settings[keys.WORKERS], partial(_report, job.monitor))
-
-
-def _announce_or_refuse(job: Job, seconds: float) -> None:
-    length, workers = job.settings[keys.LENGTH], job.settings[keys.WORKERS]
-    if seconds > (job.settings[keys.BUDGET] or LONGEST_SECONDS):
-        wanted = "c_N" if job.model.is_plain else "Z_N"
-        raise job.model.lattice.refusal(
-            f"enumerating N={length} needs about {format_duration(seconds)} of CPU "
-            f"time. Choose a smaller N, or estimate {wanted} with task=count."
-        )
-    job.monitor.note(
-        f"This needs about {format_duration(seconds)} of CPU time: "
-        f"{format_duration(seconds / workers)} with workers={workers}."
-    )
-
-
-def _report(monitor: Monitor, done: float) -> None:
-    monitor.update(Progress("enumerating", done, 1 - done))
-    if monitor.should_stop():
-        raise KeyboardInterrupt
-
-
 def enumerate_walks(
     lattice: LatticeLike,
     N: Number | None = None,
@@ -201,7 +166,8 @@ def enumerate_walks(
     `over="contact"`, `"adsorption"` or `"overlap"` also sorts the walks by what that counts, and
     `over="energy"` by their energy.
     `observables` gives their exact means at N, and `list_walks` every walk of N steps.
-    It is refused at once if it would not fit a given budget.
+    It is refused at once if it would not fit a given budget. With a `folder`, a long count of
+    plain walks that is stopped can be resumed.
     """
     return EnumerationTask().perform(**keywords(locals()))
 
