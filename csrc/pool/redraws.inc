@@ -51,7 +51,7 @@ LSW_INLINE void attempt_redraws(const lsw_pool_sampler *sampler, walk_pool *pool
         take_step(pool, coordination, vectors_of(&trial.step_indices[i])[v], 0, position,
                   trial.sites + (i + 1) * planes, v, planes);
     }
-    bytes failed = find_collisions(sampler, pool, move, v, planes);
+    bytes failed = find_collisions(sampler, pool, move->moved, move->staying, v, planes);
     /* The sites within the block do not move with the tail, and so may meet it. */
     for (size_t loose = move->moved.first; loose < tail; loose++) {
         for (size_t i = loose + 2; i <= steps; i++) {

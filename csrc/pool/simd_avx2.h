@@ -3,6 +3,7 @@
 #define LSW_POOL_SIMD_AVX2_H
 
 #include <immintrin.h>
+#include <stdbool.h>
 #include <stdint.h>
 
 #include "../compiler.h"
@@ -47,6 +48,14 @@ LSW_INLINE bytes choose(bytes mask, bytes yes, bytes no) {
 }
 
 LSW_INLINE bytes least(bytes a, bytes b) { return (bytes)_mm256_min_epu8((__m256i)a, (__m256i)b); }
+
+LSW_INLINE bytes most(bytes a, bytes b) { return (bytes)_mm256_max_epu8((__m256i)a, (__m256i)b); }
+
+LSW_INLINE bytes reduced_by(bytes a, bytes b) {
+    return (bytes)_mm256_subs_epu8((__m256i)a, (__m256i)b);
+}
+
+LSW_INLINE bool any_zero(bytes v) { return _mm256_movemask_epi8((__m256i)(v == 0)); }
 
 LSW_INLINE shorts greatest(shorts a, shorts b) {
     return (shorts)_mm256_max_epu16((__m256i)a, (__m256i)b);

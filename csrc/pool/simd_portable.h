@@ -3,6 +3,7 @@
 #ifndef LSW_POOL_SIMD_PORTABLE_H
 #define LSW_POOL_SIMD_PORTABLE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 #include <string.h>
 #ifdef __aarch64__
@@ -54,14 +55,24 @@ LSW_INLINE bytes choose(bytes mask, bytes yes, bytes no) { return (mask & yes) |
 
 LSW_INLINE bytes least(bytes a, bytes b) { return choose((bytes)(a < b), a, b); }
 
+LSW_INLINE bytes most(bytes a, bytes b) { return choose((bytes)(a > b), a, b); }
+
+/* a - b, or 0 if that would be negative. */
+LSW_INLINE bytes reduced_by(bytes a, bytes b) { return (a - b) & (bytes)(a > b); }
+
+LSW_INLINE bool any_zero(bytes v) {
+    const uints zeros = (uints)(v == 0);
+    return zeros[0] | zeros[1] | zeros[2] | zeros[3];
+}
+
 LSW_INLINE shorts greatest(shorts a, shorts b) {
     return (shorts)choose((bytes)(a > b), (bytes)a, (bytes)b);
 }
 
 LSW_INLINE uint32_t greatest_element(shorts v) {
-    uint16_t most = 0;
-    for (int i = 0; i < 2 * WIDTH; i++) most = v[i] > most ? v[i] : most;
-    return most;
+    uint16_t found = 0;
+    for (int i = 0; i < 2 * WIDTH; i++) found = v[i] > found ? v[i] : found;
+    return found;
 }
 
 /* Of the elements as signed ones. */
@@ -70,7 +81,7 @@ LSW_INLINE shorts magnitude(shorts v) {
     return (v ^ sign) - sign;
 }
 
-/* a - b, or 0 if that would be negative. */
+/* As reduced_by. */
 LSW_INLINE shorts excess_over(shorts a, shorts b) { return (a - b) & (shorts)(a > b); }
 
 /* The squares of the elements as signed ones, less their lowest 16 bits. */

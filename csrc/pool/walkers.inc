@@ -8,16 +8,11 @@
 #include "../compiler.h"
 #include "../lattice.h"
 #include "../random.h"
+#include "collisions.inc"
 #include "simd.h"
 #include "state.h"
 
-/* A byte for each walker fills this many vectors. */
-enum { VECTORS = WALKERS / sizeof(bytes) };
 _Static_assert(sizeof(bytes) <= LSW_WIDEST_READ, "step_images reads whole vectors");
-
-#define FOR_VECTORS(v) for (int v = 0; v < VECTORS; v++)
-
-LSW_INLINE bytes *vectors_of(const walker_bytes *values) { return (bytes *)values->of; }
 
 /* Where a symmetry sends each step. Entries past the last step are written, but mean nothing. */
 LSW_INLINE void step_images(const lsw_lattice *lattice, uint32_t symmetry, step_bytes *images) {
@@ -33,11 +28,6 @@ LSW_INLINE void step_images(const lsw_lattice *lattice, uint32_t symmetry, step_
         *(bytes *)&images->of[step] = image;
     }
 }
-
-/* The sites from `first` to before `end`. */
-typedef struct {
-    uint32_t first, end;
-} site_range;
 
 /* A pivot turns the shorter side, so a walk's first site drifts. */
 typedef struct {
@@ -112,38 +102,6 @@ LSW_INLINE void turn_side(const lsw_pool_sampler *sampler, const walk_pool *pool
     }
 }
 
-/* All ones in the walkers where two sites are the same. */
-LSW_INLINE bytes same_site(const walker_bytes *a, const walker_bytes *b, int v, uint32_t planes) {
-    bytes same = (bytes)(vectors_of(a)[v] == vectors_of(b)[v]);
-    for (uint32_t p = 1; p < planes; p++) {
-        same &= (bytes)(vectors_of(&a[p])[v] == vectors_of(&b[p])[v]);
-    }
-    return same;
-}
-
-/* All ones in the walkers where a trial site meets one that stays. */
-LSW_INLINE bytes find_collisions(const lsw_pool_sampler *sampler, const walk_pool *pool,
-                                 const pivot_move *move, int v, uint32_t planes) {
-    const walker_bytes *trial = sampler->trial.sites, *sites = pool->walkers.sites;
-    const site_range moved = move->moved, staying = move->staying;
-    /* On a bipartite lattice, only sites of the same parity can meet. */
-    const size_t spacing = sampler->lattice->bipartite ? 2 : 1;
-    bytes met = {0};
-    for (size_t parity = 0; parity < spacing; parity++) {
-        const size_t start =
-            staying.first + ((staying.first + moved.first + parity) & (spacing - 1));
-        /* Trial sites go two at a time, which halves the loads. An odd one out goes with itself. */
-        for (size_t i = moved.first + parity; i < moved.end; i += 2 * spacing) {
-            const size_t partner = i + spacing < moved.end ? i + spacing : i;
-            for (size_t k = start; k < staying.end; k += spacing) {
-                met |= same_site(trial + i * planes, sites + k * planes, v, planes) |
-                       same_site(trial + partner * planes, sites + k * planes, v, planes);
-            }
-        }
-    }
-    return met;
-}
-
 LSW_INLINE void keep_unless(bytes failed, walker_bytes *kept, const walker_bytes *trial, int v) {
     vectors_of(kept)[v] = choose(failed, vectors_of(kept)[v], vectors_of(trial)[v]);
 }
@@ -163,7 +121,8 @@ LSW_INLINE void accept_unless(bytes failed, const lsw_pool_sampler *sampler, wal
 LSW_INLINE void attempt_pivots(const lsw_pool_sampler *sampler, walk_pool *pool,
                                const pivot_move *move, int v, uint32_t planes) {
     turn_side(sampler, pool, move, v, planes);
-    accept_unless(find_collisions(sampler, pool, move, v, planes), sampler, pool, move, v, planes);
+    const bytes failed = find_collisions(sampler, pool, move->moved, move->staying, v, planes);
+    accept_unless(failed, sampler, pool, move, v, planes);
 }
 
 static void pivot_walkers(lsw_pool_sampler *sampler, int index, lsw_random *random) {
