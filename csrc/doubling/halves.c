@@ -10,7 +10,7 @@ typedef struct {
     lsw_summing *summing;
     uint32_t near, half;
     const uint32_t *neighbours;
-    bool *is_visited;
+    bool *is_visited, *is_near;
     uint16_t *shared_bits; /* [site]: its bit, if it is a shared one */
     uint8_t *detours;      /* [bits][site]: the fewest steps from there through those sites */
     /* The near sites of the growing half, in its order, and the set of the first so many. Sets are
@@ -70,25 +70,25 @@ static void record(search *s, uint64_t halves) {
 /* Records the halves that go on to a further near site, and returns the number of the others. */
 static uint64_t extend(search *s, uint32_t end, uint32_t steps_left, uint32_t missing) {
     size_t degree = s->summing->ball->degree, sites = s->summing->ball->sites;
-    const uint32_t *neighbours = s->neighbours + end * degree, near = s->near;
-    bool *is_visited = s->is_visited;
+    const uint32_t *neighbours = s->neighbours + end * degree;
+    bool *is_visited = s->is_visited, *is_near = s->is_near;
     uint64_t others = 0;
     add_work(s->summing, STEP_WORK * degree);
     if (steps_left > 2 && has_failed(s->summing)) return 0;
     for (size_t k = 0; k < degree; k++) {
         uint32_t site = neighbours[k], still = missing;
-        if (steps_left == 1 && !missing && site >= near) { /* the commonest case */
+        if (steps_left == 1 && !missing && !is_near[site]) { /* the commonest case */
             others += !is_visited[site];
             continue;
         }
         if (is_visited[site]) continue;
         if (missing) still &= ~(uint32_t)s->shared_bits[site];
         if (still && s->detours[still * sites + site] >= steps_left) continue;
-        if (site < near) s->path[s->depth++] = site;
+        if (is_near[site]) s->path[s->depth++] = site;
         is_visited[site] = true;
         uint64_t halves = steps_left == 1 ? 1 : extend(s, site, steps_left - 1, still);
         is_visited[site] = false;
-        if (site < near) {
+        if (is_near[site]) {
             if (halves) record(s, halves);
             if (s->known > --s->depth) s->known = s->depth;
         } else {
@@ -127,24 +127,34 @@ static void find_detours(search *s, const uint32_t *against, uint32_t *queue) {
     }
 }
 
+static void search_for_half(search *s, uint32_t half, uint32_t *queue) {
+    const lsw_ball *ball = s->summing->ball;
+    const lsw_part *part = s->summing->part;
+    const uint32_t all = (1u << part->shared_count) - 1;
+    s->half = half;
+    s->neighbours = half ? ball->backward : ball->onward;
+    find_detours(s, half ? ball->onward : ball->backward, queue);
+    record(s, part->steps[half] ? extend(s, 0, part->steps[half], all) : !all);
+}
+
 static void find_halves(search *s, uint32_t *queue) {
     const lsw_ball *ball = s->summing->ball;
     const lsw_part *part = s->summing->part;
-    uint32_t all = (1u << part->shared_count) - 1;
     for (uint32_t k = 0; k < part->shared_count; k++) {
         s->shared_bits[part->shared[k]] = (uint16_t)(1u << k);
     }
     s->is_visited[0] = true;
     s->trie.sets[s->trie.count++] = (lsw_set){0};
     bool are_alike = part->steps[0] == part->steps[1] && ball->onward == ball->backward;
-    for (s->half = 0; s->half < (are_alike ? 1 : 2); s->half++) {
-        s->neighbours = s->half ? ball->backward : ball->onward;
-        find_detours(s, s->half ? ball->onward : ball->backward, queue);
-        record(s, part->steps[s->half] ? extend(s, 0, part->steps[s->half], all) : !all);
+    memset(s->is_near, true, s->near);
+    search_for_half(s, 1, queue);
+    /* Only the sites that the shorter halves visit can be shared, and there may be no such half. */
+    memset(s->is_near, false, s->near);
+    for (lsw_set *set = s->trie.sets; set < s->trie.sets + s->trie.count; set++) {
+        s->is_near[set->site] = true;
+        if (are_alike) set->halves[0] = set->halves[1];
     }
-    for (uint32_t k = 0; are_alike && k < s->trie.count; k++) {
-        s->trie.sets[k].halves[1] = s->trie.sets[k].halves[0];
-    }
+    if (!are_alike && (s->trie.count > 1 || s->trie.sets->halves[1])) search_for_half(s, 0, queue);
 }
 
 /* A counting sort by the farthest site. It drops the sets that lead to no half. */
@@ -178,15 +188,17 @@ lsw_trie lsw_halves_through(lsw_summing *summing, uint32_t near) {
         .summing = summing,
         .near = near,
         .is_visited = calloc(sites, sizeof *s.is_visited),
+        .is_near = calloc(sites, sizeof *s.is_near),
         .shared_bits = calloc(sites, sizeof *s.shared_bits),
         .detours = calloc(sites, (size_t)1 << summing->part->shared_count),
     };
     uint32_t *by_site = malloc(sites * sizeof *by_site);
     lsw_trie made = {0};
-    summing->lacks_memory = !s.is_visited || !s.shared_bits || !s.detours || !by_site;
+    summing->lacks_memory = !s.is_visited || !s.is_near || !s.shared_bits || !s.detours || !by_site;
     if (!has_failed(summing) && make_room(&s, 256)) find_halves(&s, by_site);
     if (!has_failed(summing)) made = sorted(&s, by_site);
-    void *taken[] = {s.is_visited, s.shared_bits, s.detours, s.trie.sets, s.slots, by_site};
+    void *taken[] = {s.is_visited, s.is_near, s.shared_bits, s.detours,
+                     s.trie.sets,  s.slots,   by_site};
     for (size_t k = 0; k < sizeof taken / sizeof *taken; k++) free(taken[k]);
     return made;
 }
