@@ -51,6 +51,21 @@ lsw_status lsw_paths_excluded(const lsw_paths_graph *graph, const uint16_t *firs
                               const lsw_interaction *interaction, uint32_t tries,
                               lsw_random *random, double *sums);
 
+enum { LSW_RUN_STEPS = 3 };
+
+/* Which bonds a walk may take. The first site is reached by one of the `arrivals`, which is no part
+ * of the walk. Every bond must lead on to as many self-avoiding walks as any other. */
+typedef struct {
+    uint32_t choices, arrival_count;
+    const uint16_t *runs; /* [bond][choice][step]: all the ways to go on from a bond */
+    const uint16_t *arrivals;
+    uint32_t longest_grown; /* of the stretches that are not drawn in halves */
+} lsw_dimerization;
+
+/* Uniform self-avoiding walks, as [walk][step], that are independent of each other. */
+lsw_status lsw_paths_dimerize(const lsw_paths_graph *graph, const lsw_dimerization *rules,
+                              lsw_random *random, uint64_t walks, uint32_t steps, uint16_t *bonds);
+
 enum { LSW_WAVES = 32 };
 
 /* |Σ exp(i q·r)|² over the sites of each walk, for some wave vectors q, as [walk][wave]. The

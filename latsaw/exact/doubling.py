@@ -34,6 +34,8 @@ SMALL_TRIE = 2500
 """With so few sets, it is quicker to count their disjoint pairs directly."""
 WORK_FOR_A_TRIAL = 1e8
 """Work is roughly in nanoseconds but, unlike the time, is the same on every machine."""
+TRIAL_SHARE = 0.1
+"""A long count has a longer trial, whose lengths it does not repeat."""
 WORK_A_LENGTH, WORK_A_PART, WORK_AN_ENTRY = 1e6, 6e4, 40
 """That of Python. An entry is one of a ball's tables."""
 
@@ -124,6 +126,7 @@ class LengthDoubling(Enumerator):
     def _seconds_a_work(self) -> float:
         began, before = time.process_time(), self.work_so_far
         self.count_within(WORK_FOR_A_TRIAL)
+        self.count_within(min(TRIAL_SHARE * self.work_to_reach(self.steps), 10 * WORK_FOR_A_TRIAL))
         work = self.work_so_far - before
         return (time.process_time() - began) / work if work else 1e-9
 

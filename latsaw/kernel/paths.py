@@ -47,6 +47,7 @@ class Paths:
     """A periodic graph as `lsw_paths_graph` takes it. Threads may share one."""
 
     WAVES: int = lib.LSW_WAVES
+    RUN_STEPS: int = lib.LSW_RUN_STEPS
 
     def __init__(self, vectors: Floats, keys: Words, onward: Integers, arms: int = 1) -> None:
         self._arguments, self._dimension = (vectors, keys, onward, arms), vectors.shape[1]
@@ -70,6 +71,28 @@ class Paths:
         listed, target = c_array("uint16_t", bonds, np.uint16), ffi.from_buffer("double[]", sites)
         check(lib.lsw_paths_trace(self._graph, listed, walks, steps, target))
         return sites
+
+    def dimerized(
+        self,
+        walks: int,
+        steps: int,
+        runs: Bonds,
+        arrivals: Integers,
+        longest_grown: int,
+        random: Random,
+    ) -> Bonds:
+        """Independent and uniform walks. The other arguments are those of `lsw_dimerization`."""
+        fields = {
+            "choices": runs.shape[1],
+            "arrival_count": len(arrivals),
+            "runs": c_array("uint16_t", runs, np.uint16),
+            "arrivals": c_array("uint16_t", arrivals, np.uint16),
+            "longest_grown": longest_grown,
+        }
+        rules, bonds = ffi.new("lsw_dimerization *", fields), np.empty((walks, steps), np.uint16)
+        target = ffi.from_buffer("uint16_t[]", bonds)
+        check(lib.lsw_paths_dimerize(self._graph, rules, random.handle, walks, steps, target))
+        return bonds
 
     def contacts(self, bonds: Bonds) -> Integers:
         """Of walks that avoid themselves."""

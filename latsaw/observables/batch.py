@@ -15,6 +15,7 @@ from latsaw.lattices.site_keys import even_keys
 from latsaw.model.model import Model
 from latsaw.polymer import LINEAR, Polymer
 from latsaw.utilities.arrays import Bonds, Floats, Integers
+from latsaw.utilities.machine import keep_freed_memory
 from latsaw.weights.starts import tidied
 from latsaw.weights.tables import CONTACTS, OVERLAPS, Weights
 
@@ -40,6 +41,7 @@ class PolymerTracer:
         """Of one walk's sites."""
         self.walks_a_batch = max(1, NUMBERS_A_BATCH // math.prod(self.shape))
         self.paths = paths_on(graph, vectors, model.polymer.arms)
+        keep_freed_memory()
 
     def batch(
         self, bonds: Bonds, weights: Floats | None = None, starts: Integers | int | None = None

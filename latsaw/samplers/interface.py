@@ -2,9 +2,9 @@
 
 import copy
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, Self, TypeVar
+from typing import Any, Literal, NamedTuple, Self, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -300,6 +300,20 @@ class WalkSampler(Sampler):
     ) -> Drawing | None:
         """Independent walks that follow their weights, if it has its own way to draw them."""
         return None
+
+    def independent_walks(
+        self, geometry: Geometry, steps: int, options: Options, random: Random
+    ) -> Callable[[int], Bonds]:
+        """For a Markov chain: a function that gives so many independent walks, as [walk][step].
+        As it stands, each has a source and a warm-up of its own."""
+
+        def one_walk() -> Bonds:
+            source = cast(MovingSource, self.source(geometry, steps, options, random))
+            while not source.warm_up():
+                pass
+            return source.take(1, 1)
+
+        return lambda walks: np.vstack([one_walk() for _ in range(walks)])
 
     def drawing_seconds(
         self, geometry: Geometry, steps: int, options: Options, walks: int

@@ -8,9 +8,12 @@ from collections.abc import Iterator
 from importlib.metadata import version
 from pathlib import Path
 
+import numpy as np
+
 from latsaw.errors import LatsawError
 
 CORES_VARIABLE = "LATSAW_CORES"
+KEPT_BYTES = 2**25
 CGROUPS = Path("/sys/fs/cgroup")
 
 
@@ -64,6 +67,15 @@ def memory_available() -> int:
         if limit != resource.RLIM_INFINITY:
             limits.append(limit - mapped)
     return max(0, min(limits))
+
+
+def keep_freed_memory() -> None:
+    """Stops the C library from giving NumPy's short-lived arrays back to the system, and then
+    faulting their pages in again for every batch. That can take half of all the time.
+
+    The GNU library keeps up to twice the size of the largest block that it has had to unmap.
+    """
+    np.empty(KEPT_BYTES // 2, np.uint8)
 
 
 def require(package: str, purpose: str) -> None:

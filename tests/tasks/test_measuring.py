@@ -271,7 +271,7 @@ def test_the_trees_lists_are_its_walks(lattice):
     ],
 )
 def test_the_stream_follows_the_weights(keys):
-    walks = 8 if keys.get("independent") else 400
+    walks = 400
     stream = latsaw.conformations("triangular", 6, batch=walks, seed=1, **keys)
     batches = list(itertools.islice(stream, 60))
     assert {each.sites.shape for each in batches} == {(walks, 7, 2)}

@@ -5,8 +5,9 @@ spacing is fixed before any walk counts, so no choice of it can bias a result.
 """
 
 import math
+import time
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Generic, TypeVar
 
@@ -55,6 +56,8 @@ class Bench:
     """That a Markov chain looks at, to choose a better spacing. With 0 it keeps that one."""
     first_walks: Bonds
     """Any few. A checkpoint holds them, with what the user's own functions make of them."""
+    by_clock: bool = field(default=False, kw_only=True)
+    """Whether the trial times the moves too, and does not take the spacing on trust."""
 
     @cached_property
     def fingerprints(self) -> State:
@@ -109,6 +112,8 @@ class MovingChain(Chain):
             self._is_source_warm = self._source.warm_up()
             return False
         if walks := self._bench.trial_walks:
+            if self._bench.by_clock:
+                self._spacing = self._timed_spacing(walks // 4)
             tried = trial_spacing(self._spacing, self._bench.steps)
             table = np.hstack(list(self._tables(walks, tried)))
             ends = np.cumsum([math.prod(shape) for shape in self._bench.panel.means.values()])
@@ -117,6 +122,15 @@ class MovingChain(Chain):
             slowest = max(float(each.sum() / max(np.count_nonzero(each), 1)) for each in by_mean)
             self._spacing = best_spacing(self._spacing, tried, slowest)
         return True
+
+    def _timed_spacing(self, walks: int) -> int:
+        """The even one. Nominal times of moves can be two or three times too long."""
+        moves, began = walks * self._spacing, time.thread_time()
+        self._source.take(1, moves)
+        moved = time.thread_time()
+        list(self._tables(walks, 1))
+        even = (time.thread_time() - moved) / walks * moves / max(moved - began, 1e-9)
+        return min(math.ceil(even), FURTHEST_FACTOR * self._spacing) or 1
 
     def _tables(self, walks: int, spacing: int) -> Iterator[Floats]:
         noise, most = noise_from(self._random), self._bench.tracer.walks_a_batch

@@ -127,7 +127,8 @@ class MeasuringSampler(Sampler):
         spacing = even_spacing(seconds, moving)
         trial = min(TRIAL_WALKS, int(TRIAL_SECONDS / (2 * seconds)))
         trial *= 4 * trial >= TRIAL_WALKS
-        return Bench(self._tracer, self._panel, self._steps, spacing, trial, self._first_walks)
+        shared = self._tracer, self._panel, self._steps, spacing, trial, self._first_walks
+        return Bench(*shared, by_clock=self._by_clock)
 
     @property
     def needs_tours(self) -> bool:

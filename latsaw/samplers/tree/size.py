@@ -4,6 +4,8 @@ A walk's size is measured after every attempt, on the SAW-tree (Clisby 2010, arX
 """
 
 import math
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +22,7 @@ from latsaw.samplers.interface import (
     State,
     WalkSampler,
 )
+from latsaw.samplers.tree.dimerization import Dimerization
 from latsaw.samplers.tree.warm_up import WarmingWalk, attempt_seconds, warm_up_seconds
 from latsaw.statistics.batches import Sums
 from latsaw.statistics.functions import Observable
@@ -116,6 +119,14 @@ class SizeSampler(WalkSampler):
 
     def drawing(self, geometry: Geometry, steps: int, options: Options, random: Random) -> Drawing:
         return PivotDrawing(geometry, steps, options, random)
+
+    def independent_walks(
+        self, geometry: Geometry, steps: int, options: Options, random: Random
+    ) -> Callable[[int], Bonds]:
+        exact = Dimerization(geometry, steps)
+        if exact.seconds < warm_up_seconds(geometry, steps, options.warm_up):
+            return partial(exact.take, random=random)
+        return super().independent_walks(geometry, steps, options, random)
 
     def bytes_needed(self, geometry: Geometry, pieces: Pieces) -> int:
         return Walk.bytes_needed(geometry.tables, pieces[0]) * 7 // 6  # with its moments

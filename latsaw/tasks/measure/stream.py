@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -111,15 +111,9 @@ class Conformations(Iterator[Batch]):
             yield self._tracer.batch(source.take(self._walks, self.spacing))
 
     def _afresh(self, random: Random) -> Iterator[Batch]:
-        """Each walk has a chain and a warm-up of its own."""
+        take = self._sampler.independent_walks(self.model.geometry, self.N, self._options, random)
         while True:
-            bonds = np.empty((self._walks, self._steps), dtype=np.uint16)
-            for row in bonds:
-                source = self._sampler.source(self.model.geometry, self.N, self._options, random)
-                while not source.warm_up():
-                    pass
-                row[:] = cast(MovingSource, source).take(1, 1)[0]
-            yield self._tracer.batch(bonds)
+            yield self._tracer.batch(take(self._walks))
 
     def _grown(self, source: GrowingSource) -> Iterator[Batch]:
         while not source.warm_up():
@@ -163,7 +157,7 @@ def conformations(
     """An endless stream of batches, each with the `sites` and the `weights` of `batch` walks.
 
     Successive walks of the tree are `spacing` moves apart, and the stream's `correlation` says how
-    alike they are. `independent` gives each a warm-up of its own, which is far slower.
+    alike they are. `independent` draws each walk anew, which is slower.
     """
     given, known = keywords(locals()), with_plugins_keys(KEYS)
     if unknown := others.keys() - {key.name for key in known}:
