@@ -134,6 +134,17 @@ static lsw_status add_finder(lsw_lattice *lattice) {
     return LSW_BAD_ARGUMENT;
 }
 
+static uint32_t diagonal_step_of(const lsw_lattice *lattice) {
+    int most = 0;
+    for (uint32_t step = 0; step < lattice->coordination; step++) {
+        const int32_t *lanes = lattice->step_lanes[step];
+        const int sum = abs(lanes[0]) + abs(lanes[2]) + abs(lanes[4]);
+        if (sum > most) most = sum;
+    }
+    const bool has_three_axes = lattice->lanes == 6 && !lattice->planar;
+    return has_three_axes && most <= LSW_MAX_LANE_STEP ? (uint32_t)most : 0;
+}
+
 lsw_status lsw_lattice_create(const lsw_lattice_data *data, lsw_isa isa, lsw_lattice **lattice) {
     *lattice = NULL;
     if (!lsw_isa_available(isa) || !sizes_are_valid(data) || !steps_are_valid(data)) {
@@ -175,6 +186,7 @@ lsw_status lsw_lattice_create(const lsw_lattice_data *data, lsw_isa isa, lsw_lat
     memcpy(made->step_images, data->step_images, rows * data->coordination);
     made->planar = is_planar(made);
     if (made->planar && made->lanes == 4) add_diagonals(made, rows);
+    made->diagonal_step = data->kinds ? 0 : diagonal_step_of(made);
     lsw_status status = data->kinds ? lsw_lattice_add_kinds(made, data->kinds) : LSW_OK;
     if (status == LSW_OK) status = add_finder(made);
     if (status != LSW_OK) {

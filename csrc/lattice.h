@@ -51,6 +51,8 @@ struct lsw_lattice {
     bool bipartite;
     bool alternating;
     bool planar; /* two dimensions, at most 8 lanes, and no bonds that cross */
+    /* The most that a step adds to a body diagonal, or 0 if vectors_avx2_short.h does not serve. */
+    uint32_t diagonal_step;
 
     /* Spare lanes hold 0, except that the square lattice has its diagonals in lanes 4 to 7. */
     int32_t step_lanes[LSW_MAX_COORDINATION][LSW_MAX_LANES];

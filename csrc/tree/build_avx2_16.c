@@ -5,6 +5,7 @@
 
 #define LANES 16
 #define PLANAR 0
+#define SHORT_LANES 0
 #define BUILD lsw_tree_avx2_16
 LSW_TARGET_BEGIN("avx2,bmi,bmi2")
 #include "geometry_avx2.h"

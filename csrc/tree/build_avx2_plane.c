@@ -5,6 +5,7 @@
 
 #define LANES 8
 #define PLANAR 1
+#define SHORT_LANES 0
 #define BUILD lsw_tree_avx2_plane
 LSW_TARGET_BEGIN("avx2,bmi,bmi2")
 #include "geometry_avx2.h"

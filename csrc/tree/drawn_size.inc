@@ -22,10 +22,8 @@ LSW_INLINE drawn_moments *drawn_moments_of(const lsw_walk *walk, subtree s) {
 }
 
 LSW_INLINE point point_of(vector v) {
-    int32_t lanes[LANES];
-    memcpy(lanes, &v, sizeof lanes);
     point p;
-    for (int axis = 0; axis < AXES; axis++) p.along[axis] = lanes[2 * axis];
+    for (uint32_t axis = 0; axis < AXES; axis++) p.along[axis] = lane_of(&v, 2 * axis);
     return p;
 }
 
@@ -36,11 +34,9 @@ LSW_INLINE point point_add(point a, double times, point b) {
 }
 
 LSW_INLINE point point_turn(point p, symmetry by) {
-    uint8_t sources[LANES];
-    memcpy(sources, &by, sizeof sources);
     point turned;
     for (int axis = 0; axis < AXES; axis++) {
-        const int source = sources[2 * axis];
+        const int source = (int)source_of(&by, 2 * (uint32_t)axis);
         turned.along[axis] = p.along[source / 2] * (1 - 2 * (source % 2));
     }
     return turned;

@@ -1,18 +1,9 @@
 /* The operations of geometry_portable.h, which describes them, in AVX2. */
 
 enum {
-    PARTS = LANES / 8,                   /* registers in a vector */
     LEAF_PARTS = LEAF_SITES * AXES / 32, /* registers in a leaf */
     KEY_PARTS = LEAF_SITES * KEY_BYTES / 32
 };
-
-typedef struct {
-    __m256i part[PARTS];
-} vector;
-
-typedef struct {
-    __m128i source;
-} symmetry;
 
 typedef union {
     int8_t site[LEAF_SITES][AXES];
@@ -21,72 +12,7 @@ typedef union {
 
 #define FOR_PARTS(p, count) LSW_UNROLL for (int p = 0; p < (count); p++)
 
-/* ---- Vectors, boxes and symmetries ---- */
-
 LSW_INLINE bool none_set(__m256i mask) { return _mm256_movemask_epi8(mask) == 0; }
-
-LSW_INLINE vector vector_add(vector a, vector b) {
-    FOR_PARTS(p, PARTS) a.part[p] = _mm256_add_epi32(a.part[p], b.part[p]);
-    return a;
-}
-
-LSW_INLINE vector vector_subtract(vector a, vector b) {
-    FOR_PARTS(p, PARTS) a.part[p] = _mm256_sub_epi32(a.part[p], b.part[p]);
-    return a;
-}
-
-LSW_INLINE bool vectors_equal(vector a, vector b) {
-    __m256i different = _mm256_setzero_si256();
-    FOR_PARTS(p, PARTS) {
-        different = _mm256_or_si256(different, _mm256_xor_si256(a.part[p], b.part[p]));
-    }
-    return _mm256_testz_si256(different, different);
-}
-
-LSW_INLINE vector vector_turn(vector v, symmetry by) {
-    vector turned;
-    FOR_PARTS(p, PARTS) {
-        __m256i sources = _mm256_cvtepu8_epi32(p ? _mm_srli_si128(by.source, 8) : by.source);
-        turned.part[p] = _mm256_permutevar8x32_epi32(v.part[0], sources);
-#if LANES == 16
-        __m256 low = _mm256_castsi256_ps(turned.part[p]);
-        __m256 high = _mm256_castsi256_ps(_mm256_permutevar8x32_epi32(v.part[1], sources));
-        __m256 is_high = _mm256_castsi256_ps(_mm256_slli_epi32(sources, 28));
-        turned.part[p] = _mm256_castps_si256(_mm256_blendv_ps(low, high, is_high));
-#endif
-    }
-    return turned;
-}
-
-LSW_INLINE vector box_union(vector a, vector b) {
-    FOR_PARTS(p, PARTS) a.part[p] = _mm256_min_epi32(a.part[p], b.part[p]);
-    return a;
-}
-
-LSW_INLINE bool boxes_overlap(vector a, vector b) {
-    __m256i apart = _mm256_setzero_si256();
-    FOR_PARTS(p, PARTS) {
-        __m256i greatest =
-            _mm256_sub_epi32(_mm256_setzero_si256(), _mm256_shuffle_epi32(b.part[p], 0xb1));
-        apart = _mm256_or_si256(apart, _mm256_cmpgt_epi32(a.part[p], greatest));
-    }
-    return none_set(apart);
-}
-
-LSW_INLINE uint32_t lanes_greater(vector a, vector b) {
-    int lanes = 0;
-    FOR_PARTS(p, PARTS) {
-        __m256i greater = _mm256_cmpgt_epi32(a.part[p], b.part[p]);
-        lanes |= _mm256_movemask_ps(_mm256_castsi256_ps(greater)) << 8 * p;
-    }
-    return (uint32_t)lanes;
-}
-
-LSW_INLINE symmetry symmetry_then(symmetry first, symmetry second) {
-    return (symmetry){_mm_shuffle_epi8(first.source, second.source)};
-}
-
-/* ---- Leaves ---- */
 
 /* Copies of 4, 8 or 16 bytes, filling a register. */
 LSW_INLINE __m256i repeated(const void *bytes, size_t count) {
@@ -97,41 +23,23 @@ LSW_INLINE __m256i repeated(const void *bytes, size_t count) {
     return _mm256_broadcastsi128_si256(_mm_loadu_si128(bytes));
 }
 
+#if SHORT_LANES
+#include "vectors_avx2_short.h"
+#else
+#include "vectors_avx2.h"
+#endif
+
+/* ---- Leaves ---- */
+
 /* Which of a register's sites each byte belongs to. */
 LSW_INLINE __m256i site_numbers(void) {
     typedef int32_t words __attribute__((vector_size(32)));
     return (__m256i)((words){0, 4, 8, 12, 16, 20, 24, 28} / AXES * 0x01010101);
 }
 
-LSW_INLINE vector vector_of_bytes(__m128i bytes) {
-    vector v;
-    FOR_PARTS(p, PARTS) v.part[p] = _mm256_cvtepi8_epi32(p ? _mm_srli_si128(bytes, 8) : bytes);
-    return v;
-}
-
-LSW_INLINE vector leaf_site(const leaf *sites, uint32_t site) {
-    __m128i axes = _mm256_castsi256_si128(repeated(sites->site[site], AXES));
-    return vector_of_bytes(_mm_unpacklo_epi8(axes, _mm_sub_epi8(_mm_setzero_si128(), axes)));
-}
-
-LSW_INLINE vector leaf_box(const leaf *sites) {
-    __m256i least = sites->part[0], greatest = least;
-    FOR_PARTS(p, LEAF_PARTS - 1) {
-        least = _mm256_min_epi8(least, sites->part[p + 1]);
-        greatest = _mm256_max_epi8(greatest, sites->part[p + 1]);
-    }
-    __m256i odd_lanes = _mm256_sub_epi8(_mm256_setzero_si256(), greatest);
-    __m256i wide = _mm256_min_epi8(_mm256_unpacklo_epi8(least, odd_lanes),
-                                   _mm256_unpackhi_epi8(least, odd_lanes));
-    __m128i lanes = _mm_min_epi8(_mm256_castsi256_si128(wide), _mm256_extracti128_si256(wide, 1));
-    if (LANES == 8) lanes = _mm_min_epi8(lanes, _mm_srli_si128(lanes, 8));
-    return vector_of_bytes(lanes);
-}
-
 /* Each axis is read from a lane, and so from an axis, with a sign if that lane is odd. */
 LSW_INLINE __m256i sites_turn(__m256i sites, symmetry by) {
-    const __m256i even = repeated((const int8_t[]){0, 2, 4, 6, 8, 10, 12, 14}, AXES);
-    __m256i lanes = _mm256_shuffle_epi8(_mm256_broadcastsi128_si256(by.source), even);
+    const __m256i lanes = axis_sources(by);
     __m256i axes = _mm256_and_si256(_mm256_srli_epi16(lanes, 1), _mm256_set1_epi8(7));
     __m256i starts = _mm256_slli_epi16(site_numbers(), AXES == 4 ? 2 : 3);
     __m256i signs = _mm256_or_si256(_mm256_slli_epi16(lanes, 7), _mm256_set1_epi8(1));
@@ -206,17 +114,6 @@ LSW_INLINE bool keys_meet(leaf_keys *a, leaf_keys *b, parities possible, bool or
     if (!(possible & OTHER_PARITY)) return false;
     FOR_PARTS(p, KEY_PARTS) b->part[p] = couples_swapped(b->part[p]);
     return couples_meet(a, b, ordered);
-}
-
-/* A vector's axes modulo 256, once for each site of a register. */
-LSW_INLINE __m256i site_of_vector(vector v) {
-    const __m256i even = _mm256_setr_epi32(0, 2, 4, 6, 0, 2, 4, 6);
-    __m256i halves[PARTS];
-    FOR_PARTS(p, PARTS) {
-        __m256i axes = _mm256_permutevar8x32_epi32(v.part[p], even);
-        halves[p] = _mm256_shuffle_epi8(axes, _mm256_set1_epi32(0x0c080400));
-    }
-    return _mm256_blend_epi32(halves[0], halves[PARTS - 1], 0xaa);
 }
 
 LSW_INLINE bool leaves_meet(const leaf *a, symmetry turn_a, vector shift, const leaf *b,

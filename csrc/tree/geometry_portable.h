@@ -51,6 +51,18 @@ typedef union {
 
 #define FOR_LANES(l) LSW_UNROLL for (int l = 0; l < LANES; l++)
 
+LSW_INLINE vector vector_load(const int32_t *lanes) {
+    vector v;
+    memcpy(&v, lanes, sizeof v);
+    return v;
+}
+
+LSW_INLINE symmetry symmetry_load(const uint8_t *sources) {
+    symmetry s;
+    memcpy(&s, sources, sizeof s);
+    return s;
+}
+
 LSW_INLINE vector vector_add(vector a, vector b) {
     FOR_LANES(l) a.lane[l] += b.lane[l];
     return a;

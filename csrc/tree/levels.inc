@@ -1,15 +1,5 @@
 /* Searches for the sites at some level of an axis: in a wall, beyond one, or in a mirror. */
 
-LSW_INLINE int32_t lane_of(const vector *v, uint32_t lane) {
-    int32_t value;
-    memcpy(&value, (const char *)v + lane * sizeof value, sizeof value);
-    return value;
-}
-
-LSW_INLINE uint32_t source_of(const symmetry *turn, uint32_t lane) {
-    return ((const uint8_t *)turn)[lane];
-}
-
 /* In some frame, the level of a site is one of its lanes plus a constant. */
 typedef struct {
     uint32_t lane;

@@ -18,7 +18,7 @@ LSW_INLINE void list_leaf(lister *out, subtree s, frame f, bool has_kinds) {
     memcpy(words, &halves[1], sizeof words);
     const vector first = frame_apply(f, leaf_site(s.content, 0));
     int32_t lanes[LANES];
-    memcpy(lanes, &first, sizeof lanes);
+    for (uint32_t lane = 0; lane < LANES; lane++) lanes[lane] = lane_of(&first, lane);
     /* With its top bits flipped, a word of signed bytes is their key plus a constant. */
     const uint64_t base = key_of_lanes(lanes, AXES) - tops, multiplier = lattice->finder.multiplier;
 

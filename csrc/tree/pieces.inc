@@ -26,35 +26,55 @@ typedef struct {
     piece child[2];
 } node;
 
-LSW_INLINE vector vector_load(const int32_t *lanes) {
-    vector v;
-    memcpy(&v, lanes, sizeof v);
-    return v;
+#if SHORT_LANES
+typedef int16_t lane_value;
+enum { LARGEST_VALUE = INT16_MAX, SOURCE_BYTES = 2 };
+#else
+typedef int32_t lane_value;
+enum { LARGEST_VALUE = INT32_MAX, SOURCE_BYTES = 1 };
+#endif
+
+LSW_INLINE int32_t lane_of(const vector *v, uint32_t lane) {
+    lane_value value;
+    memcpy(&value, (const char *)v + lane * sizeof value, sizeof value);
+    return value;
 }
 
-LSW_INLINE vector vector_zero(void) { return vector_load((const int32_t[LANES]){0}); }
+/* The lane that a symmetry reads one from. */
+LSW_INLINE uint32_t source_of(const symmetry *turn, uint32_t lane) {
+    return ((const uint8_t *)turn)[lane * SOURCE_BYTES] / SOURCE_BYTES;
+}
 
-LSW_INLINE symmetry symmetry_load(const uint8_t *sources) {
+LSW_INLINE vector vector_zero(void) { return (vector){0}; }
+
+/* It overlaps no other. */
+LSW_INLINE vector box_of_nothing(void) {
+    lane_value lanes[sizeof(vector) / sizeof(lane_value)] = {0};
+    for (size_t k = 0; k < sizeof lanes / sizeof *lanes; k++) lanes[k] = LARGEST_VALUE / 2;
+    vector box;
+    memcpy(&box, lanes, sizeof box);
+    return box;
+}
+
+/* Reads each lane from itself, or from its negative. */
+LSW_INLINE symmetry symmetry_of_sign(bool is_negative) {
+    uint8_t sources[sizeof(symmetry)] = {0};
+    LSW_UNROLL for (size_t k = 0; k < sizeof sources; k++) {
+        sources[k] = (uint8_t)(k % 16 ^ is_negative * SOURCE_BYTES);
+    }
     symmetry s;
     memcpy(&s, sources, sizeof s);
     return s;
 }
 
-LSW_INLINE symmetry symmetry_identity(void) {
-    static const uint8_t sources[] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    return symmetry_load(sources);
-}
+LSW_INLINE symmetry symmetry_identity(void) { return symmetry_of_sign(false); }
 
-LSW_INLINE symmetry symmetry_inversion(void) {
-    static const uint8_t sources[] = {1, 0, 3, 2, 5, 4, 7, 6, 9, 8, 11, 10, 13, 12, 15, 14};
-    return symmetry_load(sources);
-}
+LSW_INLINE symmetry symmetry_inversion(void) { return symmetry_of_sign(true); }
 
 static symmetry symmetry_undoing(symmetry turn) {
-    uint8_t sources[LANES], inverse[LSW_MAX_LANES]; /* a symmetry may have room for more lanes */
+    uint8_t inverse[LSW_MAX_LANES]; /* a symmetry may have room for more lanes */
     for (uint8_t lane = 0; lane < LSW_MAX_LANES; lane++) inverse[lane] = lane;
-    memcpy(sources, &turn, sizeof sources);
-    for (uint8_t lane = 0; lane < LANES; lane++) inverse[sources[lane]] = lane;
+    for (uint8_t lane = 0; lane < LANES; lane++) inverse[source_of(&turn, lane)] = lane;
     return symmetry_load(inverse);
 }
 

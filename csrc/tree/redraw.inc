@@ -26,11 +26,11 @@ LSW_INLINE uint32_t kind_at(const site_kinds *kinds, anchor first, vector positi
     if (kinds->count == 1) return 0;
     const vector relative = vector_subtract(position, first.position);
     const int32_t period = (int32_t)kinds->period;
-    int32_t lanes[LANES], place = 0;
-    memcpy(lanes, &relative, sizeof lanes);
+    int32_t place = 0;
     for (uint32_t k = 0; k < kinds->digits; k++) {
-        const int32_t digit =
-            (lanes[2 * kinds->digit_axes[k]] + (int32_t)kinds->site_digits[first.kind][k]) % period;
+        const int32_t digit = (lane_of(&relative, 2 * kinds->digit_axes[k]) +
+                               (int32_t)kinds->site_digits[first.kind][k]) %
+                              period;
         place = place * period + digit + (digit < 0 ? period : 0);
     }
     return kinds->table[place];
@@ -43,10 +43,10 @@ typedef uint64_t site_word;
 #endif
 
 LSW_INLINE site_word word_of(vector v) {
-    int32_t lanes[LANES];
-    memcpy(lanes, &v, sizeof lanes);
     site_word word = 0;
-    for (int axis = 0; axis < AXES; axis++) word |= (site_word)(uint8_t)lanes[2 * axis] << 8 * axis;
+    for (uint32_t axis = 0; axis < AXES; axis++) {
+        word |= (site_word)(uint8_t)lane_of(&v, 2 * axis) << 8 * axis;
+    }
     return word;
 }
 

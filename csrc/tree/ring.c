@@ -26,7 +26,8 @@ lsw_status lsw_ring_create(const lsw_lattice *lattice, uint32_t steps, lsw_ring 
     lsw_ring *made = calloc(1, sizeof *made);
     if (!made) return LSW_NO_MEMORY;
     const uint32_t room = room_for(steps);
-    lsw_status status = lsw_walk_with_room(lattice, steps - 1, room, false, &made->walk);
+    lsw_status status =
+        lsw_walk_with_room(lattice, steps - 1, room, 2 * (uint64_t)steps + 2, false, &made->walk);
     if (status == LSW_OK) {
         made->walk->moments = lsw_memory_take(room * made->walk->build->moments_bytes);
         made->flags = malloc(room);

@@ -139,11 +139,7 @@ LSW_INLINE uint32_t next_size(const flank *own, size_t left) {
 LSW_INLINE node *begin_flank(flank *own) {
     piece *first = &own->tree[0].child[0];
     place_child(first, moved_frame(own, &own->list[own->count - 1]), &own->part);
-    if (!first->tree.sites) {
-        int32_t lanes[LANES];
-        for (int k = 0; k < LANES; k++) lanes[k] = INT32_MAX / 2;
-        first->box = vector_load(lanes);
-    }
+    if (!first->tree.sites) first->box = box_of_nothing();
     first->tree.sites = LEAF_SITES; /* so that every node above it has more than a leaf */
     return own->tree;
 }

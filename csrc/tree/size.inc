@@ -56,18 +56,15 @@ LSW_INLINE const moments *moments_of(const lsw_walk *walk, subtree s, moments *s
 LSW_INLINE void add_moments(const lsw_walk *walk, moments *total, const piece *child) {
     moments spare;
     const moments *own = moments_of(walk, child->tree, &spare);
-    int32_t offset[LANES];
-    uint8_t sources[LANES];
-    memcpy(offset, &child->offset, sizeof offset);
-    memcpy(sources, &child->turn, sizeof sources);
     total->squares += own->squares;
     LSW_UNROLL for (uint32_t axis = 0; axis < AXES; axis++) {
         if (axis == walk->lattice->lanes / 2) break;
-        int source = sources[2 * axis];
+        const int source = (int)source_of(&child->turn, 2 * axis);
+        const int32_t offset = lane_of(&child->offset, 2 * axis);
         int64_t turned = own->sum[source / 2] * (1 - 2 * (source % 2));
-        int64_t moved = turned + (int64_t)child->tree.sites * offset[2 * axis];
+        int64_t moved = turned + (int64_t)child->tree.sites * offset;
         total->sum[axis] += moved;
-        total->squares += (wide)(turned + moved) * offset[2 * axis];
+        total->squares += (wide)(turned + moved) * offset;
     }
 }
 
@@ -97,11 +94,9 @@ static moments combine_path(const lsw_walk *walk, uint32_t site) {
 }
 
 LSW_INLINE int64_t squared_length(const lsw_lattice *lattice, vector v) {
-    int32_t lanes[LANES];
-    memcpy(lanes, &v, sizeof lanes);
     int64_t sum = 0;
     for (uint32_t lane = 0; lane < lattice->lanes; lane += 2)
-        sum += (int64_t)lanes[lane] * lanes[lane];
+        sum += (int64_t)lane_of(&v, lane) * lane_of(&v, lane);
     return sum;
 }
 

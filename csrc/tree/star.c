@@ -28,6 +28,13 @@ static bool is_star(const lsw_star *star) {
     return valid && (uint32_t)__builtin_popcountll(placed) == star->arms;
 }
 
+/* Two polymers are shifted by at most this many lengths of an arm, along any diagonal. */
+enum { ARMS_IN_A_SHIFT = 32 };
+
+static bool agree(lsw_walk *const *walks, uint32_t count, uint64_t arms_apart) {
+    return lsw_walks_agree(walks, count, arms_apart * walks[0]->root.sites);
+}
+
 static void *room_for_arms(const lsw_walk *walk, uint32_t count) {
     return aligned_alloc(LSW_WIDEST_READ, count * walk->build->arm_bytes);
 }
@@ -35,6 +42,7 @@ static void *room_for_arms(const lsw_walk *walk, uint32_t count) {
 /* Checks a star, and finds room for `copies` times its arms. Its pivots keep any notes current. */
 static lsw_status prepare(const lsw_star *star, bool measures, uint32_t copies, void **arms) {
     if (!is_star(star)) return LSW_BAD_ARGUMENT;
+    if (!agree(star->walks, star->arms, copies == 1 ? 2 : ARMS_IN_A_SHIFT)) return LSW_NO_MEMORY;
     for (uint32_t k = 0; k < star->arms; k++) {
         if (measures && !lsw_walk_keep_notes(star->walks[k])) return LSW_NO_MEMORY;
         if (star->walks[k]->current != NOTES) star->walks[k]->current = NO_CACHE;
@@ -90,7 +98,7 @@ lsw_status lsw_star_sample_virial(const lsw_star *first, const lsw_star *second,
         const lsw_walk *walk = first->walks[0];
         const lsw_star *stars[2] = {first, second};
         if (first->arms == second->arms && walk->lattice == second->walks[0]->lattice &&
-            translations->count <= LSW_MAX_LANES) {
+            walk->build == second->walks[0]->build && translations->count <= LSW_MAX_LANES) {
             walk->build->star_virial(stars, arms, translations, random, samples, sums);
         } else {
             status = LSW_BAD_ARGUMENT;
@@ -103,7 +111,7 @@ lsw_status lsw_star_sample_virial(const lsw_star *first, const lsw_star *second,
 lsw_status lsw_star_pool(lsw_walk **walks, uint32_t count, uint32_t arms, uint32_t attempts,
                          lsw_random *random, uint64_t *pairs, uint64_t *stars) {
     if (!are_arms(walks, count) || !arms) return LSW_BAD_ARGUMENT;
-    void *memory = room_for_arms(walks[0], count);
+    void *memory = agree(walks, count, 2) ? room_for_arms(walks[0], count) : NULL;
     if (!memory) return LSW_NO_MEMORY;
     for (uint32_t k = 0; k < count; k++) walks[k]->current = NO_CACHE;
     walks[0]->build->star_pool(walks, memory, count, arms, attempts, random, pairs, stars);

@@ -50,10 +50,9 @@ static subtree load_leaf(loader *in, uint32_t sites) {
     leaf *target = (leaf *)in->walk->leaves + in->next_site / LEAF_SITES;
     vector origin = in->position;
     for (uint32_t i = 0; i < sites; i++) {
-        int32_t lanes[LANES];
         vector relative = vector_subtract(in->position, origin);
-        memcpy(lanes, &relative, sizeof lanes);
-        for (int axis = 0; axis < AXES; axis++) target->site[i][axis] = (int8_t)lanes[2 * axis];
+        const site_word word = word_of(relative);
+        memcpy(target->site[i], &word, AXES);
         for (uint32_t k = 0; in->steps && k < i; k++) {
             in->is_a_walk &= memcmp(target->site[i], target->site[k], AXES) != 0;
         }

@@ -92,7 +92,7 @@ lsw_status lsw_walk_stream(lsw_walk *walk, const lsw_metropolis *rules, lsw_rand
 /* Whether two walks avoid each other, each turned about its root. The first is rooted at the
  * origin. The second is inverted, and rooted one step (step 0) away. The lattice must have no
  * kinds. */
-lsw_status lsw_pair_fits(const lsw_walk *first, uint32_t first_symmetry, const lsw_walk *second,
+lsw_status lsw_pair_fits(lsw_walk *first, uint32_t first_symmetry, lsw_walk *second,
                          uint32_t second_symmetry, bool *fits);
 
 /* The paper's sampling loop, which makes `pivots` attempts for each sample. Counts the

@@ -5,7 +5,16 @@
 
 #include "../memory.h"
 
-static const lsw_tree_build *build_for(const lsw_lattice *lattice) {
+enum { FEWEST_FOR_DIAGONALS = 256 }; /* with fewer steps, there are too few boxes to gain */
+
+static const lsw_tree_build *build_for(const lsw_lattice *lattice, uint32_t steps, uint64_t span) {
+#if LSW_X86
+    if (lattice->isa == LSW_AVX2 && lattice->diagonal_step && steps >= FEWEST_FOR_DIAGONALS &&
+        span * lattice->diagonal_step <= INT16_MAX) {
+        return &lsw_tree_avx2_short;
+    }
+#endif
+    (void)steps, (void)span;
     static const lsw_tree_build *const builds[][3] = {
         [LSW_PORTABLE] = {&lsw_tree_portable_plane, &lsw_tree_portable_8, &lsw_tree_portable_16},
 #if LSW_X86
@@ -27,22 +36,22 @@ static uint64_t tree_bytes(const lsw_tree_build *build, uint32_t leaves) {
 }
 
 uint64_t lsw_walk_bytes(const lsw_lattice *lattice, uint32_t steps) {
-    return tree_bytes(build_for(lattice), leaves_for(steps));
+    return tree_bytes(build_for(lattice, steps, steps), leaves_for(steps));
 }
 
 lsw_status lsw_walk_create(const lsw_lattice *lattice, uint32_t steps, bool near_root,
                            lsw_walk **walk) {
-    return lsw_walk_with_room(lattice, steps, leaves_for(steps), near_root, walk);
+    return lsw_walk_with_room(lattice, steps, leaves_for(steps), steps, near_root, walk);
 }
 
 lsw_status lsw_walk_with_room(const lsw_lattice *lattice, uint32_t steps, uint32_t leaves,
-                              bool near_root, lsw_walk **walk) {
+                              uint64_t span, bool near_root, lsw_walk **walk) {
     *walk = NULL;
     if (steps > LSW_MAX_STEPS) return LSW_BAD_ARGUMENT;
     lsw_walk *made = calloc(1, sizeof *made);
     if (!made) return LSW_NO_MEMORY;
     made->lattice = lattice;
-    made->build = build_for(lattice);
+    made->build = build_for(lattice, steps, span);
     made->root.sites = steps + 1;
     made->near_root = near_root;
     made->leaf_count = leaves;
@@ -56,6 +65,35 @@ lsw_status lsw_walk_with_room(const lsw_lattice *lattice, uint32_t steps, uint32
     reset_to_zigzag(made);
     *walk = made;
     return LSW_OK;
+}
+
+/* Moves a walk to the build that has no limit. */
+static bool widen(lsw_walk *walk) {
+    const uint32_t steps = walk->root.sites - 1;
+    uint8_t *listed = malloc(steps + 1);
+    lsw_walk *wide = NULL;
+    if (listed && lsw_walk_with_room(walk->lattice, steps, walk->leaf_count, UINT32_MAX,
+                                     walk->near_root, &wide) == LSW_OK) {
+        (void)lsw_walk_load(wide, listed, lsw_walk_save(walk, listed));
+        const lsw_walk narrow = *walk;
+        *walk = *wide;
+        *wide = narrow;
+    }
+    const bool is_done = wide != NULL;
+    free(listed);
+    lsw_walk_free(wide);
+    return is_done;
+}
+
+bool lsw_walks_agree(lsw_walk *const *walks, uint32_t count, uint64_t span) {
+    const lsw_lattice *lattice = walks[0]->lattice;
+    const lsw_tree_build *narrowest = build_for(lattice, UINT32_MAX, span);
+    bool have_it = true;
+    for (uint32_t k = 0; k < count; k++) have_it &= walks[k]->build == narrowest;
+    for (uint32_t k = 0; k < count && !have_it; k++) {
+        if (walks[k]->build != build_for(lattice, 0, span) && !widen(walks[k])) return false;
+    }
+    return true;
 }
 
 /* Does not read the lattice, which a garbage collector may have freed first. */
@@ -186,13 +224,19 @@ static bool is_pair(const lsw_walk *first, const lsw_walk *second) {
            is_whole(second) && first->root.sites + second->root.sites <= LSW_MAX_STEPS + 1;
 }
 
-lsw_status lsw_pair_fits(const lsw_walk *first, uint32_t first_symmetry, const lsw_walk *second,
+static bool make_pair(lsw_walk *first, lsw_walk *second) {
+    return lsw_walks_agree((lsw_walk *[]){first, second}, 2,
+                           first->root.sites + second->root.sites);
+}
+
+lsw_status lsw_pair_fits(lsw_walk *first, uint32_t first_symmetry, lsw_walk *second,
                          uint32_t second_symmetry, bool *fits) {
     uint32_t order = first->lattice->order;
     if (!is_pair(first, second) || first->lattice->kinds || first_symmetry >= order ||
         second_symmetry >= order) {
         return LSW_BAD_ARGUMENT;
     }
+    if (!make_pair(first, second)) return LSW_NO_MEMORY;
     const lsw_walk *walks[2] = {first, second};
     const uint32_t symmetries[2] = {first_symmetry, second_symmetry};
     *fits = first->build->pair_fits(walks, symmetries);
@@ -202,6 +246,7 @@ lsw_status lsw_pair_fits(const lsw_walk *first, uint32_t first_symmetry, const l
 lsw_status lsw_pair_sample(lsw_walk *first, lsw_walk *second, lsw_random *random, bool scale_free,
                            uint32_t pivots, uint64_t samples, uint64_t *fits) {
     if (!is_pair(first, second)) return LSW_BAD_ARGUMENT;
+    if (!make_pair(first, second)) return LSW_NO_MEMORY;
     lsw_walk *walks[2] = {first, second};
     first->current = second->current = NO_CACHE;
     *fits = first->build->pair_sample(walks, random, scale_free, pivots, samples);

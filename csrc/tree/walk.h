@@ -12,7 +12,7 @@
 
 enum { LEAF_SITES = LSW_LEAF_SITES };
 
-/* Each build_*.c defines LANES, and whether its lattices are PLANAR. */
+/* Each build_*.c defines LANES, whether its lattices are PLANAR, and whether it has SHORT_LANES. */
 #define AXES (LANES / 2)              /* the even lanes */
 #define KEY_BYTES (PLANAR ? 2 : AXES) /* how many axes tell two sites apart */
 
@@ -59,9 +59,14 @@ LSW_INLINE bool is_whole(const lsw_walk *walk) {
     return walk->parts_left == 0 || walk->parts_left == all_parts(walk);
 }
 
-/* As lsw_walk_create, with room for so many leaves and as many nodes. */
+/* As lsw_walk_create, with room for so many leaves and as many nodes. No two sites that it is ever
+ * tested with may be more than `span` steps apart. */
 lsw_status lsw_walk_with_room(const lsw_lattice *lattice, uint32_t steps, uint32_t leaves,
-                              bool near_root, lsw_walk **walk);
+                              uint64_t span, bool near_root, lsw_walk **walk);
+
+/* Gets whole walks ready to be tested against each other, up to `span` steps apart. They then have
+ * one build. False if there is no memory for that. */
+bool lsw_walks_agree(lsw_walk *const *walks, uint32_t count, uint64_t span);
 
 /* Gets a walk ready for moves that keep notes. False if there is no memory for them. */
 bool lsw_walk_keep_notes(lsw_walk *walk);
@@ -137,6 +142,7 @@ struct lsw_tree_build {
 extern const lsw_tree_build lsw_tree_portable_plane, lsw_tree_portable_8, lsw_tree_portable_16;
 #if LSW_X86
 extern const lsw_tree_build lsw_tree_avx2_plane, lsw_tree_avx2_8, lsw_tree_avx2_16;
+extern const lsw_tree_build lsw_tree_avx2_short;
 #endif
 
 #endif

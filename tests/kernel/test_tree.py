@@ -227,3 +227,18 @@ def test_the_generator_is_xoshiro256_plus_plus():
         shifted, c, d = (b << 17) & mask, c ^ a, d ^ b
         b, a = b ^ c, a ^ d
         c, d = c ^ shifted, rotated(d, 45)
+
+
+@pytest.mark.parametrize(("name", "longest"), [("cubic", 32767), ("fcc", 16383), ("bcc", 10922)])
+@pytest.mark.parametrize("beyond", [0, 1])
+def test_every_build_agrees_where_16_bits_run_out(name, longest, beyond):
+    """A straight walk has the largest coordinates, and a pair has larger ones than either walk."""
+    geometry, found = resolve(name), []
+    for tables in map(geometry.tables_for, instruction_sets()):
+        walk, random = Walk(tables, longest + beyond), random_stream(1)
+        sizes = walk.sample_size(random, 300).tolist()
+        pairs = [(longest // 2 + beyond, longest // 2), (longest, longest), (300, 30)]
+        fits = [Walk(tables, a).sample_fits(Walk(tables, b), random, False, 99) for a, b in pairs]
+        found.append((sizes, fits, walk.save()[0].tobytes()))
+    assert found == found[:1] * len(found)
+    assert is_self_avoiding(geometry, np.frombuffer(found[0][2], np.uint8))

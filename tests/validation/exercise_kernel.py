@@ -22,6 +22,7 @@ import latsaw
 from latsaw.exact.doubling import LengthDoubling
 from latsaw.inputs.resolve import find_lattice, resolve
 from latsaw.kernel import Random, instruction_sets
+from latsaw.registry import registry
 from latsaw.samplers.pool import PoolSampler
 from latsaw.samplers.tree.metropolis import MetropolisSampler
 from latsaw.samplers.tree.virial import HitOrMiss
@@ -77,6 +78,21 @@ def pivots():
         run_chain(MetropolisSampler().for_model(model), model.geometry, (150,), 300, model.terms)
     # The square lattice has diagonal lanes, and a long walk is fetched ahead.
     run(latsaw.size, uncached("square"), 17_000)
+
+
+def diagonals():
+    """In three dimensions, walks of middling length have a build of their own. A pair leaves it if
+    one of the two is short."""
+    for lattice in map(uncached, ("cubic", "diamond")):
+        for keys in ({}, {"arms": 3}, {"shape": "ring"}):
+            run(latsaw.size, lattice, 260, **keys)
+        run(latsaw.virial, lattice, 260)
+        model = latsaw.Model(lattice, {"adsorption": 0.02})
+        run_chain(MetropolisSampler().for_model(model), model.geometry, (260,), 100, model.terms)
+        for pieces in ((260, 300), (260, 30)):
+            run_chain(registry().samplers.find("pivot"), resolve(lattice), pieces, 100)
+        batch = next(latsaw.conformations(lattice, 100, independent=True, batch=9, seed=1))
+        print(digest(batch.steps).hexdigest()[:16], "independent", lattice.name)
 
 
 def tubes():
@@ -235,6 +251,7 @@ if __name__ == "__main__":
     for instruction_set in instruction_sets():
         os.environ["LATSAW_ISA"] = instruction_set
         pivots()
+        diagonals()
         tubes()
         blocks()
         stars_on_the_tree()
