@@ -9,7 +9,7 @@ typedef struct {
 
 /* How many sets this one stands for. That is none, if a symmetry takes it to a farther one. A set
  * that is kept is still so without its nearest site, so the search misses none (orderly
- * generation; Read 1978). */
+ * generation). */
 static uint32_t copies_of(lsw_summing *s, const shared_set *set) {
     const lsw_ball *ball = s->ball;
     uint32_t keeping = 0, image[LSW_LONGEST_HALF + 1], at;

@@ -1,4 +1,4 @@
-/* Independent and exactly uniform walks, by dimerization (Alexandrowicz 1969).
+/* Independent and exactly uniform walks, by dimerization (Sokal 1994, hep-lat/9405016, section 4.3).
  *
  * A stretch of the walk is drawn as two halves. If they meet, both are drawn again. A site is
  * looked up once, when it is placed, but a meeting counts only when both halves around it are

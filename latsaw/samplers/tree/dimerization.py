@@ -1,4 +1,4 @@
-"""Independent and exactly uniform walks, by dimerization (Alexandrowicz 1969).
+"""Independent and exactly uniform walks, by dimerization (Sokal 1994, hep-lat/9405016).
 
 Two walks of half the length are joined, and both are drawn again if they meet. The time grows
 faster than any power of N, but for short walks it is far less than that of a warm-up.
