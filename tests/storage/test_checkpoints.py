@@ -1,5 +1,7 @@
 """No CPU time is lost or counted twice, whatever happens to the process or its files."""
 
+import dataclasses
+import math
 import random
 import resource
 import shutil
@@ -214,10 +216,9 @@ def test_a_newer_format_says_to_upgrade(tmp_path):
 
 
 def test_the_first_call_goes_on_although_the_lattices_table_has_grown(tmp_path):
-    cubic = find_lattice("cubic")
-    earlier = dataclasses.replace(cubic, exact_counts=cubic.exact_counts[:21])
-    keys = {"N": 50, "seed": 1, "folder": tmp_path, "plots": False}
+    earlier = dataclasses.replace(CUBIC, exact_counts=CUBIC.exact_counts[:21])
+    keys = {"N": 36, "seed": 1, "folder": tmp_path, "plots": False}
     latsaw.count(earlier, samples=2e4, **keys)
-    result = latsaw.count(cubic, samples=4e4, **keys)
+    result = latsaw.count(CUBIC, samples=4e4, **keys)
     assert len(result.lattice.exact_counts) == 21
-    assert agrees(result.log_count, latsaw.count(cubic, 50, samples=4e5, seed=2).log_count.value)
+    assert agrees_in_log(result.log_count, math.log(CUBIC.exact_counts[36]))
