@@ -169,7 +169,9 @@ class LengthDoubling(Enumerator):
     def _middles(self) -> dict[int, int]:
         """The kinds of middle site that differ, each with the number that it stands for."""
         graph = self.weights.graph
-        examples = np.unique(graph.sources, return_index=True)[1][: graph.starts]
+        if graph.starts == 1:  # a second sublattice is the first one, inverted
+            return {0: 1}
+        examples = np.unique(graph.sources, return_index=True)[1]
         moved = (graph.sources[np.take(each, examples)] for each in self.geometry.bond_symmetries)
         return orbits((tuple(each.tolist()) for each in moved), graph.starts, ())
 

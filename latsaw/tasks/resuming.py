@@ -17,7 +17,7 @@ from latsaw.sequences.matching import matched
 from latsaw.settings import keywords
 from latsaw.storage.checkpoint import CHECKPOINT_FILE
 from latsaw.storage.folder import claimed
-from latsaw.tasks.interface import TASKS
+from latsaw.tasks.interface import TASKS, Task
 from latsaw.tasks.result import SampledResult
 from latsaw.tasks.sampling import adjustable, reopen, sampled_task
 
@@ -49,11 +49,10 @@ def resume_with(folder: PathLike, progress: Monitor | bool, **given: Any) -> Any
     """Takes any key at its stored value: people add resume= to the command that they first ran."""
     path, plots = Path(folder).expanduser(), keys.PLOTS.read(given.pop(keys.PLOTS.name, None))
     if not (path / CHECKPOINT_FILE).exists():
-        for own in TASKS.items:
-            if stored := own.unfinished_in(path):
-                new = {name: value for name, value in given.items() if value is not None}
-                if new.pop("task", own.name) == own.name:
-                    return own.perform(path, progress, **{**stored, **new, keys.PLOTS.name: plots})
+        new = {name: value for name, value in given.items() if value is not None}
+        if (own := unfinished_task(path)) and new.pop("task", own.name) == own.name:
+            stored = own.unfinished_in(path) or {}
+            return own.perform(path, progress, **{**stored, **new, keys.PLOTS.name: plots})
         raise LatsawError(
             f"There is no {CHECKPOINT_FILE} in {path}. Give the folder of one run that can go on."
         )
@@ -68,6 +67,11 @@ def resume_with(folder: PathLike, progress: Monitor | bool, **given: Any) -> Any
         task.save(result, path, plots)
     warn_of(result.warnings)
     return result
+
+
+def unfinished_task(folder: Path) -> Task[Any] | None:
+    """The one that has saved its own progress there, with no checkpoint of chains."""
+    return next((task for task in TASKS.items if task.unfinished_in(folder)), None)
 
 
 def _refuse_changes(run: Run, given: Mapping[str, Any]) -> None:

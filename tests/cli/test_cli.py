@@ -98,7 +98,7 @@ def test_input_as_people_type_it(tmp_path):
         (["+n=73"], "Did you mean 'N'"),
         (["++length=73"], "Did you mean 'N'"),
         (["+lattice.basis=2"], "no effect"),
-        (["task=enumerate", "N=36", "hydra.run.dir=a/b"], "needs about"),
+        (["task=enumerate", "N=60", "hydra.run.dir=a/b"], "needs about"),
     ],
 )
 def test_bad_input_gets_a_short_answer(tmp_path, arguments, advice):

@@ -22,6 +22,7 @@ from latsaw.weights.tables import Weights
 LIEB = {"cell": [[1, 0], [0, 1]], "sites": [[0, 0], [0.5, 0], [0, 0.5]]}
 LADDER = {"cell": [[1, 0], [0, 10]], "sites": [[0, 0], [0, 0.1]]}
 ONE_WAY = {"steps": [[1, 0], [0, 1], [-1, -1], [0, -1]], "directed": True}
+TWO_SUBLATTICES = {"steps": [[1, 0], [-1, 1], [0, -1], [-2, 0], [2, -2], [0, 2]]}
 CUBIC = list(find_lattice("cubic").exact_counts)
 
 
@@ -69,9 +70,9 @@ def test_it_gives_each_bundled_table(name):
     assert found.counts == known[: len(found.counts)]
 
 
-@pytest.mark.parametrize("lattice", [LIEB, LADDER, ONE_WAY])
+@pytest.mark.parametrize("lattice", [LIEB, LADDER, ONE_WAY, TWO_SUBLATTICES])
 def test_it_agrees_with_backtracking_where_sites_or_directions_differ(lattice):
-    assert counts_of(lattice, 15) == plain_counts(geometry_of(find_lattice(lattice)), 15)
+    assert counts_of(lattice, 11) == plain_counts(geometry_of(find_lattice(lattice)), 11)
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -177,12 +177,23 @@ def test_a_job_that_is_not_requeued_is_unfinished(tmp_path):
 
 @needs_proc
 def test_a_task_with_no_checkpoint_is_not_requeued_at_its_time_limit(tmp_path):
-    keys = ["task=enumerate", "N=22", "hydra.sweep.dir=sweep"]
+    keys = ["task=enumerate", "N=22", "wall=true", "hydra.sweep.dir=sweep"]
     with running(tmp_path, *TIMING_OUT, *keys) as process:
         signal_the_job(tmp_path / "sweep")
         process.communicate(timeout=120)
     assert "keeps no checkpoint" in summary(tmp_path / "sweep")[0]["status"]
     assert (process.returncode, log_of(tmp_path / "sweep").count("Job 0:")) == (1, 1)
+
+
+@needs_proc
+def test_a_count_by_length_doubling_is_requeued_and_goes_on(tmp_path):
+    folder = tmp_path / "sweep"
+    with running(tmp_path, *TIMING_OUT, "task=enumerate", "N=23", "hydra.sweep.dir=sweep") as job:
+        wait_until(lambda: has_begun(folder / "0"))
+        signal_the_job(folder)
+        job.communicate(timeout=300)
+    assert (job.returncode, "Going on from there" in log_of(folder)) == (0, True)
+    assert read_json(folder / "0")["counts"][-1] == "5245988215191414"
 
 
 @needs_proc

@@ -22,7 +22,7 @@ from latsaw.storage.checkpoint import CHECKPOINT_FILE
 from latsaw.storage.folder import FolderInUse
 from latsaw.storage.results import RESULT_FILE, plain
 from latsaw.tasks.result import Result
-from latsaw.tasks.resuming import RESUME
+from latsaw.tasks.resuming import RESUME, unfinished_task
 from latsaw.tasks.sampling import adjustable
 
 
@@ -61,7 +61,8 @@ class SweepJob(CommandJob):
                 self._launch.put(report)
         if self._launcher.is_submitit and report.status != DONE:
             if self.signals and report.status == UNFINISHED:
-                report.reason = requeue(self.signals[-1], saved=result is not None)
+                saved = result is not None or unfinished_task(self.results_folder) is not None
+                report.reason = requeue(self.signals[-1], saved)
                 self._launch.put(report)
                 print_error(LatsawError(f"The job is unfinished: {report.reason}."))
             fail_submitit_job(128 + self.signals[-1] if self.signals else 1)
