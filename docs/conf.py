@@ -11,7 +11,7 @@ from latsaw.version import VERSION
 project = html_title = "latsaw"
 release = VERSION
 html_show_copyright = False
-extensions = ["myst_nb", "sphinx.ext.autodoc"]
+extensions = ["myst_nb", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 html_theme = "furo"
 html_static_path = ["style.css"]
 html_css_files = ["style.css"]
@@ -30,6 +30,7 @@ nb_output_stderr = "warn"
 default_role = "code"
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
+napoleon_google_docstring = False
 
 
 def write_mathml(writer: Any, node: nodes.Element) -> None:

@@ -1,8 +1,7 @@
 """Self-avoiding walks on lattices: counts, connective constants and sizes, with honest errors.
 
 This is the Python interface. It needs no Hydra. Unless asked, it writes nothing and only warns.
-Keywords are the command line's keys, which docs/usage.md explains, and two more: `folder`, where
-to keep checkpoints and results, and `progress`, which is True for a display or a `Monitor`.
+The arguments of its functions are the command line's keys, and each docstring explains them.
 """
 
 from typing import Any
@@ -59,6 +58,7 @@ from latsaw.tasks.check import check
 from latsaw.tasks.count import CountTask, count
 from latsaw.tasks.count.result import CountResult
 from latsaw.tasks.count.shape_result import ShapeCountResult
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.enumeration import enumerate_walks
 from latsaw.tasks.fold import fold
 from latsaw.tasks.fold.result import FoldResult
@@ -170,8 +170,17 @@ __all__ = [
 ]
 
 
+@explained(
+    (), task="the name of the task, as in task=count on the command line", keys="the task's keys"
+)
 def run(
     task: str, *, folder: PathLike | None = None, progress: Monitor | bool = False, **keys: Any
 ) -> Any:
-    """The result of any task by its name, a plugin's too."""
+    """Runs any task by its name, a plugin's too.
+
+    Returns
+    -------
+    Result
+        That of the task.
+    """
     return TASKS.find(task).perform(folder, progress, **keys)

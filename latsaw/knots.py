@@ -106,12 +106,20 @@ def _distinct(points: Floats) -> Integers:
 def knot(sites: ArrayLike) -> str:
     """The knot of a closed curve, as "0_1" for none, "3_1" for the trefoil, or "3_1#4_1" for a sum.
 
-    `sites` has a row of three coordinates for each corner of the curve, on a lattice or not. A
-    straight side joins the last to the first, which may be repeated at the end. Mirror images have
-    one name. A knot is "other" unless it is a sum of prime knots of up to seven crossings.
-
-    The name is that of the simplest such knot with the same Alexander polynomial. So a few knots of
+    The name is that of the simplest knot with the same Alexander polynomial. So a few knots of
     eight or more crossings are mistaken for others, as 8_20 is for 3_1#3_1.
+
+    Parameters
+    ----------
+    sites : array of shape (sites, 3)
+        The corners of the curve, on a lattice or not. A straight side joins the last to the first,
+        which may be repeated at the end.
+
+    Returns
+    -------
+    str
+        Its name, which mirror images share. That is "other" unless the knot is a sum of prime knots
+        of up to seven crossings.
     """
     points = _checked(sites)
     if len(points):  # a stretch changes no knot, and this one makes the most of the kernel's grid

@@ -185,7 +185,13 @@ def registry() -> SimpleNamespace:
 
 
 def register(plugin: object) -> None:
-    """Adds a module or object with `hookimpl` functions to this process, with no package."""
+    """Adds a plugin to this process, with no need to install a package.
+
+    Parameters
+    ----------
+    plugin : module or object
+        It has functions that are marked with `hookimpl`.
+    """
     _manager().register(plugin)
     for catalogue in vars(_CATALOGUES).values():
         catalogue.refresh()

@@ -65,4 +65,4 @@ def _key_line(key: Key[Any], scope: str = "") -> str:
 
 
 def _line(name: str, meaning: str) -> str:
-    return f"  {name:<13} {meaning}".rstrip()
+    return textwrap.fill(f"  {name:<13} {meaning}", 100, subsequent_indent=" " * 16)

@@ -151,7 +151,8 @@ OBSERVABLES_KEY: Key[tuple[str, ...] | None] = Key(
     "observables",
     _stored_names,
     None,
-    "names from the list below, or your own, as [asphericity,FILE.py:NAME]",
+    "a list of what to measure: names such as asphericity or contacts, and your own "
+    "functions. A function may also be given as FILE.py:NAME",
     example="[gyration_squared,asphericity]",
     form="list",
     holds_code=True,

@@ -6,9 +6,11 @@ import math
 import os
 import unicodedata
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from rich.console import Console
+from rich.console import Console, ConsoleOptions, RenderResult
+from rich.segment import Segment
 
 from latsaw.estimate import Estimate, Extrapolation, Quoted
 
@@ -86,27 +88,48 @@ def printed(show: Callable[[Console], None]) -> str:
     return "\n".join(line.rstrip() for line in text.getvalue().rstrip().splitlines())
 
 
-def print_table(console: Console, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    from rich import box  # slow to load, and many callers print nothing
-    from rich.padding import Padding
-    from rich.table import Table
+@dataclass(frozen=True)
+class Grid:
+    """A table. It is printed whole, so that a notebook can show it as one."""
 
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for header in headers:
-        table.add_column(spelt(header, console.encoding), justify="right", overflow="fold")
-    for row in rows:
-        table.add_row(*(spelt(cell, console.encoding) for cell in row))
-    console.print(Padding(table, (1, 0, 1, 2), expand=False), soft_wrap=False)
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        from rich import box  # slow to load, and many callers print nothing
+        from rich.padding import Padding
+        from rich.table import Table
+
+        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+        for header in self.headers:
+            table.add_column(spelt(header, console.encoding), justify="right", overflow="fold")
+        for row in self.rows:
+            table.add_row(*(spelt(cell, console.encoding) for cell in row))
+        yield Padding(table, (1, 0, 1, 2), expand=False)
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Aligned lines of a name, a value and a remark."""
+
+    rows: Sequence[tuple[str, str, str]]
+
+    def __rich_console__(self, console: Console, options: ConsoleOptions) -> RenderResult:
+        shown = [[spelt(text, console.encoding) for text in line] for line in self.rows]
+        widths = [max((len(line[column]) for line in shown), default=0) for column in (0, 1)]
+        for name, value, remark in shown:
+            line = f"  {name:<{widths[0]}} = {value:<{widths[1]}}"
+            yield Segment(line if remark else line.rstrip(), console.get_style("bold"))
+            yield Segment(f"   {remark}".rstrip() + "\n")
+
+
+def print_table(console: Console, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    console.print(Grid(headers, list(rows)), soft_wrap=False)
 
 
 def print_lines(console: Console, lines: Sequence[tuple[str, str, str]]) -> None:
     """Aligned lines of a name, a value and a remark."""
-    shown = [[spelt(text, console.encoding) for text in line] for line in lines]
-    widths = [max((len(line[column]) for line in shown), default=0) for column in (0, 1)]
-    for name, value, remark in shown:
-        line = f"  {name:<{widths[0]}} = {value:<{widths[1]}}"
-        console.print(line if remark else line.rstrip(), style="bold", end="")
-        console.print(f"   {remark}".rstrip())
+    console.print(Lines(lines), crop=False)
 
 
 def print_cells(console: Console, rows: Sequence[dict[str, str]]) -> None:

@@ -134,9 +134,10 @@ class Result(ABC):
         return ", ".join(f"{name}={value}" for name, value in shown.items())
 
     def _repr_html_(self) -> str:
-        import html  # slow to load, and only a notebook asks
+        from latsaw.report.page import as_html  # slow to load, and only a notebook asks
 
-        return f'<pre style="line-height: 1.3">{html.escape(str(self))}</pre>'
+        task = registry().tasks.get(self.task)
+        return as_html(partial(task.print, self) if task else lambda page: page.print(repr(self)))
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)

@@ -17,15 +17,26 @@ from latsaw.sequences.matching import matched
 from latsaw.settings import keywords
 from latsaw.storage.checkpoint import CHECKPOINT_FILE
 from latsaw.storage.folder import claimed
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.interface import TASKS, Task
 from latsaw.tasks.result import SampledResult
 from latsaw.tasks.sampling import adjustable, reopen, sampled_task
 
 RESUME: Key[str | None] = Key(
-    "resume", str, None, "a run folder to go on with; a new budget is the total", form="path"
+    "resume",
+    str,
+    None,
+    "the folder of a run to go on with. A new budget is the total, with what is spent already",
+    form="path",
 )
 
 
+@explained(
+    keys.SHARED,
+    folder="the folder of the run",
+    budget="the total CPU time, with what is spent already, if not the run's own limit",
+    others="the run's own functions, as `observables` or `energies`, since no run stores those",
+)
 def resume(
     folder: PathLike,
     *,
@@ -37,10 +48,12 @@ def resume(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> Any:
-    """Goes on with the run in a folder, and returns what its task does. A new budget is the
-    total, with what is spent already.
+    """Goes on with the run in a folder.
 
-    A run that measures your own functions needs them again, as `observables`.
+    Returns
+    -------
+    Result
+        The same kind as the run's own function gives.
     """
     return resume_with(**keywords(locals()))
 

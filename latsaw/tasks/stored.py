@@ -8,12 +8,20 @@ from latsaw.doubts import warn_of
 from latsaw.errors import LatsawError
 from latsaw.inputs.resolve import PathLike
 from latsaw.storage.results import RESULT_FILE, MissingPlugin, read_json, stored_task
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.interface import TASKS
 from latsaw.tasks.result import SampledResult
 
 
+@explained((), folder="the folder of the run, or its result.json")
 def load(folder: PathLike) -> SampledResult:
-    """The stored result of one run, or of a merge with one lattice and length."""
+    """Reads the result of one run, or of a merge that has one lattice and length.
+
+    Returns
+    -------
+    SampledResult
+        The same kind as the run's own function gave.
+    """
     path = Path(folder).expanduser()
     file = path / RESULT_FILE if path.is_dir() else path
     if path.is_dir() and not file.exists() and any(path.glob(f"*/{RESULT_FILE}")):

@@ -4,6 +4,7 @@ import json
 import os
 import pickle
 import time
+from xml.etree import ElementTree
 
 import pytest
 from support import read_json, run_cli
@@ -44,7 +45,11 @@ def test_it_shows_itself(result):
     assert repr(result).startswith(type(result).__name__)
     assert HONEYCOMB.name in repr(result)
     assert len(repr(result)) < 300
-    assert result._repr_html_().startswith("<pre")
+    page = ElementTree.fromstring(result._repr_html_())
+    assert not page.findall(".//pre")
+    assert set(" ".join(page.itertext()).split()) >= set(str(result).replace("─", "").split()) - {
+        "="
+    }
     figure = result.plot()
     assert figure._repr_png_().startswith(b"\x89PNG")
     assert any(axes.has_data() for axes in figure.axes)
@@ -72,6 +77,14 @@ def test_one_way_steps_and_a_rescaled_basis_are_remarked_on(tmp_path):
         assert "bonds of length 2.5" in text
     assert latsaw.count("triangular", 3).remarks == []
     assert latsaw.count("honeycomb", 3).remarks == []  # its own counts confirm the reading
+
+
+def test_a_notebook_gets_real_tables():
+    result = latsaw.count(N=73, samples=1e4, seed=1)
+    estimates, rungs = ElementTree.fromstring(result._repr_html_()).iter("table")
+    assert [cell.text for cell in estimates.findall(".//tr")[1]][:2] == ["μ", str(result.mu)]
+    assert "ratio" in [cell.text for cell in rungs.iter("th")]
+    assert len(rungs.findall("tbody/tr")) == len(result.measurements)
 
 
 def test_names_are_escaped_in_html():

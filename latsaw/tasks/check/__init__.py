@@ -19,6 +19,7 @@ from latsaw.settings import keywords
 from latsaw.tasks.check.findings import findings_on
 from latsaw.tasks.check.picture import plot_lattice
 from latsaw.tasks.check.result import CheckResult
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.interface import Job, Task
 
 
@@ -55,6 +56,7 @@ def _lattice_of(job: Job) -> Lattice:
     return amended(job.lattice, job.settings[keys.SYMMETRY], job.settings[keys.EXACT_COUNTS])
 
 
+@explained(CheckTask.keys)
 def check(
     lattice: LatticeLike,
     *,
@@ -67,7 +69,13 @@ def check(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> CheckResult:
-    """How a lattice is understood, which samplers suit it, and whether its counts are right."""
+    """Says how a lattice is understood, and tests its exact counts and the samplers on it.
+
+    Returns
+    -------
+    CheckResult
+        Printing it gives the report, and `plot()` draws the lattice.
+    """
     return CheckTask().perform(**keywords(locals()))
 
 

@@ -23,6 +23,7 @@ from latsaw.tasks.count.plan import LENGTH_OR_AUTO, plan_count
 from latsaw.tasks.count.result import CountResult, write_counts
 from latsaw.tasks.count.shape_plan import plan_shape_count
 from latsaw.tasks.count.shape_result import ShapeCountResult
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.interface import Job
 from latsaw.tasks.result import SampledResult
 from latsaw.tasks.sampling import SampledTask
@@ -103,6 +104,7 @@ class CountTask(SampledTask[Any]):
         return [*super().notes(result, settings), *map(Doubt, found)]
 
 
+@explained(CountTask.keys)
 def count(
     lattice: LatticeLike = keys.LATTICE.default,
     N: Number = LENGTH_OR_AUTO.default,
@@ -141,10 +143,16 @@ def count(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> CountResult | Any:
-    """The number of walks c_N, and the connective constant μ.
+    """Estimates the number of self-avoiding walks c_N, and the connective constant μ.
 
-    With energies or walls, the sum of the weights Z_N, and its growth rate. For stars and rings,
-    a `ShapeCountResult`, which has their number and, for stars with N left out, the exponent γ_f.
+    With energies or walls, it estimates the partition function Z_N and its growth rate.
+
+    Returns
+    -------
+    CountResult or ShapeCountResult
+        Its `log_count` is the natural logarithm of c_N or Z_N, and `mu` is μ. Each is an
+        `Estimate`, with a `value` and an `error`. Stars and rings give a `ShapeCountResult`,
+        which for a star with N left out has the exponent γ_f as `gamma`.
     """
     return CountTask().perform(**keywords(locals()))
 

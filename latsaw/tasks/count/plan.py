@@ -19,7 +19,8 @@ LENGTH_OR_AUTO = keys.Key(
     keys.LENGTH.name,
     lambda value: None if str(value).strip().lower() == keys.AUTO else keys.LENGTH.parser(value),
     keys.AUTO,
-    "auto gives the best μ for the budget",
+    "the number of steps. With auto, the run measures the lengths that give the best μ for "
+    "its time",
     example="73",
 )
 SHORTEST_SECONDS, LONGEST_SECONDS = 0.1, 1e12

@@ -22,6 +22,7 @@ from latsaw.report.figures import Figure, Figures, plot_columns
 from latsaw.running.monitor import Monitor
 from latsaw.settings import Settings, keywords
 from latsaw.storage.results import write_table
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.enumeration.listing import copies_listed
 from latsaw.tasks.enumeration.result import ENERGY, EnumerationResult
 from latsaw.tasks.enumeration.running import (
@@ -41,7 +42,8 @@ OVER: Key[str | None] = Key(
     "over",
     lambda value: ENERGY if str(value).strip().lower() == ENERGY else counted_coupling(value),
     None,
-    "contact, adsorption or overlap sorts the walks by what that counts, and energy by that",
+    "what to sort the walks by: contact, adsorption or overlap for the number of contacts, "
+    "visits to the wall or overlaps, or energy",
     example="contact",
     form="group",
 )
@@ -132,6 +134,10 @@ class EnumerationTask(Task[EnumerationResult]):
         return plot_columns(rows[1:] or rows, f"{result.lattice.name}: ratios that tend to μ")
 
 
+@explained(
+    EnumerationTask.keys,
+    budget="the most CPU time that it may take. A count that is forecast to need more is refused",
+)
 def enumerate_walks(
     lattice: LatticeLike,
     N: Number | None = None,
@@ -161,13 +167,15 @@ def enumerate_walks(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> EnumerationResult:
-    """The exact c_0 to c_N or, with energies or walls, the exact sums of the weights.
+    """Counts the walks of every length up to N exactly or, with energies, sums their weights.
 
-    `over="contact"`, `"adsorption"` or `"overlap"` also sorts the walks by what that counts, and
-    `over="energy"` by their energy.
-    `observables` gives their exact means at N, and `list_walks` every walk of N steps.
-    It is refused at once if it would not fit a given budget. With a `folder`, a long count of
-    plain walks that is stopped can be resumed.
+    With a `folder`, a long count of plain walks that is stopped can be resumed.
+
+    Returns
+    -------
+    EnumerationResult
+        Its `counts` are c_0 to c_N, and `log_sums` are the logarithms of the partition functions.
+        `observables` has exact means at N, and `states` has the walks as `over` sorts them.
     """
     return EnumerationTask().perform(**keywords(locals()))
 

@@ -20,7 +20,12 @@ from latsaw.utilities.arrays import Floats
 from latsaw.utilities.files import replacing
 from latsaw.utilities.quantities import format_duration, switch
 
-LIST_WALKS = Key("list_walks", switch, False, "true lists every walk of N steps, in walks.csv")
+LIST_WALKS = Key(
+    "list_walks",
+    switch,
+    False,
+    "whether to list every walk of N steps, in the result and in walks.csv",
+)
 MOST_LISTED = 20_000_000
 """Sites, over all walks."""
 TRIAL_SECONDS = 0.5

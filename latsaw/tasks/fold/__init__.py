@@ -18,6 +18,7 @@ from latsaw.running.monitor import Monitor
 from latsaw.running.run import Run
 from latsaw.samplers.folding.search import Annealing
 from latsaw.settings import Settings, keywords
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.fold import report
 from latsaw.tasks.fold.result import TARGET, FoldResult
 from latsaw.tasks.fold.watch import Watch
@@ -36,7 +37,7 @@ LENGTH = Key(
     keys.LENGTH.name,
     whole(1, LONGEST),
     None,
-    "follows from the sequence",
+    "the number of steps, which follows from a sequence",
     example="30, or a sequence of two or more letters",
     required=True,
 )
@@ -94,6 +95,7 @@ class FoldTask(SampledTask[FoldResult]):
         return {"fold": partial(plot_walk, result.walks, f"energy {result.energy:.10g}")}
 
 
+@explained(FoldTask.keys)
 def fold(
     lattice: LatticeLike,
     sequence: Letters | None = None,
@@ -129,6 +131,11 @@ def fold(
     For a sequence of H and P, the energy is minus the number of H–H contacts. Other letters need a
     table, such as `contact={"AA": 1, "AB": -0.5}`. The search ends with its budget, at `target`, or
     soon after it has found an energy that is proved to be the lowest.
+
+    Returns
+    -------
+    FoldResult
+        Its `energy` is the lowest that was found, and `sites` has the folds with that energy.
     """
     return FoldTask().perform(**keywords(locals()))
 

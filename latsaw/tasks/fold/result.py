@@ -29,7 +29,12 @@ def _target(value: object) -> float:
 
 
 TARGET: Key[float | None] = Key(
-    "target", _target, None, "stop at this energy, or a lower one", example="-32", is_optional=True
+    "target",
+    _target,
+    None,
+    "the search stops once it reaches this energy, or a lower one",
+    example="-32",
+    is_optional=True,
 )
 
 

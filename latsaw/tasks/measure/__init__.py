@@ -24,6 +24,7 @@ from latsaw.samplers.interface import Sampler, WalkSampler, competing
 from latsaw.samplers.measuring.sampler import MOST_FOR_MARKOV_CHAINS, MeasuringSampler
 from latsaw.samplers.single_walks import tour_samplers, walk_samplers
 from latsaw.settings import Settings, keywords
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.interface import Job
 from latsaw.tasks.measure.result import MeasureResult
 from latsaw.tasks.measured import curve_figures, export_arrays, lines_of
@@ -106,6 +107,7 @@ class MeasureTask(SampledTask[MeasureResult]):
         return curve_figures(result.observables, f"{result.model.name}, N = {result.N}")
 
 
+@explained(MeasureTask.keys)
 def measure(
     lattice: LatticeLike,
     N: Number | None = None,
@@ -143,6 +145,11 @@ def measure(
     `observables` lists names and functions, or maps names to functions. A function gets Cartesian
     sites of shape (walks, N + 1, d), and returns a number or an array for each walk. A star has
     its centre, and then the N sites of each arm.
+
+    Returns
+    -------
+    MeasureResult
+        Its `observables` map each name to an estimate of the mean.
     """
     return MeasureTask().perform(**keywords(locals()))
 

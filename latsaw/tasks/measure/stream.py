@@ -31,11 +31,27 @@ from latsaw.samplers.measuring.chains import neighbours_correlation, picks_from
 from latsaw.samplers.measuring.sampler import even_spacing, handling_seconds
 from latsaw.samplers.single_walks import walk_samplers
 from latsaw.settings import Settings, keywords
+from latsaw.tasks.docstrings import explained
 from latsaw.utilities.quantities import switch, whole
 
-BATCH: Key[int | None] = Key("batch", whole(1, 10**9), None, "walks in each batch")
-SPACING: Key[int | None] = Key("spacing", whole(1, 10**12), None, "moves between two walks")
-INDEPENDENT = Key("independent", switch, False, "whether walks are independent")
+BATCH: Key[int | None] = Key(
+    "batch",
+    whole(1, 10**9),
+    None,
+    "the number of walks in each batch, if not as many as fit the processor's cache",
+)
+SPACING: Key[int | None] = Key(
+    "spacing",
+    whole(1, 10**12),
+    None,
+    "the number of moves between successive walks, if not the usual one for this length",
+)
+INDEPENDENT = Key(
+    "independent",
+    switch,
+    False,
+    "whether each walk is drawn anew, so that no two are correlated. That is slower",
+)
 KEYS = (
     *(keys.LATTICE, keys.SYMMETRY, keys.LENGTH, *keys.MODEL, BATCH, SPACING, INDEPENDENT),
     *(keys.SAMPLER, keys.WARM_UP, keys.SEED, keys.JOB),
@@ -126,6 +142,7 @@ class Conformations(Iterator[Batch]):
             yield self._tracer.batch(picks.bonds, weights, picks.starts)
 
 
+@explained(KEYS)
 def conformations(
     lattice: LatticeLike,
     N: Number | None = None,
@@ -154,10 +171,14 @@ def conformations(
     job: Number = keys.JOB.default,
     **others: Any,
 ) -> Conformations:
-    """An endless stream of batches, each with the `sites` and the `weights` of `batch` walks.
+    """Gives an endless stream of conformations, for your own statistics or as training data.
 
-    Successive walks of the tree are `spacing` moves apart, and the stream's `correlation` says how
-    alike they are. `independent` draws each walk anew, which is slower.
+    Returns
+    -------
+    Conformations
+        An iterator of `Batch` objects, each with the Cartesian `sites` and the `weights` of some
+        walks. A mean must use those weights. Its `correlation` says how alike successive walks
+        are.
     """
     given, known = keywords(locals()), with_plugins_keys(KEYS)
     if unknown := others.keys() - {key.name for key in known}:

@@ -17,6 +17,7 @@ from latsaw.report.figures import Figure, Figures
 from latsaw.report.text import print_cells
 from latsaw.settings import keywords
 from latsaw.storage.results import RESULT_FILE
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.families import NamedResult, merge_families
 from latsaw.tasks.interface import Job, Task
 from latsaw.tasks.merge.result import MergeResult
@@ -35,7 +36,7 @@ RUNS = Key(
     "runs",
     _listed,
     None,
-    "a folder to search, or [FOLDER,FOLDER]",
+    "a folder to search for runs, or a list of folders. In Python, results serve too",
     example="FOLDER",
     required=True,
     form="paths",
@@ -123,6 +124,9 @@ def _result_files(path: Path) -> list[Path]:
     return [path] if path.is_file() else sorted(path.rglob(RESULT_FILE))
 
 
+@explained(
+    MergeTask.keys, others="the keys that every task accepts and this one ignores, such as `seed`"
+)
 def merge(
     runs: Runs,
     *,
@@ -130,7 +134,13 @@ def merge(
     folder: PathLike | None = None,
     **others: Any,
 ) -> MergeResult:
-    """Combines results, or the runs in and below some folders."""
+    """Combines the samples of several runs, and fits exponents where they have several lengths.
+
+    Returns
+    -------
+    MergeResult
+        Its `results` has one result for each model and length.
+    """
     return MergeTask().perform(**keywords(locals()))
 
 

@@ -24,6 +24,7 @@ from latsaw.samplers.interface import Sampler
 from latsaw.samplers.scan.sampler import ScanSamplers, scan_samplers
 from latsaw.sequences.tables import Table
 from latsaw.settings import Settings, keywords
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.interface import Job
 from latsaw.tasks.sampling import SampledTask
 from latsaw.tasks.scan import report
@@ -43,7 +44,7 @@ LENGTH = Key(
     keys.LENGTH.name,
     whole(1, LONGEST),
     None,
-    f"from 1 to {LONGEST:,}",
+    f"the number of steps, from 1 to {LONGEST:,}",
     example="100",
     required=True,
 )
@@ -134,6 +135,7 @@ class ScanTask(SampledTask[ScanResult]):
         report.export(result, folder)
 
 
+@explained(ScanTask.keys)
 def scan(
     lattice: LatticeLike,
     N: Number | None = None,
@@ -166,11 +168,13 @@ def scan(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> ScanResult:
-    """The density of states, from which `result.at(coupling)` gives the walks at any coupling.
+    """Estimates the density of states, which gives the polymer at every value of a coupling.
 
-    `over` is "contact", "adsorption", "bend", "force" or "temperature", or a list of two of them.
-    `between` keeps the run to a range of each, as (low, high), and `observables` are as for
-    `measure`.
+    Returns
+    -------
+    ScanResult
+        `result.at(coupling)` gives the free energy, the specific heat and the sizes at one value,
+        and `result.plot()` draws them. With two couplings it is a `PlaneResult`.
     """
     return ScanTask().perform(**keywords(locals()))
 

@@ -36,7 +36,8 @@ OVER = Key(
     "over",
     lambda value: " ".join(each.name for each in couplings_named(value)),
     CONTACT.name,
-    "contact, adsorption, bend, force or temperature, or two of them in brackets",
+    "the coupling to vary: contact, adsorption, bend, force or temperature, or a list of two "
+    "of them",
     example="contact",
     form="group",
 )

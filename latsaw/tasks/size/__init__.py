@@ -19,6 +19,7 @@ from latsaw.running.monitor import Monitor
 from latsaw.samplers.interface import Sampler
 from latsaw.samplers.single_walks import size_samplers
 from latsaw.settings import Settings, keywords
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.sampling import SampledTask, doubts_of_relaxation, print_title
 from latsaw.tasks.size.result import SizeResult
 
@@ -102,6 +103,7 @@ class SizeTask(SampledTask[SizeResult]):
         }
 
 
+@explained(SizeTask.keys)
 def size(
     lattice: LatticeLike,
     N: Number | None = None,
@@ -132,7 +134,14 @@ def size(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> SizeResult:
-    """The mean squared end-to-end distance and radius of gyration, and a star's g-factor."""
+    """Estimates the mean squared end-to-end distance and radius of gyration of a polymer.
+
+    Returns
+    -------
+    SizeResult
+        Its `end_to_end_squared` and `gyration_squared` are estimates, in units of the shortest
+        bond squared. A star also has its `g_factor`.
+    """
     return SizeTask().perform(**keywords(locals()))
 
 

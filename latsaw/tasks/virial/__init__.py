@@ -21,6 +21,7 @@ from latsaw.samplers.single_walks import walk_samplers
 from latsaw.samplers.tree.size import SizeSampler
 from latsaw.samplers.tree.virial import HitOrMiss
 from latsaw.settings import Settings, keywords
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.interface import Job
 from latsaw.tasks.sampling import SampledTask, doubts_of_relaxation, print_title
 from latsaw.tasks.virial.result import VirialResult
@@ -77,6 +78,7 @@ class VirialTask(SampledTask[VirialResult]):
         return {LABELS[name][0]: with_error(each) for name, each in result.headline().items()}
 
 
+@explained(VirialTask.keys)
 def virial(
     lattice: LatticeLike,
     N: Number | None = None,
@@ -101,9 +103,15 @@ def virial(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> VirialResult:
-    """The second virial coefficient B₂ of walks or stars, with A2 and the interpenetration ratio.
+    """Estimates the second virial coefficient B₂ of two linear or star polymers.
 
-    `contact` and `overlap` act between the two polymers of a pair, as they do within each.
+    `contact` and `overlap` act between the two polymers, as they do within each.
+
+    Returns
+    -------
+    VirialResult
+        Its `second_virial` is B₂, in sites. `A2` and `interpenetration` are its dimensionless
+        forms.
     """
     return VirialTask().perform(**keywords(locals()))
 

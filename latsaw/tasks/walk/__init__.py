@@ -18,6 +18,7 @@ from latsaw.report.figures import Figures
 from latsaw.running.monitor import Monitor
 from latsaw.samplers.single_walks import walk_samplers
 from latsaw.settings import keywords
+from latsaw.tasks.docstrings import explained
 from latsaw.tasks.interface import Job, Task
 from latsaw.tasks.walk import exports
 from latsaw.tasks.walk.drawing import draw_walks
@@ -25,12 +26,13 @@ from latsaw.tasks.walk.picture import plot_walk
 from latsaw.tasks.walk.result import WalkResult
 from latsaw.utilities.quantities import whole
 
-WALKS = Key("walks", whole(1, 10**9), 1, "how many", example="10")
+WALKS = Key("walks", whole(1, 10**9), 1, "how many walks to draw", example="10")
 FORMATS = Key(
     "formats",
     lambda names: names if isinstance(names, str) else tuple(names),
     None,
-    f"from [{','.join(exports.WRITERS)}] (default: the first three or four)",
+    f"the kinds of file to write in the folder, from [{','.join(exports.WRITERS)}]. Without it, "
+    "the first three or four are written",
     form="list",
 )
 
@@ -68,6 +70,7 @@ class WalkTask(Task[WalkResult]):
         return {"walk": partial(plot_walk, result)}
 
 
+@explained(WalkTask.keys)
 def walks(
     lattice: LatticeLike,
     N: Number | None = None,
@@ -98,10 +101,20 @@ def walks(
     progress: Monitor | bool = False,
     **others: Any,
 ) -> WalkResult:
-    """Independent walks, drawn by weight. With a folder, also a picture and files in `formats`."""
+    """Draws independent conformations, each with the chance that its Boltzmann weight gives it.
+
+    With a `folder`, it also writes a picture and files for other programs.
+
+    Returns
+    -------
+    WalkResult
+        Its `sites` are in the lattice's own coordinates, and `cartesian(k)` gives those of walk k
+        in space.
+    """
     return WalkTask().perform(**keywords(locals()))
 
 
+@explained(WalkTask.keys, others="any other argument of `walks`")
 def walk(
     lattice: LatticeLike,
     N: Number | None = None,
@@ -110,9 +123,13 @@ def walk(
     warm_up: str = keys.WARM_UP.default,
     **others: Any,
 ) -> NDArray[Any]:
-    """The N + 1 sites of one equilibrated walk, in the lattice's own coordinates.
+    """Draws one conformation.
 
-    A ring has N. They are integers or, for a lattice with a cell, fractions of the cell's vectors.
+    Returns
+    -------
+    numpy.ndarray
+        The N + 1 sites, or the N of a ring, in the lattice's own coordinates. Those are whole
+        numbers or, for a lattice with a cell, fractions of the cell's vectors.
     """
     return np.asarray(walks(lattice, N, seed=seed, warm_up=warm_up, **others).sites[0])
 
