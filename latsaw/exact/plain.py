@@ -2,8 +2,10 @@
 
 import itertools
 import math
+from contextlib import suppress
 from functools import cached_property
 
+from latsaw.errors import LatsawError
 from latsaw.exact.backtracking import Backtracking, Prefix, bond_keys
 from latsaw.exact.doubling import LengthDoubling
 from latsaw.kernel import PlainSearch, Rows
@@ -49,9 +51,10 @@ def first_counts(geometry: Geometry, walks: float) -> list[Count]:
     """As many as can be had in the time that backtracking takes for so many walks."""
     length, work = length_within(geometry, walks), walks * WORK_A_WALK
     doubling = LengthDoubling(geometry, Weights(geometry.periodic_graph), LONGEST_TABLE)
-    doubling.count_within(TRIAL_SHARE * work)
-    if len(doubling.counts) > SHORTEST_TRIAL and doubling.work_to_reach(length) < work:
-        doubling.count_within(work)
+    with suppress(LatsawError):  # long steps in many dimensions make too many sites to tell apart
+        doubling.count_within(TRIAL_SHARE * work)
+        if len(doubling.counts) > SHORTEST_TRIAL and doubling.work_to_reach(length) < work:
+            doubling.count_within(work)
     return doubling.counts if len(doubling.counts) > length else plain_counts(geometry, length)
 
 

@@ -11,7 +11,7 @@ import latsaw
 from latsaw import kernel
 from latsaw.exact import doubling
 from latsaw.exact.doubling import LengthDoubling
-from latsaw.exact.plain import PlainBacktracking, length_within, plain_counts
+from latsaw.exact.plain import PlainBacktracking, first_counts, length_within, plain_counts
 from latsaw.inputs.resolve import WALKS_FOR_A_TABLE, find_lattice, geometry_of, resolve
 from latsaw.lattices.lattice import LATTICES
 from latsaw.running.monitor import Monitor
@@ -140,6 +140,12 @@ def test_a_lattice_with_no_table_gets_a_longer_one_than_backtracking_gives():
     counts = list(geometry.lattice.exact_counts)
     assert len(counts) - 1 >= length_within(geometry, WALKS_FOR_A_TABLE) + 5
     assert counts == CUBIC[: len(counts)]
+
+
+def test_a_first_table_ends_where_sites_cannot_be_told_apart(monkeypatch):
+    keys = doubling.bond_keys
+    monkeypatch.setattr(doubling, "bond_keys", lambda bonds, n: keys(bonds, n) if n < 9 else None)
+    assert first_counts(resolve("cubic"), 1e8) == CUBIC[:15]
 
 
 @pytest.mark.parametrize("ticks", [1, 40, 150])
