@@ -111,9 +111,9 @@ def knot(sites: ArrayLike) -> str:
 
     Parameters
     ----------
-    sites : array of shape (sites, 3)
-        The corners of the curve, on a lattice or not. A straight side joins the last to the first,
-        which may be repeated at the end.
+    sites : array_like
+        Three coordinates for each corner of the curve, on a lattice or not. A straight side joins
+        the last corner to the first, which may be repeated at the end.
 
     Returns
     -------
